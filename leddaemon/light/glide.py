@@ -1,0 +1,45 @@
+"""Fades computed in software."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from leddaemon.light.color import DARK, Light
+from leddaemon.light.lightness import lightness_of, share_of
+
+TICK_S = 0.02
+
+
+class Glide(NamedTuple):
+    """A straight line between two lights, so no component turns back, walked evenly in lightness."""
+
+    origin: Light = DARK
+    target: Light = DARK
+    start: float = 0.0
+    end: float = 0.0
+
+    def at(self, now: float) -> Light:
+        if now >= self.end:
+            return self.target
+        way = max(now - self.start, 0) / (self.end - self.start)
+        first, last = max(self.origin), max(self.target)
+        if abs(last - first) > 1e-6:
+            low, high = lightness_of(first), lightness_of(last)
+            way = min(max((share_of(low + (high - low) * way) - first) / (last - first), 0.0), 1.0)
+        red, green, blue = (a + (b - a) * way for a, b in zip(self.origin, self.target, strict=True))
+        return red, green, blue
+
+
+def next_change(now: float, glides: Sequence[Glide], differs_at: Callable[[float], bool]) -> float:
+    """The first tick that needs a write, or the next glide's end. Slow fades sleep in between."""
+    end = min(glide.end for glide in glides if glide.end > now)
+
+    def due(ticks: int) -> bool:
+        return now + ticks * TICK_S >= end or differs_at(now + ticks * TICK_S)
+
+    early, late = 0, 1
+    while not due(late):
+        early, late = late, late * 2
+    while late - early > 1:
+        middle = (early + late) // 2
+        early, late = (early, middle) if due(middle) else (middle, late)
+    return min(now + late * TICK_S, end)

@@ -1,0 +1,120 @@
+"""Patterns: steps of colour that repeat on absolute deadlines."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from itertools import accumulate
+from math import inf
+from typing import Any, NamedTuple
+
+from leddaemon import values
+from leddaemon.errors import InvalidInputError, LimitError
+from leddaemon.light.color import BLACK, WHITE, Color, parse_color
+from leddaemon.light.cue import Cue, Show, steady
+from leddaemon.text import quoted
+
+MAX_STEPS = 256
+MIN_PERIOD_MS = 40
+
+
+class Step(NamedTuple):
+    color: Color
+    fade_ms: float
+    hold_ms: float
+
+
+Steps = tuple[Step, ...]
+
+
+class Pattern(NamedTuple):
+    steps: Steps
+    defaults: Mapping[str, Any] = {}  # checked options of Notify
+
+
+def period_of(steps: Steps) -> float:
+    return sum(step.fade_ms + step.hold_ms for step in steps)
+
+
+def check_period(value: object) -> int:
+    period_ms = values.duration_ms(value)
+    if period_ms < MIN_PERIOD_MS:
+        raise LimitError(f"a period of {period_ms} ms is under the limit of {MIN_PERIOD_MS} ms")
+    return period_ms
+
+
+def parse_steps(value: object) -> Steps:
+    if not isinstance(value, list):
+        raise InvalidInputError(f"expected a list of steps (colour, fade, hold), not {quoted(value)}")
+    if not value:
+        raise InvalidInputError("a pattern needs at least one step")
+    if len(value) > MAX_STEPS:
+        raise LimitError(f"{len(value)} steps are over the limit of {MAX_STEPS}")
+    steps = tuple(values.named(f"step {n}", _parse_step, step) for n, step in enumerate(value, 1))
+    check_period(period_of(steps))
+    return steps
+
+
+def _parse_step(value: object) -> Step:
+    if isinstance(value, list):
+        if len(value) != len(Step._fields):
+            raise InvalidInputError("expected a colour, a fade and a hold")
+        value = dict(zip(Step._fields, value, strict=True))
+    checks: dict[str, values.Check[Any]] = {
+        "color": parse_color,
+        "fade_ms": values.fade_ms,
+        "hold_ms": values.duration_ms,
+    }
+    given = values.fields(value, checks, required=["color"])
+    return Step(given["color"], given.get("fade_ms", 0), given.get("hold_ms", 0))
+
+
+def restyled(steps: Steps, color: Color | None, period_ms: int | None) -> Steps:
+    """The same rhythm with its lit steps in another colour, or at another pace."""
+    pace = period_ms / period_of(steps) if period_ms else 1
+    if max(step.fade_ms for step in steps) * pace > values.MAX_FADE_MS:
+        raise LimitError(f"period_ms: {period_ms} stretches a fade over the limit of one hour")
+    return tuple(
+        Step(color if color and own != BLACK else own, fade_ms * pace, hold_ms * pace)
+        for own, fade_ms, hold_ms in steps
+    )
+
+
+def play(steps: Steps, share: float, start: float, end: float) -> Show:
+    """Every deadline derives from `start`, so a late wake-up never shifts the ones after it."""
+    if all(step.color == steps[0].color for step in steps):
+        return steady(Cue(steps[0].color.light(share), start + steps[0].fade_ms / 1000))
+    offsets = [0.0, *accumulate((step.fade_ms + step.hold_ms) / 1000 for step in steps)]
+    period = offsets[-1]
+
+    def cue_at(now: float) -> Cue:
+        # Hold the last step at the end, or the next round would flash before the notification is removed.
+        rounds, within = divmod(max(min(now, end - 1e-4) - start, 0), period)
+        index = bisect_right(offsets, within) - 1
+        step, round_start = steps[index], start + rounds * period
+        next_at = round_start + offsets[index + 1]
+        fade_end = round_start + offsets[index] + step.fade_ms / 1000
+        return Cue(step.color.light(share), fade_end, next_at if next_at < end - 1e-4 else inf)
+
+    return cue_at
+
+
+def _rhythm(*steps: tuple[Color, int, int]) -> Steps:
+    return tuple(Step(*step) for step in steps)
+
+
+_BLINK = _rhythm((WHITE, 0, 500), (BLACK, 0, 500))
+# It opens dark, so that the first rise too is one of brightness alone and can run on a chip's ramps.
+_BREATHE = _rhythm((BLACK, 0, 40), (WHITE, 1800, 160), (BLACK, 1800, 200))
+_HEARTBEAT = _rhythm((WHITE, 0, 100), (BLACK, 0, 150), (WHITE, 0, 100), (BLACK, 0, 850))
+
+BUILT_IN: Mapping[str, Pattern] = {
+    "solid": Pattern(_rhythm((WHITE, 0, 1000))),
+    "blink": Pattern(_BLINK),
+    "breathe": Pattern(_BREATHE),
+    "heartbeat": Pattern(_HEARTBEAT),
+    "flash": Pattern(_rhythm((WHITE, 0, 150), (BLACK, 0, 150)), {"count": 1}),
+    "info": Pattern(_BREATHE, {"color": Color(0, 128, 255)}),
+    "success": Pattern(_rhythm((WHITE, 0, 800), (BLACK, 0, 200)), {"color": Color(0, 255, 0)}),
+    "warning": Pattern(_BLINK, {"color": Color(255, 165, 0)}),
+    "error": Pattern(_BLINK, {"color": Color(255, 0, 0), "period_ms": 400}),
+    "message": Pattern(_HEARTBEAT, {"color": Color(0, 255, 255), "period_ms": 2400}),
+}

@@ -1,0 +1,96 @@
+"""Checks on single values from callers, configuration files and stored state."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
+
+from leddaemon.errors import InvalidInputError, LimitError
+from leddaemon.text import quoted, suggestion
+
+T = TypeVar("T")
+Check = Callable[[object], T]
+
+MAX_STRING_BYTES = 256
+MAX_FADE_MS = 3_600_000
+MAX_UINT32 = 2**32 - 1
+
+
+def string(value: object) -> str:
+    if not isinstance(value, str):
+        raise InvalidInputError(f"expected text, not {quoted(value)}")
+    try:
+        size = len(value.encode())
+    except UnicodeEncodeError:
+        raise InvalidInputError(f"{quoted(value)} is not UTF-8; save the file as UTF-8") from None
+    if size > MAX_STRING_BYTES:
+        raise LimitError(f"text of {size} bytes is over the limit of {MAX_STRING_BYTES}")
+    if "\0" in value:
+        raise InvalidInputError(f"{quoted(value)} contains a NUL character")
+    return value
+
+
+def boolean(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InvalidInputError(f"expected true or false, not {quoted(value)}")
+    return value
+
+
+def number(value: object, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InvalidInputError(f"expected a number, not {quoted(value)}")
+    if not low <= value <= high:  # NaN fails this too
+        raise InvalidInputError(f"{quoted(value)} is not between {low:.10g} and {high:.10g}")
+    return value + 0.0  # and -0.0 becomes 0.0
+
+
+def integer(value: object, low: int = 0, high: int = MAX_UINT32) -> int:
+    checked = number(value, low, high)
+    if not checked.is_integer():
+        raise InvalidInputError(f"{quoted(value)} is not a whole number")
+    return int(checked)
+
+
+def percent(value: object) -> float:
+    return number(value, 0, 100)
+
+
+def duration_ms(value: object) -> int:
+    exact = number(value, 0, MAX_UINT32)
+    return max(round(exact), 1) if exact else 0  # 0 has a meaning of its own
+
+
+def fade_ms(value: object) -> int:
+    checked = duration_ms(value)
+    if checked > MAX_FADE_MS:
+        raise LimitError(f"a fade of {checked} ms is over the limit of one hour")
+    return checked
+
+
+def one_of(*choices: str) -> Check[str]:
+    def check(value: object) -> str:
+        word = string(value).strip().lower()
+        if word not in choices:
+            raise InvalidInputError(f"{quoted(value)} is not known; {suggestion(word, choices)}")
+        return word
+
+    return check
+
+
+def named(name: str, check: Check[T], value: object) -> T:
+    """Check a value, and have the error say which one it was."""
+    try:
+        return check(value)
+    except InvalidInputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def fields(given: object, checks: Mapping[str, Check[Any]], required: Collection[str] = ()) -> dict[str, Any]:
+    """Check a whole dictionary. An unknown key is an error."""
+    if not isinstance(given, dict):
+        raise InvalidInputError(f"expected a table, not {quoted(given)}")
+    for key in given:
+        if key not in checks:
+            raise InvalidInputError(f"unknown key {quoted(key)}; {suggestion(key, checks)}")
+    for key in required:
+        if key not in given:
+            raise InvalidInputError(f"{key} is missing")
+    return {key: named(key, checks[key], value) for key, value in given.items()}
