@@ -1,0 +1,1 @@
+"""What to send to each chip, and when."""

@@ -1,0 +1,95 @@
+"""What every chip family provides: its settings, and a driver that plans without doing I/O."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+from leddaemon.config.table import Table
+from leddaemon.light.color import Light
+from leddaemon.light.cue import Cue
+from leddaemon.ports.base import Job, Ports
+
+COLOR = "color"
+BRIGHTNESS = "brightness"
+HARDWARE_FADE = "hardware-fade"
+
+
+class Plan(NamedTuple):
+    job: Job | None  # blocking writes to do now
+    wake_at: float  # when to plan again, if no cue changes before
+    shown: bool = True  # after the job, the cues have begun to show
+    exact: bool = True  # ...and the chip does not lag behind them
+
+
+class Driver(ABC):
+    """One chip with one or more lamps. Only its jobs and `release` block, and they run on its worker."""
+
+    order = ""  # the colours on a chip's outputs, where `order` configures them
+
+    @abstractmethod
+    def plan(self, cues: Sequence[Cue], now: float) -> Plan:
+        """The next writes toward the cues, one cue for each lamp. Never called while a job runs."""
+
+    @abstractmethod
+    def finished(self, now: float, failed: bool) -> None:
+        """The last job has returned."""
+
+    @abstractmethod
+    def resync(self) -> None:
+        """Forget what the chip holds, so that the next plan writes all of it."""
+
+    @abstractmethod
+    def release(self) -> None:
+        """Let go of the devices, leaving the light as it is."""
+
+    @abstractmethod
+    def capabilities(self) -> tuple[str, ...] | None:
+        """None while the device has not been seen."""
+
+    @abstractmethod
+    def level(self, lamp: int, light: Light) -> float:
+        """A figure that rises with each level of the hardware."""
+
+    @abstractmethod
+    def light(self, lamp: int, now: float) -> Light:
+        """The light that was commanded, as the hardware rounds it."""
+
+    @abstractmethod
+    def currents_ma(self, lamp: int, now: float) -> list[float]: ...
+
+    def registers(self) -> dict[str, int]:
+        return {}
+
+    def adopt(self, settings: Any) -> None:
+        """Take the settings of a reload without a flicker. Only for those that pass `can_become`."""
+        raise NotImplementedError
+
+
+class ChipSettings(ABC):
+    """A frozen description of one chip and its lamps."""
+
+    @classmethod
+    def shared_place(cls, table: Table, part: str) -> str | None:
+        """Where the chip is, if several LEDs may share it."""
+        return None
+
+    @classmethod
+    @abstractmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        """Problems are reported to the tables; the result is used only if there were none."""
+
+    @property
+    def may_show_color(self) -> bool:
+        return False
+
+    def can_become(self, other: "ChipSettings") -> bool:
+        """Whether a running driver can adopt other settings for the same place."""
+        return False
+
+    @abstractmethod
+    def describe(self, lamp: int) -> str:
+        """Where the lamp is and the currents it can draw, for --check."""
+
+    @abstractmethod
+    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+        """`unattended_at` is the last moment at which a killed daemon may have written to the chip."""

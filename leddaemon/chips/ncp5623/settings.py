@@ -1,0 +1,155 @@
+"""The configuration of one NCP5623 and the lamps on it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from leddaemon import values
+from leddaemon.chips.driver import ChipSettings, Driver
+from leddaemon.chips.ncp5623.driver import Ncp5623Driver
+from leddaemon.chips.ncp5623.mixing import Limits, Mixer, Outputs, mixer_for
+from leddaemon.chips.ncp5623.registers import peak_ma
+from leddaemon.config import fields
+from leddaemon.config.table import Table, agreed, giver
+from leddaemon.errors import InvalidInputError
+from leddaemon.light.color import Light
+from leddaemon.ports.base import Ports
+from leddaemon.text import quoted
+
+ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x39, "ncp5623d": 0x38}
+
+
+@dataclass(frozen=True)
+class Ncp5623Settings(ChipSettings):
+    bus: str
+    address: int
+    enable: str | None
+    limits: Limits
+    order: str  # "" when the lamps have one colour
+    balance: Light
+    lamps: tuple[Outputs, ...]
+    may_ramp: bool
+    refresh_s: float
+
+    @classmethod
+    def shared_place(cls, table: Table, part: str) -> str | None:
+        bus = table.require("bus", fields.i2c_bus, "1")
+        address = table.get("address", _address, None if "address" in table else ADDRESSES[part])
+        return f"{address:#04x} on {bus}" if bus and address else None
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        part = agreed(tables, "chip", values.one_of(*ADDRESSES), "ncp5623")
+        bus = tables[0].get("bus", fields.i2c_bus, "")
+        address = tables[0].get("address", _address, ADDRESSES[part])
+        enable = agreed(tables, "enable", fields.gpio_line, None)
+        if enable:
+            giver(tables, "enable").claim("enable", f"GPIO {enable}")
+        order = agreed(tables, "order", _order, "rgb")
+        return cls(
+            bus=bus,
+            address=address,
+            enable=enable,
+            limits=_read_limits(tables),
+            order="" if "outputs" in tables[0] else order,
+            balance=agreed(tables, "balance", _balance, (1.0, 1.0, 1.0)),
+            lamps=tuple(_read_outputs(table, cls.shared_place(table, part)) for table in tables),
+            may_ramp=agreed(tables, "fade", values.one_of("auto", "software"), "auto") == "auto",
+            refresh_s=agreed(tables, "refresh_s", _refresh_s, 0.0),
+        )
+
+    @property
+    def may_show_color(self) -> bool:
+        return bool(self.order)
+
+    def can_become(self, other: ChipSettings) -> bool:
+        return isinstance(other, Ncp5623Settings) and other.enable == self.enable
+
+    def mixer(self) -> Mixer:
+        return mixer_for(self.limits, self.lamps, self.order, self.balance)
+
+    def describe(self, lamp: int) -> str:
+        mixer = self.mixer()
+        lights = [(1.0, 1.0, 1.0) if each == lamp else (0.0, 0.0, 0.0) for each in range(len(self.lamps))]
+        full = mixer.currents(mixer.mix(lights))
+        outputs = self.lamps[lamp]
+        wiring = f"order {self.order}" if self.order else f"outputs {[output + 1 for output in outputs]}"
+        total = f" = {sum(full):.1f}" if len(outputs) > 1 else ""
+        return (
+            f"{self.address:#04x} on {self.bus}, {wiring}, {mixer.peaks[mixer.top_step]:.1f} mA peak, "
+            f"{'white' if self.order else 'full'} is {' + '.join(f'{full[n]:.1f}' for n in outputs)}"
+            f"{total} mA"
+        )
+
+    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+        return Ncp5623Driver(self, ports, unattended_at)
+
+
+def _read_limits(tables: Sequence[Table]) -> Limits:
+    limits = Limits(
+        agreed(tables, "rset_ohm", fields.resistance(30_000, 200_000), 48_000.0),
+        agreed(tables, "max_current_ma", fields.quantity(0, 37, "mA"), 30.0),
+        agreed(tables, "max_total_ma", fields.quantity(0, 90, "mA"), 75.0),
+    )
+    lowest_ma = peak_ma(limits.rset_ohm, 1)
+    for key, limit_ma in (("max_current_ma", limits.max_current_ma), ("max_total_ma", limits.max_total_ma)):
+        if limit_ma < lowest_ma:
+            giver(tables, key).report(
+                key,
+                f"{limit_ma:g} mA is below the chip's lowest step, {lowest_ma:.3g} mA at "
+                f"{limits.rset_ohm:g} ohms; raise the limit or fit a larger resistor",
+            )
+    return limits
+
+
+def _read_outputs(table: Table, place: str | None) -> Outputs:
+    outputs = table.get("outputs", _outputs, () if "outputs" in table else (0, 1, 2))
+    for key in ("order", "balance"):
+        if key in table and "outputs" in table:
+            table.report(key, "a lamp with outputs has one colour; remove one of the two keys")
+    for output in outputs if place else ():
+        table.claim("outputs", f"output {output + 1} of {place}")
+    return outputs
+
+
+def _outputs(value: object) -> Outputs:
+    numbers = [values.integer(each, 1, 3) for each in (value if isinstance(value, list) else [value])]
+    if not numbers or len(set(numbers)) < len(numbers):
+        raise InvalidInputError("list each of the outputs 1, 2 and 3 at most once, as in [1]")
+    return tuple(sorted(number - 1 for number in numbers))
+
+
+def _address(value: object) -> int:
+    if isinstance(value, str) and re.fullmatch(r"0x[0-9a-f]{1,4}|[0-9]{1,4}", text := value.strip().lower()):
+        value = int(text, 16 if "x" in text else 10)
+    address = values.integer(value)
+    own = set(ADDRESSES.values())
+    if address >> 1 in own:
+        raise InvalidInputError(f"{address:#04x} is the shifted, 8-bit address; use {address >> 1:#04x}")
+    if (as_hex := int(str(address), 16)) in own:
+        raise InvalidInputError(f"{address} is decimal, which is {address:#04x}; use {as_hex:#04x}")
+    if not 0x08 <= address <= 0x77:  # others are allowed, for boards with an address translator
+        raise InvalidInputError(f"{address:#04x} is no I2C address; the NCP5623B is 0x38 and the C 0x39")
+    return address
+
+
+def _order(value: object) -> str:
+    order = values.string(value).strip().lower()
+    if sorted(order) != sorted("rgb"):
+        raise InvalidInputError(f'{quoted(value)} is not an order; use r, g and b once each, as in "bgr"')
+    return order
+
+
+def _balance(value: object) -> Light:
+    if not isinstance(value, list) or len(value) != 3:
+        raise InvalidInputError("expected factors for red, green and blue, as in [1, 0.8, 0.6]")
+    red, green, blue = map(fields.quantity(0.01, 1), value)
+    return red, green, blue
+
+
+def _refresh_s(value: object) -> float:
+    seconds = fields.quantity(0, 86_400, "s")(value)
+    if 0 < seconds < 0.1:
+        raise InvalidInputError(f"{seconds:g} would flood the bus; use 0.1 or more, or 0 for never")
+    return seconds

@@ -1,0 +1,166 @@
+"""The one task that owns a chip.
+
+It is told the newest show for each lamp and works toward it. That one mechanism serialises the writes,
+coalesces a flood, and restores the light after a fault.
+"""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from math import inf
+
+from leddaemon import clock
+from leddaemon.chips.driver import Driver, Plan
+from leddaemon.errors import HardwareError
+from leddaemon.light.cue import Show
+from leddaemon.ports.base import Job, Worker
+
+log = logging.getLogger(__name__)
+
+HUNG_AFTER_S = 2.0
+FIRST_RETRY_S = 0.1
+LONGEST_RETRY_S = 5.0
+
+Outcome = asyncio.Future[str]  # the hardware's error, or "" for success
+
+
+class _Waiters:
+    """Requests made between two plans share one future, so a flood adds nothing here."""
+
+    def __init__(self) -> None:
+        self._newest: Outcome | None = None
+        self._planned_for: list[Outcome] = []
+
+    def join(self) -> Outcome:
+        if self._newest is None or self._newest.done():
+            self._newest = asyncio.get_running_loop().create_future()
+        return self._newest
+
+    def note_plan(self) -> None:
+        if self._newest:
+            self._planned_for.append(self._newest)
+            self._newest = None
+
+    def answer(self, error: str) -> None:
+        for outcome in self._planned_for:
+            if not outcome.done():
+                outcome.set_result(error)
+        self._planned_for.clear()
+
+
+class ChipRunner:
+    def __init__(self, driver: Driver, worker: Worker, on_change: Callable[[], None]) -> None:
+        """`on_change` is called when `error` or the driver's capabilities have changed."""
+        self.driver = driver
+        self.shows: list[Show] = []  # one for each lamp; read afresh for every plan
+        self.error = ""
+        self._worker = worker
+        self._on_change = on_change
+        self._capabilities = driver.capabilities()
+        self._loop = asyncio.get_running_loop()
+        self._wake = asyncio.Event()
+        self._shown, self._exact = _Waiters(), _Waiters()
+        self._retry_s = FIRST_RETRY_S
+        self._is_stuck = False  # in a job that hangs, or closed
+        self._task = self._loop.create_task(self._run())
+
+    def shown(self) -> Outcome:
+        """Done when the first frames of the present shows, or of newer ones, are written."""
+        return self._wait_in(self._shown)
+
+    def exact(self) -> Outcome:
+        """Done when the chip no longer lags behind the shows, as it does behind a ramp."""
+        return self._wait_in(self._exact)
+
+    async def close(self, limit_s: float) -> bool:
+        """Finish the present shows and let go of the chip. False if that failed or took too long."""
+        exact = self.exact()
+        deadline = self._loop.time() + limit_s
+        await asyncio.wait([exact], timeout=limit_s)
+        is_clean = exact.done() and not exact.result()
+        self._task.cancel()
+        self._give_up(self.error or "the LED is no longer in use")
+        released = self._worker.run(self.driver.release)
+        self._worker.close()
+        await asyncio.wait([released], timeout=max(deadline - self._loop.time(), 0))
+        if released.done() and released.result():
+            log.warning("%s", released.result())
+        return is_clean
+
+    def _wait_in(self, waiters: _Waiters) -> Outcome:
+        self._wake.set()
+        outcome = waiters.join()
+        if self._is_stuck:
+            self._give_up(self.error)
+        return outcome
+
+    async def _run(self) -> None:
+        while True:
+            self._wake.clear()
+            self._shown.note_plan()
+            self._exact.note_plan()
+            try:
+                wake_at = await self._work()
+            except Exception as error:
+                wake_at = self._fail(error)
+            timer = self._loop.call_at(wake_at, self._wake.set) if wake_at < inf else None
+            await self._wake.wait()
+            if timer:
+                timer.cancel()
+
+    async def _work(self) -> float:
+        now = clock.now()
+        cues = [show(now) for show in self.shows]
+        plan = self.driver.plan(cues, now)
+        if plan.job:
+            await self._write(plan.job)
+        self._succeed(plan)
+        return max(min(plan.wake_at, *(cue.next_at for cue in cues)), now - 1)
+
+    async def _write(self, job: Job) -> None:
+        alarm = self._loop.call_later(HUNG_AFTER_S, self._hang)
+        try:
+            failure = await self._worker.run(job)
+        finally:
+            alarm.cancel()
+        self._is_stuck = False
+        self.driver.finished(clock.now(), failed=failure is not None)
+        if failure:
+            raise failure
+
+    def _succeed(self, plan: Plan) -> None:
+        if plan.shown:
+            self._retry_s = FIRST_RETRY_S
+            self._report("")
+            self._shown.answer("")
+        if plan.exact:
+            self._exact.answer("")
+
+    def _fail(self, failure: Exception) -> float:
+        error = str(failure)
+        if not isinstance(failure, HardwareError):
+            error = f"the driver failed with {type(failure).__name__}; please report the daemon's log"
+            if error != self.error:
+                log.error("driver fault", exc_info=failure)
+            self.driver.finished(clock.now(), failed=True)
+        self._report(error)
+        self._shown.answer(error)
+        self._exact.answer(error)
+        delay_s, self._retry_s = self._retry_s, min(self._retry_s * 2, LONGEST_RETRY_S)
+        return self._loop.time() + delay_s
+
+    def _hang(self) -> None:
+        self._report(f"a write has hung for over {HUNG_AFTER_S:g} s; check for a device that holds the bus")
+        self._give_up(self.error)
+
+    def _give_up(self, error: str) -> None:
+        self._is_stuck, self.error = True, error
+        for waiters in (self._shown, self._exact):
+            waiters.note_plan()
+            waiters.answer(error)
+
+    def _report(self, error: str) -> None:
+        capabilities = self.driver.capabilities()
+        if (error, capabilities) != (self.error, self._capabilities):
+            self.error, self._capabilities = error, capabilities
+            self._on_change()

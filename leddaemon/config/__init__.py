@@ -1,0 +1,1 @@
+"""The configuration: from files to typed settings, with every problem reported at once."""

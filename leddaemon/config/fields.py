@@ -1,0 +1,101 @@
+"""Values that say where a chip is and how it is wired, in the spellings that people use."""
+
+import re
+
+from leddaemon import values
+from leddaemon.config.table import Table
+from leddaemon.errors import InvalidInputError
+from leddaemon.ports.base import PwmChannel
+from leddaemon.text import quoted
+
+_DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
+
+
+def name(value: object) -> str:
+    text = values.string(value).strip()
+    if not text or not text.isprintable():
+        raise InvalidInputError(f"{quoted(value)} is not a name; use printable characters")
+    return text
+
+
+def quantity(low: float, high: float, unit: str = "") -> values.Check[float]:
+    """A number, also in quotes and with its unit."""
+
+    def check(value: object) -> float:
+        if isinstance(value, str) and (text := re.fullmatch(rf"\s*({_DECIMAL})\s*({unit})?\s*", value, re.I)):
+            value = float(text[1])
+        return values.number(value, low, high)
+
+    return check
+
+
+def resistance(low: float, high: float) -> values.Check[float]:
+    """Ohms as 48000, "48k", "48 kΩ" or "4k7"."""
+
+    def check(value: object) -> float:
+        ohms = value
+        if isinstance(value, str):
+            text = re.sub(r"\s|(ohms?|ω)\s*$", "", values.string(value).lower())
+            parts = re.fullmatch(
+                rf"({_DECIMAL})([kr]?)", re.sub(r"^([0-9]+)([kr])([0-9]+)$", r"\1.\3\2", text)
+            )
+            if not parts:
+                raise InvalidInputError(f'{quoted(value)} is not a resistance; write it as 48000 or "48k"')
+            ohms = round(float(parts[1]) * (1000 if parts[2] == "k" else 1), 6)
+        checked = values.number(ohms, 0, 1e12)
+        if low <= checked <= high:
+            return checked
+        remedy = (
+            f'for kilohms write "{checked:g}k"' if low <= checked * 1000 <= high else "check the resistor"
+        )
+        raise InvalidInputError(f"{checked:g} ohms is outside the chip's {low:g} to {high:g}; {remedy}")
+
+    return check
+
+
+def i2c_bus(value: object) -> str:
+    """A device path, or else an adapter's name."""
+    if not isinstance(value, str):
+        return f"/dev/i2c-{values.integer(value)}"
+    text = name(value)
+    if number := re.fullmatch(r"(?:(?:/dev/)?i2c-?)?([0-9]+)", text, re.I):
+        return f"/dev/i2c-{int(number[1])}"
+    return text
+
+
+def gpio(table: Table, key: str) -> str | None:
+    line = table.get(key, gpio_line, None)
+    if line:
+        table.claim(key, f"GPIO {line}")
+    return line
+
+
+def gpio_line(value: object) -> str:
+    if not isinstance(value, str):
+        raise InvalidInputError(f'{quoted(value)} is not a GPIO; use a line\'s name or "gpiochip0:17"')
+    text = name(value)
+    if place := re.fullmatch(r"(?:/dev/)?gpiochip([0-9]+)\s*:\s*([0-9]+)", text, re.I):
+        return f"gpiochip{int(place[1])}:{int(place[2])}"
+    return text
+
+
+def pwm(table: Table) -> tuple[PwmChannel | None, float]:
+    """The keys pwm and pwm_hz."""
+    channel = table.get("pwm", _pwm_channel, None)
+    if channel:
+        table.claim("pwm", f"PWM {channel}")
+    return channel, table.get("pwm_hz", quantity(20, 1_000_000, "Hz"), 10_000.0)
+
+
+def _pwm_channel(value: object) -> PwmChannel:
+    place = re.fullmatch(r"pwmchip([0-9]+)\s*:\s*([0-9]+)", name(value), re.I)
+    if not place:
+        raise InvalidInputError(f'{quoted(value)} is not a PWM channel; write it as "pwmchip0:0"')
+    return PwmChannel(int(place[1]), int(place[2]))
+
+
+def kernel_led_name(value: object) -> str:
+    text = name(value).removeprefix("/sys/class/leds/").removesuffix("/")
+    if "/" in text or text in ("", ".", ".."):
+        raise InvalidInputError(f"{quoted(value)} is not a name in /sys/class/leds")
+    return text

@@ -1,0 +1,55 @@
+"""Reading TOML files, however an editor saved them."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from leddaemon.errors import InvalidInputError
+
+MAX_FILE_BYTES = 1 << 20
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InvalidInputError(f"cannot read it: {error.strerror}") from None
+    return parse_toml(data)
+
+
+def parse_toml(data: bytes) -> dict[str, Any]:
+    if len(data) > MAX_FILE_BYTES:
+        raise InvalidInputError("it is over the limit of 1 MiB")
+    text = re.sub(r"\r+\n?", "\n", _decode(data))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        last_line = f"at line {len(text.splitlines())}, the end of the file"
+        reason = str(error).replace("at end of document", last_line)
+        if "Invalid value" in reason or "Expected newline" in reason:
+            reason += '; text goes in straight quotes, as in "48k"'
+        raise InvalidInputError(f"broken TOML: {reason}") from None
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    if encoding is None:
+        # Bytes that are not UTF-8 do no harm in a comment. In a value, values.string refuses them.
+        return data.decode("utf-8-sig", "surrogateescape")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        raise InvalidInputError(f"it starts as {encoding.upper()} but is not; save it as UTF-8") from None

@@ -1,0 +1,34 @@
+"""The configuration once it is checked."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from leddaemon.chips.driver import ChipSettings
+from leddaemon.light.color import Color
+from leddaemon.light.pattern import Pattern
+
+
+class Startup(NamedTuple):
+    """A change to the stored resting state; the default changes nothing."""
+
+    color: Color | None = None
+    brightness: float | None = None
+    on: bool | None = None
+
+
+class LedSettings(NamedTuple):
+    name: str
+    chip: str  # the part's name
+    place: str  # the key of its chip in Config.chips
+    lamp: int  # which of that chip's lamps it is
+    startup: Startup
+    keep_on_stop: bool
+    keep_on_sleep: bool
+    linear: bool
+    export: str | None
+
+
+class Config(NamedTuple):
+    leds: Mapping[str, LedSettings]  # the default one first
+    chips: Mapping[str, ChipSettings]
+    patterns: Mapping[str, Pattern]

@@ -1,0 +1,36 @@
+"""The [patterns.NAME] tables."""
+
+from collections.abc import Collection, Mapping
+
+from leddaemon import values
+from leddaemon.config.table import Table
+from leddaemon.errors import InvalidInputError
+from leddaemon.light.notification import OPTIONS
+from leddaemon.light.pattern import BUILT_IN, Pattern, restyled
+from leddaemon.text import quoted, suggestion
+
+
+def read_patterns(tables: Mapping[str, Table], leds: Collection[str]) -> dict[str, Pattern]:
+    """`like` names a built-in pattern or one defined above it, so patterns cannot form a circle."""
+    patterns = dict(BUILT_IN)
+    for name, table in tables.items():
+        like = table.get("like", values.string, None)
+        options = {
+            key: value for key, check in OPTIONS.items() if (value := table.get(key, check, None)) is not None
+        }
+        table.refuse_unknown_keys()
+        if ("like" in table) == ("steps" in table):
+            table.report("", 'give either like = "blink" or steps = [...]')
+        if like is not None and like not in patterns:
+            table.report("like", f"no pattern above is called {quoted(like)}; {suggestion(like, patterns)}")
+        if "led" in options and options["led"] not in leds:
+            remedy = suggestion(options["led"], leds) if leds else "configure it first"
+            table.report("led", f"no LED is called {quoted(options['led'])}; {remedy}")
+        base = patterns.get(like or "", BUILT_IN["solid"])
+        steps = options.pop("steps", base.steps)
+        patterns[name] = Pattern(steps, {**base.defaults, **options})
+        try:
+            restyled(steps, None, patterns[name].defaults.get("period_ms"))
+        except InvalidInputError as error:
+            table.report("", error)
+    return patterns

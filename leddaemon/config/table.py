@@ -1,0 +1,92 @@
+"""One table of the configuration, which knows the file that each key came from."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from leddaemon.errors import InvalidInputError
+from leddaemon.text import printable, quoted, suggestion
+from leddaemon.values import Check
+
+T = TypeVar("T")
+D = TypeVar("D")
+
+
+class Findings:
+    """What the tables of one configuration have in common: their problems, and who uses which device."""
+
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self.claims: dict[str, str] = {}
+
+    def report(self, file: Path, place: str, problem: object) -> None:
+        self.problems.append(printable(": ".join(str(part) for part in (file, place, problem) if part)))
+
+
+class Table:
+    def __init__(self, section: str, name: str, file: Path, findings: Findings) -> None:
+        self.name = name
+        self.place = f"{section}.{name if re.fullmatch(r'[-_A-Za-z0-9]{1,80}', name) else quoted(name)}"
+        self._file = file
+        self._findings = findings
+        self._entries: dict[str, tuple[object, Path]] = {}
+        self._known_keys: dict[str, None] = {}
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._entries
+
+    def update(self, entries: dict[str, object], file: Path) -> None:
+        self._entries.update((key, (value, file)) for key, value in entries.items())
+
+    def get(self, key: str, check: Check[T], default: D) -> T | D:
+        """A bad value is reported and reads as the default, so that checking can go on."""
+        self._known_keys[key] = None
+        if key in self._entries:
+            try:
+                return check(self._entries[key][0])
+            except InvalidInputError as error:
+                self.report(key, error)
+        return default
+
+    def require(self, key: str, check: Check[T], example: str) -> T | None:
+        if key not in self:
+            self.report(key, f"missing; add a line such as {key} = {example}")
+        return self.get(key, check, None)
+
+    def claim(self, key: str, device: str) -> None:
+        """Reserve a line, an output or a name for this key alone."""
+        claims, place = self._findings.claims, f"{self.place}.{key}"
+        if device in claims:
+            self.report(key, f"{device} is already used by {claims[device]}; each needs its own")
+        claims.setdefault(device, place)
+
+    def report(self, key: str, problem: object) -> None:
+        file = self._entries[key][1] if key in self else self._file
+        self._findings.report(file, f"{self.place}.{key[:80]}" if key else self.place, problem)
+
+    def refuse_unknown_keys(self) -> None:
+        for key in self._entries:
+            if key not in self._known_keys:
+                self.report(key, f"unknown key; {suggestion(key, self._known_keys)}")
+
+
+def agreed(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T | D:
+    """A setting of a shared chip. Any of its LEDs may give it; those that do must agree."""
+    given = [(table, value) for table in tables if (value := table.get(key, check, None)) is not None]
+    if not given:
+        return default
+    first, first_value = given[0]
+    for table, value in given[1:]:
+        if value != first_value:
+            table.report(
+                key,
+                f"{quoted(value)} conflicts with {quoted(first_value)} in {first.place}, "
+                "which is the same chip; give it once",
+            )
+    return first_value
+
+
+def giver(tables: Sequence[Table], *keys: str) -> Table:
+    """The table in which to report a problem with a shared setting."""
+    return next((table for key in keys for table in tables if key in table), tables[0])

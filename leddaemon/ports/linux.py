@@ -1,0 +1,33 @@
+"""The real devices. A library is loaded only on a board that needs it."""
+
+from pathlib import Path
+
+from leddaemon.ports.base import GpioPort, I2cPort, KernelLedPort, PwmChannel, PwmPort, Worker
+from leddaemon.ports.kernel_led import KernelLed
+from leddaemon.ports.worker import ThreadWorker
+
+
+class LinuxPorts:
+    def __init__(self, runtime_dir: Path | None) -> None:
+        self._runtime_dir = runtime_dir
+
+    def worker(self) -> Worker:
+        return ThreadWorker()
+
+    def i2c(self, bus: str, address: int) -> I2cPort:
+        from leddaemon.ports.i2c import I2cDevice
+
+        return I2cDevice(bus, address)
+
+    def gpio(self, line: str) -> GpioPort:
+        from leddaemon.ports.gpio import GpioLine
+
+        return GpioLine(line)
+
+    def pwm(self, channel: PwmChannel, hz: float) -> PwmPort:
+        from leddaemon.ports.pwm import PwmOutput
+
+        return PwmOutput(channel, hz)
+
+    def kernel_led(self, name: str) -> KernelLedPort:
+        return KernelLed(name, self._runtime_dir)
