@@ -1,0 +1,5 @@
+import sys
+
+from leddaemon.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""D-Bus. No other package imports dbus-next."""

@@ -1,0 +1,84 @@
+"""Who is calling, and when they leave."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from leddaemon.bus.connection import Connection, Message, MessageType, plain
+from leddaemon.bus.names import DBUS
+from leddaemon.light.notification import Caller
+from leddaemon.service.events import Event
+
+_REMEMBERED = 256
+_DEPARTURES = f"type='signal',sender='{DBUS}',interface='{DBUS}',member='NameOwnerChanged',arg2=''"
+
+
+class Callers:
+    def __init__(self, bus: Connection) -> None:
+        self.left: Event[[str]] = Event()
+        self._bus = bus
+        self._known: dict[str, Caller] = {}  # never stale: a bus does not reuse a unique name
+        self._waiting: dict[str, list[Callable[[Caller], None]]] = {}
+        self._watched: Counter[str] = Counter()
+        bus.listen(self._hear)
+
+    def identify(self, sender: str, then: Callable[[Caller], None]) -> None:
+        if sender in self._known:
+            then(self._known[sender])
+        elif sender in self._waiting:
+            self._waiting[sender].append(then)
+        else:
+            self._waiting[sender] = [then]
+            asked = self._bus.ask_bus("GetConnectionCredentials", "s", sender)
+            asked.add_done_callback(partial(self._identified, sender))
+
+    def in_turn(self, sender: str, then: Callable[[], None]) -> None:
+        """Do not overtake an earlier call of this sender that waits to be identified."""
+        if sender in self._waiting:
+            self._waiting[sender].append(lambda _caller: then())
+        else:
+            then()
+
+    def watch(self, sender: str) -> None:
+        """Departures are subscribed to only while needed: each one on the bus wakes the daemon."""
+        if not self._watched:
+            self._bus.ask_bus("AddMatch", "s", _DEPARTURES).add_done_callback(asyncio.Future.exception)
+        self._watched[sender] += 1
+        if self._watched[sender] == 1:  # it may have left before the subscription
+            self._bus.ask_bus("GetNameOwner", "s", sender).add_done_callback(partial(self._checked, sender))
+
+    def unwatch(self, sender: str) -> None:
+        self._watched[sender] -= 1
+        if not self._watched[sender]:
+            del self._watched[sender]
+        if not self._watched:
+            self._bus.ask_bus("RemoveMatch", "s", _DEPARTURES).add_done_callback(asyncio.Future.exception)
+
+    def _identified(self, sender: str, asked: asyncio.Future[Message]) -> None:
+        credentials = {} if asked.exception() else plain(asked.result().body[0])
+        pid = credentials.get("ProcessID")
+        caller = self._known[sender] = Caller(sender, credentials.get("UnixUserID"), pid, _program(pid))
+        if len(self._known) > _REMEMBERED:
+            del self._known[next(iter(self._known))]
+        for then in self._waiting.pop(sender):
+            then(caller)
+
+    def _checked(self, sender: str, owner: asyncio.Future[Message]) -> None:
+        if owner.exception():
+            self.left.emit(sender)
+
+    def _hear(self, message: Message) -> None:
+        is_signal = message.message_type is MessageType.SIGNAL
+        if is_signal and (message.sender, message.member) == (DBUS, "NameOwnerChanged"):
+            name, _old_owner, new_owner = message.body
+            if name in self._watched and not new_owner:
+                self.left.emit(name)
+
+
+def _program(pid: int | None) -> str:
+    try:
+        return Path(f"/proc/{pid}/comm").read_bytes().decode(errors="replace").removesuffix("\n")
+    except OSError:
+        return ""

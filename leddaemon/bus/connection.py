@@ -1,0 +1,202 @@
+"""A bus connection: dbus-next 0.2.3, with its reading and writing replaced.
+
+Its own writer ends the connection when the socket is full, and queues without bound. Its own reader starves
+the event loop for as long as a flood lasts.
+"""
+
+import asyncio
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from dbus_next import BusType, Message, MessageType, SignatureTree, SignatureType, Variant
+from dbus_next._private.unmarshaller import Unmarshaller
+from dbus_next.aio import MessageBus
+
+from leddaemon.bus.names import DBUS, DBUS_ERROR, DBUS_PATH
+from leddaemon.errors import LedError, StartError
+from leddaemon.values import MAX_UINT32
+
+__all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain"]
+
+MAX_CALL_ARRAY_BYTES = 128 * 1024  # twice the longest valid `steps`
+_CONNECT_LIMIT_S = 25
+_MESSAGES_A_TURN = 64
+_OUTBOX_FULL_BYTES = 256 * 1024
+_MAX_CACHED_SIGNATURES = 1024
+
+
+class RemoteError(LedError):
+    """An error in reply to a call of ours."""
+
+    def __init__(self, name: str, text: str) -> None:
+        super().__init__(text)
+        self.name = name
+
+
+class _BoundedUnmarshaller(Unmarshaller):
+    """Skips a huge array in a call. Decoding it would stall the loop for seconds, only to refuse it."""
+
+    was_cut = False
+
+    def read_array(self, type_: SignatureType) -> Any:
+        length = self.read_uint32()
+        if length <= MAX_CALL_ARRAY_BYTES or self.buf[1] != MessageType.METHOD_CALL.value:
+            self.offset -= 4
+            return super().read_array(type_)
+        element = type_.children[0].token
+        if element in "xtd{(":
+            self.align(8)
+        self.read(length)
+        self.was_cut = True
+        return {"{": {}, "y": b""}.get(element, [])
+
+
+class Connection(MessageBus):
+    def __init__(self, where: str) -> None:
+        kinds = {"system": BusType.SYSTEM, "session": BusType.SESSION}
+        address: Any = None if where in kinds else where
+        super().__init__(address, kinds.get(where, BusType.SYSTEM), negotiate_unix_fd=True)
+        self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
+        self._outbox = bytearray()
+        self._listeners: list[Callable[[Message], None]] = []
+        self._is_reading = True
+        self.lost: asyncio.Future[None] = self._loop.create_future()
+
+    def listen(self, listener: Callable[[Message], None]) -> None:
+        """It hears every message that is no reply to a call of ours."""
+        self._listeners.append(listener)
+
+    def send(self, msg: Message) -> None:
+        if self._disconnected:
+            return
+        msg.serial = msg.serial or self.next_serial()
+        was_empty = not self._outbox
+        self._outbox += msg._marshall()
+        if was_empty:
+            self._flush()
+        elif len(self._outbox) > _OUTBOX_FULL_BYTES and self._is_reading:
+            self._is_reading = False  # take no more calls until their answers can leave
+            self._loop.remove_reader(self._fd)
+
+    def emit(self, path: str, interface: str, member: str, signature: str, *body: object) -> None:
+        self.send(Message.new_signal(path, interface, member, signature, list(body)))
+
+    def request(
+        self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
+    ) -> asyncio.Future[Message]:
+        """Sends the call at once. The future holds the reply, or a RemoteError."""
+        call = Message(destination, path, interface, member, signature=signature, body=list(body))
+        call.serial = self.next_serial()
+        future: asyncio.Future[Message] = self._loop.create_future()
+
+        def settle(reply: Message | None, _error: object = None) -> None:
+            if future.done():
+                return
+            if reply is None:
+                future.set_exception(RemoteError(DBUS_ERROR + "Disconnected", "the bus has gone away"))
+            elif reply.message_type is MessageType.ERROR:
+                future.set_exception(RemoteError(reply.error_name, str(reply.body[0]) if reply.body else ""))
+            else:
+                future.set_result(reply)
+
+        if self._disconnected:
+            settle(None)
+        else:
+            self._method_return_handlers[call.serial] = settle
+            self.send(call)
+        return future
+
+    def ask_bus(self, member: str, signature: str = "", *body: object) -> asyncio.Future[Message]:
+        return self.request(DBUS, DBUS_PATH, DBUS, member, signature, *body)
+
+    async def close(self, limit_s: float = 1.0) -> None:
+        """Waits for a round trip first, so that the bus has passed on all that was sent."""
+        with suppress(RemoteError, TimeoutError):
+            await asyncio.wait_for(self.ask_bus("GetId"), limit_s)
+        self.disconnect()
+        self._finalize(None)
+        self._sock.close()
+
+    def next_serial(self) -> int:
+        self._serial: int = self._serial % MAX_UINT32 + 1
+        return self._serial
+
+    def _flush(self, was_waiting: bool = False) -> None:
+        try:
+            del self._outbox[: self._sock.send(self._outbox)]
+        except BlockingIOError:
+            pass
+        except OSError as error:
+            self._finalize(error)
+            return
+        if self._outbox and not was_waiting:
+            self._loop.add_writer(self._fd, self._flush, True)
+        elif was_waiting and not self._outbox:
+            self._loop.remove_writer(self._fd)
+            if not self._is_reading:
+                self._is_reading = True
+                self._loop.add_reader(self._fd, self._message_reader)
+
+    def _create_unmarshaller(self) -> Unmarshaller:
+        # With the socket given it reads no further than one message, so the loop sees what is left.
+        return _BoundedUnmarshaller(self._stream, self._sock)
+
+    def _message_reader(self) -> None:
+        for _ in range(_MESSAGES_A_TURN):
+            reader = self._unmarshaller
+            try:
+                message = reader.unmarshall()
+            except Exception as error:
+                self._finalize(error)
+                return
+            if message is None:
+                return
+            self._unmarshaller = self._create_unmarshaller()
+            reader.readers.clear()  # a cycle, which would keep each message until a collection
+            self._deliver(message, reader.was_cut)
+            if len(SignatureTree._cache) > _MAX_CACHED_SIGNATURES:
+                SignatureTree._cache.clear()
+            if self._disconnected or not self._is_reading:
+                return
+
+    def _deliver(self, message: Message, was_cut: bool) -> None:
+        is_for_us = message.destination == self.unique_name or not self.unique_name
+        if is_for_us and (settle := self._method_return_handlers.pop(message.reply_serial, None)):
+            settle(message, None)
+            return
+        for descriptor in message.unix_fds:
+            os.close(descriptor)
+        if message.message_type is MessageType.METHOD_CALL:
+            self.on_call(message, was_cut)
+        for listener in self._listeners:
+            listener(message)
+
+    def _finalize(self, err: Exception | None = None) -> None:
+        if not self._disconnected:
+            self._user_disconnect = True  # `lost` tells of it; otherwise asyncio logs an unread exception
+            super()._finalize(err or EOFError())
+            if not self.lost.done():
+                self.lost.set_result(None)
+
+
+async def connect(where: str) -> Connection:
+    """`where` is "system", "session" or an address."""
+    try:
+        connection = Connection(where)
+        await asyncio.wait_for(connection.connect(), _CONNECT_LIMIT_S)
+    except Exception as error:
+        reason = error.strerror if isinstance(error, OSError) else str(error)
+        which = f"the {where} bus" if where in ("system", "session") else f"the bus at {where}"
+        raise StartError(f"cannot connect to {which}: {reason or 'it does not answer'}") from None
+    return connection
+
+
+def plain(value: Any) -> Any:
+    """A message's value without its variants."""
+    if isinstance(value, Variant):
+        return plain(value.value)
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list) else value

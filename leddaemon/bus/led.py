@@ -1,0 +1,70 @@
+"""org.leddaemon1.Led"""
+
+from typing import Any
+
+from leddaemon import clock, values
+from leddaemon.bus.connection import plain
+from leddaemon.bus.interface import Interface, Later, Method, Property
+from leddaemon.bus.names import LED
+from leddaemon.light.color import Color, parse_color
+from leddaemon.service.led import Led
+
+_CHANGES: dict[str, values.Check[Any]] = {
+    "color": parse_color,
+    "brightness": values.percent,
+    "on": values.boolean,
+    "fade_ms": values.fade_ms,
+    "fade": values.one_of("auto", "software"),
+    "wait": values.boolean,
+}
+
+
+def led_interface(led: Led) -> Interface:
+    def apply(**changes: object) -> Later:
+        return apply_all(changes)
+
+    def apply_all(changes: dict[str, object]) -> Later:
+        checked = values.fields(changes, _CHANGES)
+        in_software = checked.pop("fade", None) == "software"
+        return Later(led.change(**checked, in_software=in_software))
+
+    def step(delta: float, fade_ms: int) -> Later:
+        checked = values.named("delta", lambda value: values.number(value, -1e308, 1e308), delta)
+        return Later(led.step(checked, values.named("fade_ms", values.fade_ms, fade_ms)))
+
+    def light() -> list[str]:
+        return [Color.of_light(led.chip.driver.light(led.settings.lamp, clock.now())).hex]
+
+    fade = {"fade_ms": "u"}
+    methods = {
+        "SetColor": Method(lambda color, ms: apply(color=color, fade_ms=ms), {"color": "s"} | fade),
+        "SetBrightness": Method(
+            lambda level, ms: apply(brightness=level, fade_ms=ms), {"percent": "d"} | fade
+        ),
+        "StepBrightness": Method(step, {"delta": "d"} | fade),
+        "TurnOn": Method(lambda ms: apply(on=True, fade_ms=ms), fade),
+        "TurnOff": Method(lambda ms: apply(on=False, fade_ms=ms), fade),
+        "Apply": Method(lambda changes: apply_all(plain(changes)), {"changes": "a{sv}"}),
+        "Resync": Method(lambda: Later(led.resync())),
+        "GetLight": Method(light, gives={"color": "s"}),
+    }
+    properties = {
+        "Color": Property("s", lambda: led.color.hex, lambda new: Later(led.change(color=parse_color(new)))),
+        "Brightness": Property(
+            "d", lambda: led.resting.brightness, lambda new: Later(led.change(brightness=values.percent(new)))
+        ),
+        "On": Property("b", lambda: led.resting.on, lambda new: Later(led.change(on=values.boolean(new)))),
+        "Name": Property("s", lambda: led.name),
+        "Chip": Property("s", lambda: led.settings.chip),
+        "Order": Property("s", lambda: led.chip.driver.order),
+        "Capabilities": Property("as", lambda: list(led.chip.driver.capabilities() or ())),
+        "Fading": Property("b", lambda: led.is_fading),
+        "Notification": Property("u", lambda: led.notification.id if led.notification else 0),
+        "Available": Property("b", lambda: not led.chip.error),
+        "Error": Property("s", lambda: led.chip.error),
+        "Currents": Property(
+            "ad", lambda: led.chip.driver.currents_ma(led.settings.lamp, clock.now()), announces=False
+        ),
+        "Registers": Property("a{sy}", lambda: led.chip.driver.registers(), announces=False),
+    }
+    return Interface(LED, methods, properties)

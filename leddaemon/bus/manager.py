@@ -1,0 +1,63 @@
+"""org.leddaemon1.Manager, and keeping the exported objects in step with the LEDs."""
+
+import asyncio
+import os
+from collections.abc import Callable
+
+from leddaemon import __version__, values
+from leddaemon.bus.interface import Interface, Later, Method, Property
+from leddaemon.bus.led import led_interface
+from leddaemon.bus.names import MANAGER, ROOT_PATH, led_path
+from leddaemon.bus.notifications import notifications_interface
+from leddaemon.bus.server import Server
+from leddaemon.errors import AccessDeniedError
+from leddaemon.light.notification import Caller
+from leddaemon.service.led import Led
+from leddaemon.service.lights import Lights
+from leddaemon.service.notifier import Notifier
+
+Reload = Callable[[], asyncio.Task[None]]
+
+
+def publish(server: Server, lights: Lights, notifier: Notifier, reload: Reload) -> None:
+    objects = server.objects
+    paths: dict[Led, str] = {}
+
+    def follow_configuration() -> None:
+        for led in [led for led in paths if led.name not in lights.leds]:
+            objects.unexport(paths.pop(led))
+        for led in lights.leds.values():
+            if led not in paths:
+                paths[led] = led_path(led.name)
+                objects.export(paths[led], led_interface(led))
+        objects.changed(ROOT_PATH)
+
+    objects.export(
+        ROOT_PATH, _manager_interface(lights, reload), notifications_interface(server, lights, notifier)
+    )
+    lights.reconfigured.listen(follow_configuration)
+    lights.settings_changed.listen(lambda: objects.changed(ROOT_PATH))
+    lights.led_changed.listen(lambda led: objects.changed(paths[led]) if led in paths else None)
+
+
+def _manager_interface(lights: Lights, reload: Reload) -> Interface:
+    def reload_for(caller: Caller) -> Later:
+        if caller.uid not in (0, os.getuid()):  # the daemon's own user could send SIGHUP anyway
+            raise AccessDeniedError("only root may reload the configuration")
+        return Later(reload())
+
+    def set_muted(value: object) -> Later:
+        lights.set_muted(values.boolean(value))
+        return Later(lights.shown(), ignore_hardware=True)
+
+    def set_max_brightness(value: object) -> Later:
+        lights.set_max_brightness(values.percent(value))
+        return Later(lights.shown(), ignore_hardware=True)
+
+    properties = {
+        "Version": Property("s", lambda: __version__),
+        "Leds": Property("ao", lambda: [led_path(name) for name in lights.leds]),
+        "Muted": Property("b", lambda: lights.muted, set_muted),
+        "MaxBrightness": Property("d", lambda: lights.max_brightness, set_max_brightness),
+    }
+    return Interface(MANAGER, {"Reload": Method(reload_for, needs_caller=True)}, properties)

@@ -1,0 +1,100 @@
+"""org.leddaemon1.Notifications"""
+
+from math import ceil, inf
+
+from leddaemon import clock
+from leddaemon.bus.connection import Variant, plain
+from leddaemon.bus.interface import Interface, Later, Method, Property
+from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH
+from leddaemon.bus.server import Server
+from leddaemon.light.notification import Caller, Notification, find_pattern
+from leddaemon.light.pattern import restyled
+from leddaemon.service.lights import Lights
+from leddaemon.service.notifier import Notifier
+
+_OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d"}
+
+
+def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
+    """Calls succeed though the hardware fails: an error would lose the id of a kept notification."""
+
+    def notify(caller: Caller, pattern: str, options: dict[str, Variant]) -> Later:
+        id, shown = notifier.notify(pattern, plain(options), caller)
+        return Later(shown, [id], ignore_hardware=True)
+
+    def cancel(caller: Caller, id: int) -> Later:
+        return Later(notifier.cancel(id, caller), ignore_hardware=True)
+
+    def cancel_tag(caller: Caller, tag: str) -> Later:
+        return Later(notifier.cancel_tag(tag, caller), ignore_hardware=True)
+
+    def cancel_all(caller: Caller) -> Later:
+        return Later(notifier.cancel_all(caller), ignore_hardware=True)
+
+    def list_all() -> list[object]:
+        now = clock.now()
+        return [[_describe(one, now, lights.leds[one.led].notification is one) for one in notifier.stack]]
+
+    def get_pattern(name: str) -> list[object]:
+        steps, defaults = find_pattern(lights.config.patterns, name)
+        options = dict(defaults)
+        styled = restyled(steps, options.pop("color", None), options.pop("period_ms", None))
+        return [
+            [[color.hex, round(fade_ms), round(hold_ms)] for color, fade_ms, hold_ms in styled],
+            {key: Variant(_OPTION_SIGNATURES[type(value)], value) for key, value in options.items()},
+        ]
+
+    def on_added(notification: Notification) -> None:
+        if notification.bound:
+            server.callers.watch(notification.caller.sender)
+
+    def on_ended(notification: Notification, reason: str) -> None:
+        def emit(_shown: object = None) -> None:
+            server.bus.emit(ROOT_PATH, NOTIFICATIONS, "Ended", "us", notification.id, reason)
+
+        if notification.bound:
+            server.callers.unwatch(notification.caller.sender)
+        if led := lights.leds.get(notification.led):
+            led.chip.shown().add_done_callback(emit)  # so that it never overtakes the reply to Notify
+        else:
+            emit()
+
+    notifier.added.listen(on_added)
+    notifier.ended.listen(on_ended)
+    server.callers.left.listen(
+        lambda sender: notifier.end_where(
+            lambda one: one.bound and one.caller.sender == sender, "caller-left"
+        )
+    )
+    methods = {
+        "Notify": Method(notify, {"pattern": "s", "options": "a{sv}"}, {"id": "u"}, needs_caller=True),
+        "Cancel": Method(cancel, {"id": "u"}, needs_caller=True),
+        "CancelTag": Method(cancel_tag, {"tag": "s"}, needs_caller=True),
+        "CancelAll": Method(cancel_all, needs_caller=True),
+        "List": Method(list_all, gives={"notifications": "aa{sv}"}),
+        "GetPattern": Method(get_pattern, {"name": "s"}, {"steps": "a(suu)", "defaults": "a{sv}"}),
+    }
+    patterns = Property("as", lambda: list(lights.config.patterns))
+    return Interface(NOTIFICATIONS, methods, {"Patterns": patterns}, {"Ended": {"id": "u", "reason": "s"}})
+
+
+def _describe(notification: Notification, now: float, is_showing: bool) -> dict[str, Variant]:
+    """What is not known, or does not apply, is left out."""
+    caller, left_s = notification.caller, notification.end - now
+    entries = {
+        "id": ("u", notification.id),
+        "led": ("s", notification.led),
+        "pattern": ("s", notification.pattern),
+        "priority": ("u", notification.priority),
+        "tag": ("s", notification.tag),
+        "bind": ("b", notification.bound),
+        "showing": ("b", is_showing),
+        "sender": ("s", caller.sender),
+        "uid": ("u", caller.uid),
+        "pid": ("u", caller.pid),
+        "program": ("s", caller.program or None),
+        "remaining_ms": ("t", min(max(ceil(left_s * 1000), 0), 2**63) if left_s < inf else None),
+    }
+    return {
+        key: Variant(signature, value) for key, (signature, value) in entries.items() if value is not None
+    }

@@ -1,0 +1,121 @@
+"""From a call to its reply. Calls are handled in order, and errors are translated here alone."""
+
+import asyncio
+import logging
+from functools import partial
+from typing import Any
+
+from dbus_next import MessageFlag
+
+from leddaemon.bus.callers import Callers
+from leddaemon.bus.connection import MAX_CALL_ARRAY_BYTES, Connection, Message, RemoteError
+from leddaemon.bus.interface import Later, Method
+from leddaemon.bus.names import DBUS_ERROR, HARDWARE_ERROR, SERVICE
+from leddaemon.bus.objects import DispatchError, ObjectTree
+from leddaemon.errors import (
+    AccessDeniedError,
+    HardwareError,
+    InvalidInputError,
+    LimitError,
+    NotSupportedError,
+    StartError,
+)
+from leddaemon.text import printable
+
+log = logging.getLogger(__name__)
+
+_DO_NOT_QUEUE, _PRIMARY_OWNER = 4, 1
+_ERROR_NAMES = {
+    LimitError: DBUS_ERROR + "LimitsExceeded",
+    InvalidInputError: DBUS_ERROR + "InvalidArgs",
+    NotSupportedError: DBUS_ERROR + "NotSupported",
+    AccessDeniedError: DBUS_ERROR + "AccessDenied",
+    HardwareError: HARDWARE_ERROR,
+}
+
+
+class Server:
+    def __init__(self, bus: Connection) -> None:
+        self.bus = bus
+        self.objects = ObjectTree(bus)
+        self.callers = Callers(bus)
+        self._is_stopping = False
+        # A call that activated the daemon arrives with the name, before there are objects.
+        self._early: list[tuple[Message, bool]] = []
+        bus.on_call = lambda call, was_cut: self._early.append((call, was_cut))
+
+    async def take_name(self) -> None:
+        try:
+            reply = await self.bus.ask_bus("RequestName", "su", SERVICE, _DO_NOT_QUEUE)
+        except RemoteError as error:
+            raise StartError(f"cannot own {SERVICE}: {error}; is its bus policy installed?") from None
+        if reply.body != [_PRIMARY_OWNER]:
+            raise StartError(f"another leddaemon already owns {SERVICE} on this bus")
+
+    def start(self) -> None:
+        self.bus.on_call = self._handle
+        while self._early:
+            self._handle(*self._early.pop(0))
+
+    def stop(self) -> None:
+        """A change accepted from now on would miss the last save."""
+        self._is_stopping = True
+
+    def _handle(self, call: Message, was_cut: bool) -> None:
+        try:
+            method = self.objects.find_method(call.path, call.interface, call.member)
+            signature = "".join(method.takes.values())
+            if call.signature != signature:
+                wanted = ", ".join(f"{kind} {name}" for name, kind in method.takes.items())
+                raise InvalidInputError(
+                    f'{call.member} takes "{signature}" ({wanted}), not "{call.signature}"'
+                )
+            if was_cut:
+                raise LimitError(f"an array in the call is over the limit of {MAX_CALL_ARRAY_BYTES} bytes")
+        except Exception as error:
+            self._refuse(call, error)
+            return
+        if method.needs_caller:
+            self.callers.identify(call.sender, partial(self._run, call, method))
+        else:
+            self.callers.in_turn(call.sender, partial(self._run, call, method))
+
+    def _run(self, call: Message, method: Method, *caller: object) -> None:
+        try:
+            if self._is_stopping:
+                raise DispatchError("Failed", "the daemon is stopping")
+            result = method.handler(*caller, *call.body)
+            if not isinstance(result, Later):
+                self._reply(call, method, result)
+            elif _wants_reply(call) or isinstance(result.outcome, asyncio.Task):
+                result.outcome.add_done_callback(partial(self._finish, call, method, result))
+        except Exception as error:
+            self._refuse(call, error)
+
+    def _finish(self, call: Message, method: Method, later: Later, outcome: asyncio.Future[Any]) -> None:
+        try:
+            if (error_text := outcome.result()) and not later.ignore_hardware:
+                raise HardwareError(error_text)
+            self._reply(call, method, later.reply)
+        except Exception as error:
+            self._refuse(call, error)
+
+    def _reply(self, call: Message, method: Method, body: Any) -> None:
+        if _wants_reply(call):
+            self.bus.send(Message.new_method_return(call, "".join(method.gives.values()), list(body)))
+
+    def _refuse(self, call: Message, error: Exception) -> None:
+        name = next((name for kind, name in _ERROR_NAMES.items() if isinstance(error, kind)), None)
+        text = "\n".join(map(printable, str(error).split("\n")))
+        if isinstance(error, DispatchError):
+            name = DBUS_ERROR + error.name
+        elif name is None:
+            log.error("fault in %s", call.member, exc_info=error)
+            name, text = DBUS_ERROR + "Failed", "a fault in leddaemon; its log has the details"
+        log.debug("refused %s from %s: %s", call.member, call.sender, text)
+        if _wants_reply(call):
+            self.bus.send(Message.new_error(call, name, text))
+
+
+def _wants_reply(call: Message) -> bool:
+    return not call.flags.value & MessageFlag.NO_REPLY_EXPECTED.value

@@ -1,0 +1,85 @@
+"""The `leddaemon` command."""
+
+import argparse
+import asyncio
+import logging
+import os
+import signal
+from pathlib import Path
+
+from leddaemon import __version__, daemon
+from leddaemon.clock import BoottimeLoop
+from leddaemon.config.load import load_config
+from leddaemon.config.model import Config
+from leddaemon.errors import ConfigError, StartError
+from leddaemon.light.pattern import BUILT_IN
+from leddaemon.system.logs import LEVELS, set_up_logging
+from leddaemon.text import printable
+
+log = logging.getLogger(__name__)
+
+SIMULATED_BOARD = Path(__file__).parent / "simulator" / "board.toml"
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="leddaemon", description="Drive a board's LEDs and offer them over D-Bus.", allow_abbrev=False
+    )
+    add = parser.add_argument
+    add("--config", type=Path, metavar="FILE", help="default: /etc/leddaemon/config.toml")
+    add("--bus", default="system", metavar="system|session|ADDRESS", help="default: system")
+    add("--state-dir", type=Path, metavar="DIR", help="for the resting state; default: $STATE_DIRECTORY")
+    add("--runtime-dir", type=Path, metavar="DIR", help="for notifications; default: $RUNTIME_DIRECTORY")
+    add("--simulate", action="store_true", help="drive models of the chips; without --config, one of each")
+    mode = parser.add_mutually_exclusive_group().add_argument
+    mode("--check", action="store_true", help="validate the configuration and print its currents")
+    mode("--clean-up", action="store_true", help="apply on_stop if the last daemon crashed, and exit")
+    add("--log-level", type=str.lower, choices=LEVELS, default="info", help="default: info")
+    add("--version", action="version", version=f"leddaemon {__version__}")
+    return parser
+
+
+def main() -> int:
+    args = _parser().parse_args()
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
+    set_up_logging(args.log_level)
+    options = daemon.Options(
+        config=args.config or (SIMULATED_BOARD if args.simulate else None),
+        bus=args.bus,
+        state_dir=args.state_dir or _folder_from("STATE_DIRECTORY"),
+        runtime_dir=args.runtime_dir or _folder_from("RUNTIME_DIRECTORY"),
+        simulate=args.simulate,
+    )
+    try:
+        config = load_config(options.config)
+        if args.check:
+            print(*map(printable, _report(config)), sep="\n")
+            return 0
+        with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
+            return (
+                0 if runner.run((daemon.clean_up if args.clean_up else daemon.serve)(options, config)) else 1
+            )
+    except ConfigError as error:
+        for problem in error.problems:
+            log.error("%s", problem)
+        return os.EX_CONFIG
+    except StartError as error:
+        log.error("%s", error)
+        return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+
+
+def _folder_from(variable: str) -> Path | None:
+    first = os.environ.get(variable, "").split(":")[0]  # systemd joins several with colons
+    return Path(first) if first else None
+
+
+def _report(config: Config) -> list[str]:
+    lines = [
+        f"{led.name}: {led.chip}, {config.chips[led.place].describe(led.lamp)}"
+        for led in config.leds.values()
+    ]
+    if own := [name for name, pattern in config.patterns.items() if pattern is not BUILT_IN.get(name)]:
+        lines.append(f"patterns: {', '.join(own)}")
+    return [*lines, "The configuration is valid." if config.leds else "No LED is configured."]

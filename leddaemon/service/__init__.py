@@ -1,0 +1,1 @@
+"""The LEDs and notifications at run time: requests go in, shows for the chips come out."""

@@ -1,0 +1,1 @@
+"""The daemon as part of a system: logs, systemd, stored state, and the kernel's LED class."""

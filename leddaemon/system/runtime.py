@@ -1,0 +1,134 @@
+"""The runtime folder: what outlives a restart of the daemon, but not a reboot."""
+
+import fcntl
+import logging
+import os
+from contextlib import suppress
+from functools import cache
+from math import inf
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from leddaemon import values
+from leddaemon.errors import InvalidInputError, StartError
+from leddaemon.light.color import parse_color
+from leddaemon.light.notification import OPTIONS, Caller, Notification
+from leddaemon.light.pattern import MIN_PERIOD_MS, Step, Steps, period_of
+from leddaemon.system.store import Format, Pace
+
+log = logging.getLogger(__name__)
+
+NOTIFICATIONS_FILE = "notifications.json"
+NOTIFICATIONS_PACE = Pace(quiet_s=0.1, longest_s=1)
+
+
+class RunMarker:
+    """A file that exists from before the first write until the chips are at rest, locked while we live."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self.was_left_behind = True  # with no marker to look at, assume the worst
+        self._path = None
+        if folder is None:
+            return
+        path = folder / "running"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            existed = path.exists()
+            fcntl.flock(os.open(path, os.O_CREAT | os.O_WRONLY, 0o644), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise StartError(f"another leddaemon is running from {folder}") from None
+        except OSError as error:
+            log.warning("cannot write to %s: %s", folder, error.strerror)
+        else:
+            self.was_left_behind, self._path = existed, path
+
+    def remove(self) -> None:
+        if self._path:
+            with suppress(OSError):
+                self._path.unlink()
+
+
+class Pending(NamedTuple):
+    """The unbound notifications. Their times are on the boot's clock, so they mean nothing after it."""
+
+    boot_id: str
+    last_id: int
+    notifications: list[Notification]
+
+
+@cache
+def boot_id() -> str:
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return ""
+
+
+def _encode(pending: Pending) -> dict[str, Any]:
+    notifications = [
+        one._asdict()
+        | {
+            "steps": [[color.hex, fade_ms, hold_ms] for color, fade_ms, hold_ms in one.steps],
+            "caller": one.caller._asdict(),
+            "end": one.end if one.end < inf else None,
+        }
+        for one in pending.notifications
+    ]
+    return pending._asdict() | {"notifications": notifications}
+
+
+def _decode(document: dict[str, Any]) -> Pending:
+    pending = Pending(**values.fields(document, _PENDING, required=_PENDING))
+    if len({one.id for one in pending.notifications}) < len(pending.notifications):
+        raise InvalidInputError("two notifications have one id")
+    return pending
+
+
+def _items(value: object, length: int | None = None) -> list[Any]:
+    if not isinstance(value, list) or length not in (None, len(value)):
+        raise InvalidInputError(f"expected a list{f' of {length}' if length else ''}")
+    return value
+
+
+def _time(value: object) -> float:
+    return values.number(value, 0, 1e30)
+
+
+def _steps(value: object) -> Steps:
+    triples = (_items(step, 3) for step in _items(value))
+    steps = tuple(Step(parse_color(color), _time(fade), _time(hold)) for color, fade, hold in triples)
+    if round(period_of(steps)) < MIN_PERIOD_MS:
+        raise InvalidInputError("the period is too short")
+    return steps
+
+
+def _id_or_none(value: object) -> int | None:
+    return None if value is None else values.integer(value)
+
+
+_CALLER: dict[str, values.Check[Any]] = {
+    "sender": values.string,
+    "uid": _id_or_none,
+    "pid": _id_or_none,
+    "program": values.string,
+}
+_NOTIFICATION: dict[str, values.Check[Any]] = {
+    **{key: OPTIONS[key] for key in ("led", "brightness", "priority", "tag")},
+    "id": lambda value: values.integer(value, 1),
+    "pattern": values.string,
+    "steps": _steps,
+    "bound": values.boolean,
+    "caller": lambda value: Caller(**values.fields(value, _CALLER)),
+    "start": _time,
+    "end": lambda value: inf if value is None else _time(value),
+    "end_reason": values.one_of("finished", "expired"),
+}
+_PENDING: dict[str, values.Check[Any]] = {
+    "boot_id": values.string,
+    "last_id": values.integer,
+    "notifications": lambda value: [
+        Notification(**values.fields(one, _NOTIFICATION, required=_NOTIFICATION)) for one in _items(value)
+    ],
+}
+
+NOTIFICATIONS_FORMAT = Format(1, _encode, _decode)

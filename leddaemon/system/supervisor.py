@@ -1,0 +1,64 @@
+"""Talking to systemd: readiness, the status line, the watchdog and the descriptor store."""
+
+import asyncio
+import logging
+import os
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from leddaemon.text import printable
+
+log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    """Does nothing when no systemd listens."""
+
+    def __init__(self) -> None:
+        self.stored_descriptors: dict[str, int] = {}
+        self._systemd: Any = None
+        self._status = ""
+        if "NOTIFY_SOCKET" not in os.environ:
+            return
+        try:
+            import systemd.daemon
+        except ImportError:
+            log.warning("systemd will not hear that the daemon is ready; install systemd-python")
+            return
+        self._systemd = systemd.daemon
+        self.stored_descriptors = {name: fd for fd, name in self._systemd.listen_fds_with_names().items()}
+
+    def ready(self) -> None:
+        self._notify("READY=1")
+
+    def reloading(self) -> None:
+        self._notify(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
+
+    def stopping(self) -> None:
+        self._notify("STOPPING=1")
+
+    def status(self, text: str) -> None:
+        if text != self._status:
+            self._status = text
+            self._notify(f"STATUS={printable(text)}")
+
+    def store(self, name: str, descriptor: int) -> None:
+        self._notify(f"FDSTORE=1\nFDPOLL=0\nFDNAME={name}", [descriptor])
+
+    def unstore(self, name: str) -> None:
+        self._notify(f"FDSTOREREMOVE=1\nFDNAME={name}")
+
+    def feed_watchdog(self) -> None:
+        """From a timer of the event loop, so that a loop which is stuck starves it."""
+        limit_us, pid = os.environ.get("WATCHDOG_USEC", ""), os.environ.get("WATCHDOG_PID")
+        if self._systemd and limit_us.isdecimal() and int(limit_us) and pid in (None, str(os.getpid())):
+            self._notify("WATCHDOG=1")
+            asyncio.get_running_loop().call_later(int(limit_us) / 2e6, self.feed_watchdog)
+
+    def _notify(self, message: str, descriptors: Sequence[int] | None = None) -> None:
+        if self._systemd:
+            try:
+                self._systemd.notify(message, fds=descriptors)
+            except OSError as error:
+                log.warning("cannot tell systemd %s: %s", message, error.strerror)
