@@ -1,0 +1,133 @@
+"""Hardware that fails, is absent, hangs or browns out."""
+
+import logging
+from itertools import count, pairwise
+
+import pytest
+
+from leddaemon.service.lights import PARK_LIMIT_S
+from tests.chips.test_backlights import BOOST, EN, FB, PWM, REMOTE, model_of
+from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
+
+STATUS = "/dev/i2c-1 0x38"
+
+
+def interrupted_fade(rig):
+    rig.ask(brightness=100, fade_ms=2000)
+    rig.wait(0.2)
+    rig.ask(brightness=70)
+
+
+def sleep_and_wake(rig):
+    rig.run(rig.lights.sleep())
+    rig.do(rig.lights.wake)
+
+
+OPERATIONS = {
+    "dim": lambda rig: rig.ask(brightness=5),
+    "brighten": lambda rig: rig.ask(brightness=100),
+    "off": lambda rig: rig.ask(on=False),
+    "fade up": lambda rig: rig.ask(brightness=100, fade_ms=1500),
+    "fade off": lambda rig: rig.ask(on=False, fade_ms=1500),
+    "fade in software": lambda rig: rig.ask(brightness=90, fade_ms=100, in_software=True),
+    "interrupted fade": interrupted_fade,
+    "breathe": lambda rig: rig.notify("breathe", count=1, period_ms=1500),
+    "resync": lambda rig: rig.do(rig.led().resync),
+    "suspend": sleep_and_wake,
+}
+CHIPS = {
+    "ncp5623 slow": (RGB, EVERY_UNKNOWN[0]),
+    "ncp5623 fast": (RGB + 'enable = "EN"', EVERY_UNKNOWN[-1]),
+    "ncp5008": (REMOTE, None),
+    "ncp9003": (BOOST + EN + PWM + FB, None),
+}
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_a_failure_at_every_write_ends_in_the_right_light(chip, operation):
+    def outcome(nth, is_taken):
+        with Rig(*CHIPS[chip]) as rig:
+            rig.set(brightness=40)
+            rig.board.failures[rig.board.attempts + nth] = is_taken
+            OPERATIONS[operation](rig)
+            rig.wait(5)
+            assert rig.led().chip.error == ""
+            return model_of(rig).currents_ma(), not rig.board.failures
+
+    right, _ = outcome(10_000, False)
+    for nth in count():
+        results = [outcome(nth, is_taken) for is_taken in (False, True)]
+        assert [light for light, _ in results] == [right, right]
+        if not results[0][1]:
+            break
+    assert nth > 0 or (chip, operation) == ("ncp5008", "dim")  # which stays on its lowest level
+
+
+@pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
+def test_a_kill_at_any_moment_of_a_fade(unknowns):
+    for after_ms in range(0, 3000, 130):
+        with Rig(unknowns=unknowns) as rig:
+            rig.ask(color="white", fade_ms=3000)
+            rig.wait(after_ms / 1000)
+            rig.kill_and_restart()
+            assert rig.set(color="lime") == ""
+            assert rig.chip.currents_ma() == [0, 30, 0]
+
+
+@pytest.mark.parametrize(("config", "wire"), [(RGB, STATUS), (REMOTE, "CLOCK"), (BOOST + PWM, "pwmchip0:0")])
+def test_an_absent_chip_is_retried_and_restored(config, wire, caplog):
+    caplog.set_level(logging.INFO)
+    with Rig(config + '[leds.other]\nchip = "ncp5623c"\nbus = 1\n', unplugged=[wire]) as rig:
+        assert "plug it in" in rig.set(on=True)
+        assert rig.set("other", color="red") == ""
+        tries = rig.record(60, lambda: rig.board.attempts, every_s=0.05)
+        gaps = [b - a for (a, _), (b, _) in pairwise(tries)]
+        assert 4.9 < max(gaps) < 5.1
+        rig.board.unplugged.clear()
+        rig.wait(5.1)
+        assert rig.led().chip.error == ""
+        assert all(model_of(rig).currents_ma())
+        assert [record.levelname for record in caplog.records] == ["WARNING", "INFO"]
+
+
+def test_a_hung_write_is_answered_and_does_not_hold_up_the_stop():
+    with Rig() as rig:
+        rig.board.stall_s = 3600
+        started = rig.now
+        assert "hung" in rig.set(color="red")
+        assert "hung" in rig.set(color="blue")
+        assert rig.now - started == pytest.approx(2, abs=0.01)
+        assert not rig.run(rig.lights.stop())
+        assert rig.now - started <= 2.01 + PARK_LIMIT_S
+
+
+def test_a_hung_write_that_returns_is_followed_by_the_newest_request():
+    with Rig() as rig:
+        rig.board.stall_s = 10
+        rig.set(color="red")
+        rig.set(color="blue")
+        rig.board.stall_s = 0
+        rig.wait(10)
+        assert (rig.chip.currents_ma(), rig.led().chip.error) == ([0, 0, 30], "")
+
+
+@pytest.mark.parametrize(("config", "after"), [("", [0, 0, 0]), ("refresh_s = 10", [30, 0, 0])])
+def test_refresh_repairs_a_silent_brown_out(config, after):
+    with Rig(RGB + config) as rig:
+        rig.set(color="red")
+        assert len(rig.record(25, every_s=0.1)) == 1
+        rig.chip.brown_out()
+        rig.wait(10)
+        assert rig.chip.currents_ma() == after
+
+
+def test_a_flood_is_coalesced():
+    with Rig(frame_s=0.01) as rig:
+        outcomes = []
+        for n in range(1000):
+            rig.loop.call_later(n / 10_000, lambda n=n: outcomes.append(rig.led().change(brightness=n / 10)))
+        rig.take_writes()
+        rig.wait(1)
+        assert [outcome.result() for outcome in outcomes] == [""] * 1000
+        assert len(rig.take_writes()) < 20

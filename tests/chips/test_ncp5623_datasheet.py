@@ -1,0 +1,83 @@
+"""The datasheet's figures, held against the driver's commands and against the model."""
+
+import pytest
+
+from leddaemon.chips.ncp5623.registers import Levels, Shadow, peak_ma
+from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
+from tests.support.wire import Frame, judge
+
+# Table 3: mA at steps 0 to 31 with a reference current of 11.5 µA. It cuts off after two decimals.
+TABLE_3_RSET_OHM = 0.6 / 11.5e-6
+TABLE_3 = [
+    *(0, 0.92, 0.95, 0.98, 1.02, 1.06, 1.10, 1.15, 1.20, 1.25, 1.31, 1.38, 1.45, 1.53, 1.62, 1.72),
+    *(1.84, 1.97, 2.12, 2.30, 2.50, 2.76, 3.06, 3.45, 3.94, 4.60, 5.52, 6.90, 9.20, 13.80, 27.60, 27.60),
+]
+
+
+class Bench:
+    def __init__(self, *frames, rset_ohm=48_000, **unknowns):
+        self.now = 0
+        self.chip = Ncp5623Model(lambda: self.now, rset_ohm, Unknowns(**unknowns))
+        self.send(*frames)
+
+    def send(self, *frames):
+        for frame in frames:
+            self.chip.receive(frame)
+
+    def steps_at(self, *times_ms):
+        steps = []
+        for time_ms in times_ms:
+            self.now = time_ms / 1000
+            steps.append(self.chip.step)
+        return steps
+
+
+@pytest.mark.parametrize("step", range(32))
+def test_table_3(step):
+    chip = Bench(0x5F, 0x20 | step, rset_ohm=TABLE_3_RSET_OHM).chip
+    assert chip.currents_ma()[0] == pytest.approx(TABLE_3[step], abs=0.01)
+    assert peak_ma(TABLE_3_RSET_OHM, step) == pytest.approx(TABLE_3[step], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "step_ms", "frames"),
+    [
+        (5, 15, 24, [0b1010_1111, 0b1110_0011]),  # the upward example
+        (15, 1, 32, [0b1100_0001, 0b1110_0100]),  # the downward example
+        (5, 15, 16, [0b1010_1111, 0b1110_0010]),  # ten steps of 16 ms take 160 ms
+    ],
+)
+def test_ramp_examples(start, end, step_ms, frames):
+    shadow = Shadow()
+    setup = shadow.set_levels(Levels(start, (31, 0, 0)))
+    assert shadow.run_ramp(end, step_ms // 8) == frames
+    bench = Bench(*setup, *frames)
+    total_ms = abs(end - start) * step_ms
+    last_but_one = end + (1 if end < start else -1)
+    assert bench.steps_at(step_ms - 1, total_ms - 1, total_ms, 10_000) == [start, last_but_one, end, end]
+    assert bench.chip.misuse == []
+
+
+@pytest.mark.parametrize(("mhz", "total_ms"), [(0.8, 200), (1.2, 134)])
+def test_the_oscillator_sets_the_pace(mhz, total_ms):
+    assert Bench(0x25, 0xAF, 0xE2, oscillator_mhz=mhz).steps_at(total_ms - 1, total_ms) == [14, 15]
+
+
+@pytest.mark.parametrize(
+    "frames",
+    [(0x2A, 0xA5, 0xE1), (0x2A, 0xCF, 0xE1), (0x2A, 0xAB, 0xE1), (0x25, 0xAF, 0xE1, 0x23)],
+    ids=["up to a lower target", "down to a higher one", "one step", "disturbed"],
+)
+def test_the_model_wraps_and_the_judge_objects(frames):
+    bench = Bench(0x41, 0x60, 0x80, *frames)
+    assert {0, 31} <= set(bench.steps_at(*range(0, 400, 4)))
+    assert bench.chip.misuse
+    assert judge(Frame(0, 0x38, 0, bytes([byte])) for byte in (0x41, 0x60, 0x80, *frames)).faults
+
+
+@pytest.mark.parametrize(("keeps", "woken"), [(True, [15, 0, 0]), (False, [30, 30, 30])])
+def test_registers_in_shutdown(keeps, woken):
+    bench = Bench(0x50, 0x3E, 0x00, keeps_registers=keeps)
+    assert bench.chip.currents_ma() == [0, 0, 0]
+    bench.send(0x3E)
+    assert bench.chip.currents_ma() == woken

@@ -1,0 +1,121 @@
+"""The resting state, start-up, reload, sleep and stop."""
+
+import pytest
+
+from leddaemon.errors import InvalidInputError
+from leddaemon.light.color import parse_color
+from leddaemon.light.resting import Resting
+from leddaemon.service.lights import Remembered
+from tests.support.virtual import RGB, Rig
+
+PANEL = '[leds.panel]\nchip = "ncp5008"\ncs = "CS"\nclock = "CLOCK"\n'
+
+
+def test_on_returns_to_the_last_colour_and_the_last_brightness_above_0():
+    with Rig() as rig:
+        assert rig.led().resting[:3] == (parse_color("white"), 100, False)
+        for changes, state in [
+            ({"color": "red", "brightness": 40}, (40, True)),
+            ({"brightness": 0}, (0, False)),
+            ({"on": True}, (40, True)),
+            ({"on": False}, (40, False)),
+            ({"brightness": 70, "on": False}, (70, False)),
+            ({"brightness": 0}, (0, False)),
+            ({"color": "red"}, (70, True)),
+            ({}, (70, True)),
+        ]:
+            rig.set(**changes)
+            assert rig.led().resting[:3] == (parse_color("red"), *state)
+            assert any(rig.chip.currents_ma()) == state[1]
+        with pytest.raises(InvalidInputError, match="brightness is 0"):
+            rig.set(brightness=0, on=True)
+
+
+@pytest.mark.parametrize(
+    ("start", "delta", "end"),
+    [(50, 10, 60), (95, 10, 100), (5, -10, 0), (0, 10, 10), (0, -10, 0), (50, 0, 50)],
+)
+def test_steps_are_clamped(start, delta, end):
+    with Rig() as rig:
+        rig.set(brightness=start)
+        rig.run(rig.do(rig.led().step, delta, 0))
+        assert rig.led().resting.shown_brightness == end
+
+
+@pytest.mark.parametrize(
+    ("startup", "frames"),
+    [
+        ('"restore"', "40 60 80 3e 7f"),
+        ('"off"', "40 60 80 20 00"),
+        ('{ color = "blue" }', "40 60 80 3e 9f"),
+        ("{ brightness = 0 }", "40 60 80 20 00"),
+    ],
+)
+def test_the_first_write_is_the_right_light(startup, frames):
+    stored = Remembered({"status": Resting(parse_color("lime"), 100, True)})
+    with Rig(RGB + f"startup = {startup}", remembered=stored) as rig:
+        assert rig.take_bytes() == frames
+
+
+def test_reload_touches_only_what_changed():
+    with Rig() as rig:
+        rig.set(color="red")
+        rig.take_writes()
+        rig.reload(PANEL + RGB + 'on_stop = "keep"\nstartup = "off"')
+        rig.set("panel", brightness=70)
+        id = rig.notify("blink")
+        assert rig.led().name == "panel"
+        rig.reload(RGB)
+        assert {wire for _, wire, _ in rig.take_writes()} == {"CS", "CLOCK"}
+        assert (rig.board.models["CS"].level, rig.ended) == (0, [(id, "cancelled")])
+        rig.reload(RGB + PANEL)
+        assert rig.led("panel").resting.shown_brightness == 70
+
+
+@pytest.mark.parametrize(
+    ("change", "currents"),
+    [('order = "bgr"', [0, 0, 30]), ('enable = "EN"', [30, 0, 0]), ('curve = "linear"', [30, 0, 0])],
+)
+def test_reload_of_a_chip_in_mid_ramp(change, currents):
+    with Rig() as rig:
+        done = rig.ask(color="red", fade_ms=3000, wait=True)
+        rig.wait(0.2)
+        rig.reload(RGB + change)
+        rig.wait(3)
+        assert (rig.chip.currents_ma(), done.result()) == (currents, "")
+
+
+def test_reload_lowers_the_limits():
+    with Rig() as rig:
+        rig.set(color="red")
+        rig.reload(RGB + "max_current_ma = 10")
+        assert rig.chip.currents_ma() == [10, 0, 0]
+
+
+def test_two_leds_can_swap_their_lines():
+    lamps = '[leds.a]\nchip = "ncp9003"\nenable = "{}"\n[leds.b]\nchip = "ncp9003"\nenable = "{}"\n'
+    with Rig(lamps.format("X", "Y")) as rig:
+        rig.set("a", on=True)
+        rig.reload(lamps.format("Y", "X"))
+        assert [(rig.board.wires[line].last, rig.board.wires[line].is_held) for line in "XY"] == [
+            (False, True),
+            (True, True),
+        ]
+
+
+@pytest.mark.parametrize(("policy", "asleep"), [("off", [0, 0, 0]), ("keep", [30, 0, 0])])
+def test_sleep_and_stop_leave_no_ramp_and_no_frame_of_a_pattern(policy, asleep):
+    with Rig(RGB + f'on_sleep = "{policy}"\non_stop = "{policy}"') as rig:
+        rig.set(color="red")
+        for park in (rig.lights.sleep, rig.lights.stop):
+            rig.notify("breathe", color="blue", timeout_ms=5000)
+            rig.wait(0.3)
+            assert rig.chip.is_ramping
+            rig.run(park())
+            assert (rig.chip.currents_ma(), rig.chip.is_ramping) == (asleep, False)
+            if park == rig.lights.sleep:
+                rig.chip.brown_out()
+                rig.wait(60)
+                rig.do(rig.lights.wake)
+                rig.wait(0.01)
+                assert rig.chip.currents_ma() == [30, 0, 0]

@@ -1,0 +1,223 @@
+"""The service, its drivers and the simulated board on virtual time."""
+
+import asyncio
+import selectors
+import tomllib
+from math import inf
+from pathlib import Path
+
+from leddaemon.config.load import build_config
+from leddaemon.config.table import Findings
+from leddaemon.errors import HardwareError
+from leddaemon.light.color import parse_color
+from leddaemon.light.notification import Caller
+from leddaemon.service.lights import Lights, Remembered
+from leddaemon.service.notifier import Notifier
+from leddaemon.simulator.board import Board
+from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
+from tests.support.wire import Frame, Judge
+
+RGB = '[leds.status]\nchip = "ncp5623b"\nbus = 1\n'
+EVERY_UNKNOWN = [Unknowns(mhz, keeps) for mhz in (0.8, 1.0, 1.2) for keeps in (True, False)]
+ROOT_USER = Caller(":1.1", 0)
+
+
+def config_of(text):
+    return build_config({Path("config.toml"): tomllib.loads(text)}, Findings())
+
+
+class VirtualLoop(asyncio.SelectorEventLoop):
+    """Instead of sleeping, it moves its clock on."""
+
+    def __init__(self):
+        loop = self
+
+        class Selector(selectors.SelectSelector):
+            def select(self, timeout=None):
+                assert timeout is not None, "nothing is scheduled, so this would wait for ever"
+                loop.now += timeout
+                loop.wake_ups += timeout > 0
+                return []
+
+        self.now, self.wake_ups, self.crashes = 100.0, 0, []
+        super().__init__(Selector())
+        self.set_exception_handler(lambda _loop, context: self.crashes.append(context))
+
+    def time(self):
+        return self.now
+
+
+class VirtualWorker:
+    def __init__(self, board):
+        self._board = board
+
+    def run(self, job):
+        loop, result = self._board.loop, self._board.loop.create_future()
+
+        def work():
+            failure = None
+            try:
+                job()
+            except Exception as error:
+                failure = error
+            # From a timer, so that whatever fell due during the writes comes first.
+            loop.call_later(0, lambda: result.done() or result.set_result(failure))
+
+        self._board.jobs.append(loop.call_later(self._board.stall_s, work))
+        return result
+
+    def close(self):
+        pass
+
+
+class WatchedBoard(Board):
+    """Records every write, judges the NCP5623's, and fails those it is told to."""
+
+    def __init__(self, loop, unknowns, frame_s):
+        super().__init__(loop.time, unknowns)
+        self.loop, self.frame_s, self.stall_s = loop, frame_s, 0
+        self.writes, self.judges, self.faults, self.jobs = [], {}, [], []
+        self.attempts = 0
+        self.failures = {}  # from the number of an attempt to whether the chip takes the byte all the same
+
+    def wire_up(self, chip):
+        if hasattr(chip, "limits"):
+            judge = self.judges.setdefault(f"{chip.bus} {chip.address:#04x}", Judge())
+            judge.rset_ohm, judge.max_current_ma, judge.max_total_ma = chip.limits
+        return super().wire_up(chip)
+
+    def worker(self):
+        return VirtualWorker(self)
+
+    def carry(self, wire, value):
+        is_taken = self.failures.pop(self.attempts, None)
+        self.attempts += 1
+        self.loop.now += self.frame_s
+        if is_taken is not False:
+            super().carry(wire, value)
+            self.writes.append((self.loop.now, wire.name, value))
+            if judge := self.judges.get(wire.name):
+                judge.receive(Frame(self.loop.now, 0, 0, bytes([value])))
+                self._check_limits(self.models[wire.name], judge)
+        if is_taken is not None:
+            raise HardwareError("an injected failure")
+
+    def _check_limits(self, model, judge):
+        step = model.highest_step_ahead()
+        total_ma, peak_ma = sum(model.currents_ma(step)), model.peak_ma(step)
+        if total_ma > judge.max_total_ma + 1e-6 or peak_ma > judge.max_current_ma + 1e-6:
+            self.faults.append(f"{self.loop.now:.6f}: the chip draws {total_ma:.1f} mA, {peak_ma:.1f} peak")
+
+
+class Rig:
+    """Its methods are plain calls: each runs the loop for as long as it needs."""
+
+    def __init__(self, config=RGB, unknowns=None, frame_s=0.0003, remembered=None, unplugged=()):
+        self.loop = VirtualLoop()
+        self.board = WatchedBoard(self.loop, unknowns, frame_s)
+        self.board.unplugged.update(unplugged)
+        self.config = config_of(config)
+        self.ended = []
+        self._start(remembered or Remembered({}), -inf)
+        self.wait(0.1)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, kind, *_details):
+        self._kill()
+        self.loop.close()
+        if kind is None:
+            assert not self.faults, self.faults
+
+    def _start(self, remembered, unattended_at):
+        self.lights = Lights(self.board.wire_up, remembered, unattended_at)
+        self.notifier = Notifier(self.lights)
+        self.notifier.ended.listen(lambda notification, reason: self.ended.append((notification.id, reason)))
+        self.run(self.lights.configure(self.config))
+
+    def _kill(self):
+        for job in self.board.jobs:
+            job.cancel()
+        for task in asyncio.all_tasks(self.loop):
+            task.cancel()
+        self.wait(0)
+
+    def kill_and_restart(self):
+        self._kill()
+        self._start(self.lights.remembered(), self.now)
+
+    def reload(self, config):
+        self.config = config_of(config)
+        self.run(self.lights.configure(self.config))
+        self.wait(0.05)
+
+    @property
+    def now(self):
+        return self.loop.now
+
+    @property
+    def faults(self):
+        judged = [fault for judge in self.board.judges.values() for fault in judge.faults]
+        misuse = [fault for model in self.board.models.values() for fault in getattr(model, "misuse", ())]
+        return self.board.faults + judged + misuse + self.loop.crashes
+
+    @property
+    def chip(self):
+        return next(model for model in self.board.models.values() if isinstance(model, Ncp5623Model))
+
+    @property
+    def ramps(self):
+        return sum(judge.ramps for judge in self.board.judges.values())
+
+    def led(self, name=""):
+        return self.lights.find(name)
+
+    def run(self, awaitable):
+        return self.loop.run_until_complete(awaitable)
+
+    def wait(self, seconds):
+        self.run(asyncio.sleep(seconds))
+
+    def do(self, function, *args, **kwargs):
+        """Call it on the loop."""
+
+        async def call():
+            return function(*args, **kwargs)
+
+        return self.run(call())
+
+    def ask(self, led="", color=None, **changes):
+        """A request, with its outcome still open."""
+        return self.do(self.led(led).change, color and parse_color(color), **changes)
+
+    def set(self, led="", **changes):
+        """A request, until it is answered. Returns the hardware's error."""
+        return self.run(self.ask(led, **changes))
+
+    def notify(self, pattern, caller=ROOT_USER, **options):
+        id, shown = self.do(self.notifier.notify, pattern, options, caller)
+        self.run(shown)
+        return id
+
+    def take_writes(self):
+        """Since the last call: (time, wire, value)."""
+        writes, self.board.writes = self.board.writes, []
+        return writes
+
+    def take_bytes(self):
+        return bytes(value for _, _, value in self.take_writes()).hex(" ")
+
+    def record(self, seconds, read=None, every_s=0.002):
+        """(time since now, value) at each change of what the chip puts out."""
+        read = read or self.chip.currents_ma
+        start, changes = self.now, [(0.0, read())]
+
+        async def sample():
+            while self.now < start + seconds:
+                await asyncio.sleep(every_s)
+                if (value := read()) != changes[-1][1]:
+                    changes.append((self.now - start, value))
+
+        self.run(sample())
+        return changes
