@@ -1,0 +1,1 @@
+"""`leddctl`, a D-Bus client like any other."""

@@ -1,0 +1,5 @@
+import sys
+
+from leddaemon.ctl.cli import main
+
+sys.exit(main())

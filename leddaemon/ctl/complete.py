@@ -1,0 +1,154 @@
+"""`leddctl __complete SHELL LINE [WORD]`, which the scripts in completions/ call.
+
+LINE is the command up to the cursor, and WORD the end of it that bash will replace. The first line of the
+answer is "words", "files" or "command". After "words" come the candidates, one on each line.
+"""
+
+import re
+import shlex
+from typing import TYPE_CHECKING, NamedTuple
+
+from leddaemon.ctl import terminal
+from leddaemon.ctl.failures import BAD_INPUT
+from leddaemon.ctl.verbs import GLOBAL_FLAGS, VERBS, Argument, Verb
+from leddaemon.errors import LedError
+from leddaemon.text import printable
+
+if TYPE_CHECKING:
+    from leddaemon.ctl.client import Client
+
+_PATIENCE_S = 2
+_CURSOR = "\0"  # no argument can contain it
+_COLORS = "red orange gold yellow lime green teal cyan blue navy purple magenta pink white 2700K 4000K 6500K"
+_HELP = Argument("--help", "show the help")
+_VERSION = Argument("--version", "show the version")
+
+Candidates = dict[str, str]  # each with its description
+
+
+class _Context(NamedTuple):
+    """What the finished words say about the next one."""
+
+    verb: Verb | None
+    flags: dict[str, Argument]
+    expected: Argument | None  # the flag that waits for its value, or else the next positional argument
+    bus: str
+
+
+def complete(request: list[str]) -> int:
+    if len(request) < 2:
+        terminal.warn("__complete is for the completion scripts")
+        return BAD_INPUT
+    shell, line, *replaced = request
+    words, open_quote = _split(line)
+    before, current = words[1:-1], words[-1]
+    context = _read(before)
+    lead, expected = "", context.expected
+    if current.startswith("--") and "=" in current:
+        flag = current.partition("=")[0]
+        lead, expected = f"{flag}=", context.flags.get(flag)
+    if "--" in before and context.verb and context.verb.takes_command:
+        terminal.show("command")
+    elif expected and expected.offers == "files":
+        terminal.show("files")
+    else:
+        found = _candidates(context._replace(expected=expected), current, bool(lead))
+        # A name that does not print as itself cannot be offered: the shell would put it on the terminal.
+        matches = {
+            lead + word: about
+            for word, about in found.items()
+            if word and word.isprintable() and (lead + word).startswith(current)
+        }
+        if shell == "bash":
+            kept = len(current) - len(_unquoted(replaced[0], open_quote)) if replaced else 0
+            lines = [_for_bash(word[kept:], open_quote) for word in matches]
+        else:
+            lines = [_described(shell, word, printable(about)) for word, about in matches.items()]
+        print("words", *filter(None, lines), sep="\n", flush=True)
+    return 0
+
+
+def _split(line: str) -> tuple[list[str], str]:
+    """The words, of which the last is the one at the cursor, and the quote that is still open there."""
+    for open_quote in ("", '"', "'"):
+        try:
+            words = shlex.split(line + _CURSOR + open_quote)
+        except ValueError:
+            continue
+        return [*words[:-1], words[-1].removesuffix(_CURSOR)], open_quote
+    return [""], ""
+
+
+def _unquoted(word: str, open_quote: str) -> str:
+    return _split(open_quote + word)[0][-1]
+
+
+def _read(words: list[str]) -> _Context:
+    flags = {one.name: one for one in (*GLOBAL_FLAGS, _HELP, _VERSION)}
+    verb, bus = None, "system"
+    waiting: Argument | None = None
+    positionals: list[Argument] = []
+    for word in words:
+        name, has_value, value = word.partition("=")
+        if waiting:
+            bus, waiting = word if waiting.name == "--bus" else bus, None
+        elif name in flags:
+            bus = value if name == "--bus" and has_value else bus
+            waiting = flags[name] if flags[name].metavar and not has_value else None
+        elif verb is None and word in VERBS:
+            verb = VERBS[word]
+            flags |= {one.name: one for one in verb.arguments if one.is_flag}
+            positionals = [one for one in verb.arguments if not one.is_flag]
+        elif positionals and not positionals[0].repeats:
+            del positionals[0]
+    return _Context(verb, flags, waiting or next(iter(positionals), None), bus)
+
+
+def _candidates(context: _Context, current: str, follows_equals: bool) -> Candidates:
+    expected = context.expected
+    if follows_equals or (expected and (expected.is_flag or not current.startswith("-"))):
+        return _values(expected.offers, context.bus) if expected else {}
+    if context.verb or current.startswith("-"):
+        return {name: flag.help for name, flag in context.flags.items()}
+    return {name: verb.summary for name, verb in VERBS.items()}
+
+
+def _values(offers: str | tuple[str, ...], bus: str) -> Candidates:
+    if isinstance(offers, tuple) or offers == "colors":
+        return dict.fromkeys(_COLORS.split() if offers == "colors" else offers, "")
+    import asyncio  # only names that the daemon knows pay for the imports
+
+    from leddaemon.ctl.client import with_client
+
+    try:
+        return with_client(bus, lambda client: asyncio.wait_for(_ask(client, offers), _PATIENCE_S))
+    except (LedError, TimeoutError):
+        return {}
+
+
+async def _ask(client: "Client", kind: str) -> Candidates:
+    from leddaemon.ctl.cancel import may_cancel
+
+    if kind == "leds":
+        return {led.name: led.chip for led in (await client.snapshot()).leds}
+    if kind == "patterns":
+        return dict.fromkeys(await client.pattern_names(), "")
+    return {
+        str(one["id"]) if kind == "ids" else one["tag"]: f"{one['pattern'] or 'steps'} on {one['led']}"
+        for one in await client.notifications()
+        if may_cancel(one)
+    }
+
+
+def _for_bash(word: str, open_quote: str) -> str:
+    """Bash inserts a candidate as it is, so one such as $(...) must come quoted, or not at all."""
+    if not open_quote:
+        return re.sub(r"[^\w%+,./:=@-]", r"\\\g<0>", word)
+    return "" if set(word) & set("'" if open_quote == "'" else '"$`\\!') else word
+
+
+def _described(shell: str, word: str, about: str) -> str:
+    if shell == "zsh":
+        word = re.sub(r"[\\:]", r"\\\g<0>", word)
+        about = about.replace("\\", "\\\\")
+    return f"{word}{':' if shell == 'zsh' else chr(9)}{about}" if about else word

@@ -1,0 +1,1 @@
+"""`leddctl desktop`: unread desktop notifications on the LED."""

@@ -1,0 +1,40 @@
+"""`desktop --check`: the rules as they were understood, and the defaults below them."""
+
+from math import inf
+from typing import Any
+
+from leddaemon.ctl import terminal
+from leddaemon.ctl.desktop.rules import DEFAULTS, Rule
+from leddaemon.ctl.quantities import format_duration, format_percent
+
+
+def report(rules: list[Rule], as_json: bool) -> None:
+    defaults = [Rule("(default)", {"urgency": (urgency,)}, effects) for urgency, effects in DEFAULTS.items()]
+    described = [
+        (rule, {key: _as_written(key, value) for key, value in rule.effects.items()})
+        for rule in rules + defaults
+    ]
+    if as_json:
+        terminal.show_json([{"name": rule.name, **rule.conditions, **effects} for rule, effects in described])
+        return
+    rows = [
+        [
+            rule.name,
+            ", ".join(f"{key} {'|'.join(globs)}" for key, globs in rule.conditions.items()) or "everything",
+            ", ".join(_phrase(key, value) for key, value in effects.items() if value is not False),
+        ]
+        for rule, effects in described
+    ]
+    terminal.show(*terminal.table(("RULE", "MATCHES", "SHOWS"), rows))
+
+
+def _as_written(key: str, value: Any) -> Any:
+    if key in ("timeout", "linger"):
+        return "forever" if value == inf else format_duration(value * 1000)
+    if key == "period":
+        return format_duration(value)
+    return format_percent(value) if key == "brightness" else value
+
+
+def _phrase(key: str, value: object) -> str:
+    return "nothing" if key == "ignore" else f"{key} {value}"

@@ -1,0 +1,123 @@
+"""Durations, percentages and counts, as people type and read them."""
+
+import re
+from typing import NamedTuple
+
+from leddaemon import values
+from leddaemon.errors import InvalidInputError, LimitError
+from leddaemon.light.color import parse_color
+from leddaemon.light.pattern import check_period
+from leddaemon.text import quoted
+
+ENDLESS = ("forever", "never", "none", "infinity")
+
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+_TERM = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")
+_UNITS_MS = {
+    word: size
+    for size, words in (
+        (1, "ms msec msecs millisecond milliseconds"),
+        (1000, "s sec secs second seconds"),
+        (60_000, "m min mins minute minutes"),
+        (3_600_000, "h hr hrs hour hours"),
+        (86_400_000, "d day days"),
+    )
+    for word in words.split()
+}
+
+
+class Level(NamedTuple):
+    percent: float
+    is_step: bool
+
+
+def duration_ms(value: object) -> int:
+    """A bare number is refused: `sleep` would take it for seconds, and the daemon for milliseconds."""
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    text = (quoted(value) if is_number else values.string(value)).strip().lower()
+    if re.fullmatch(_NUMBER, text):
+        if float(text):
+            raise InvalidInputError(f"{quoted(value)} needs a unit, as in {text[:20]}ms or {text[:20]}s")
+        return 0
+    if not text or _TERM.sub("", text):
+        raise InvalidInputError(f"{quoted(value)} is not a duration; write it as 500ms, 1.5s, 2min or 1h30m")
+    total_ms = 0.0
+    for number, unit in _TERM.findall(text):
+        if unit not in _UNITS_MS:
+            raise InvalidInputError(f"unknown unit {quoted(unit)}; use ms, s, min, h or d")
+        total_ms += float(number) * _UNITS_MS[unit]
+    if total_ms > values.MAX_UINT32:
+        raise LimitError(f"{quoted(value)} is over the limit of 49 days")
+    return values.duration_ms(total_ms)
+
+
+def is_endless(value: object) -> bool:
+    return isinstance(value, str) and value.strip().lower() in ENDLESS
+
+
+def timeout_ms(value: object) -> int:
+    """To the daemon, 0 is no timeout."""
+    return 0 if is_endless(value) else duration_ms(value)
+
+
+def fade_ms(value: object) -> int:
+    return values.fade_ms(duration_ms(value))
+
+
+def period_ms(value: object) -> int:
+    return check_period(duration_ms(value))
+
+
+def percent(value: object) -> float:
+    if not isinstance(value, str):
+        return values.percent(value)
+    number = re.fullmatch(rf"({_NUMBER})\s*%?", values.string(value).strip())
+    if not number or float(number[1]) > 100:
+        raise InvalidInputError(f"{quoted(value)} is not a percentage from 0% to 100%")
+    return float(number[1])
+
+
+def level(text: str) -> Level:
+    """A sign on either side makes a step, as in brightnessctl."""
+    parts = re.fullmatch(rf"([-+]?)({_NUMBER}\s*%?)([-+]?)", values.string(text).strip())
+    if not parts or (parts[1] and parts[3]):
+        raise InvalidInputError(f"{quoted(text)} is not a brightness; write it as 40%, +10% or 10%-")
+    sign, size = parts[1] or parts[3], percent(parts[2])
+    return Level(-size if sign == "-" else size, is_step=bool(sign))
+
+
+def whole_number(text: str, low: int = 0, high: int = values.MAX_UINT32) -> int:
+    if not re.fullmatch(r"[0-9]{1,10}", text.strip()) or not low <= int(text) <= high:
+        raise InvalidInputError(f"{quoted(text)} is not a whole number from {low} to {high}")
+    return int(text)
+
+
+def color(value: object) -> str:
+    return parse_color(value).hex
+
+
+def step(text: str) -> list[object]:
+    """COLOR:HOLD or COLOR:FADE:HOLD, as one step of Notify."""
+    name, *times = text.split(":")
+    if len(times) not in (1, 2):
+        raise InvalidInputError(f"{quoted(text)} is not a step; write it as red:200ms or red:1s:200ms")
+    return [color(name), fade_ms(times[0]) if len(times) == 2 else 0, duration_ms(times[-1])]
+
+
+def format_duration(total_ms: float) -> str:
+    """The two largest units at most, in a form that reads back."""
+    if round(total_ms) < 1000:
+        return f"{round(total_ms)}ms"
+    if round(total_ms, -1) < 10_000:
+        return f"{total_ms / 1000:.3g}s"
+    minutes, seconds = divmod(round(total_ms / 1000), 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    parts = [(days, "d"), (hours, "h"), (minutes, "min"), (seconds, "s")]
+    first = next(index for index, (count, _) in enumerate(parts) if count)
+    return " ".join(f"{count}{unit}" for count, unit in parts[first : first + 2] if count)
+
+
+def format_percent(value: float) -> str:
+    """Never 0% for an LED that gives light."""
+    return f"{max(round(value, 2), 0.01) if value else 0:g}%"

@@ -1,0 +1,124 @@
+"""All output. Text passes through `printable` here, so the only escape sequences are our own."""
+
+import json
+import os
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from leddaemon.errors import LedError
+from leddaemon.light.color import Color
+from leddaemon.text import printable
+
+BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
+
+_SHADES = "_.:-=+*#"  # from dark to full, for output without colour
+_CUBE_LEVELS = (0, 95, 135, 175, 215, 255)  # of the 256-colour palette
+
+
+class Span(NamedTuple):
+    text: str
+    style: str = ""  # the parameters of an SGR sequence
+
+
+Cell = str | Span | list[Span]
+
+
+def is_interactive() -> bool:
+    return bool(sys.stdout) and sys.stdout.isatty() and os.environ.get("TERM", "dumb") != "dumb"
+
+
+def has_color() -> bool:
+    return not os.environ.get("NO_COLOR") and (bool(os.environ.get("FORCE_COLOR")) or is_interactive())
+
+
+def swatch(color: Color, width: int = 2) -> Span:
+    if not has_color():
+        shade = max(round(max(color) / 255 * (len(_SHADES) - 1)), any(color))
+        return Span(_SHADES[shade] * width)
+    if os.environ.get("COLORTERM") in ("truecolor", "24bit"):
+        return Span(" " * width, "48;2;{};{};{}".format(*color))
+    red, green, blue = map(_nearest_in_cube, color)
+    return Span(" " * width, f"48;5;{16 + 36 * red + 6 * green + blue}")
+
+
+def strip(colors: Iterable[Color]) -> list[Span]:
+    """Framed, since dark cells vanish on a dark terminal."""
+    return [Span("|", DIM), *(swatch(color, 1) for color in colors), Span("|", DIM)]
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[list[Span]]:
+    """Lines of aligned columns. A column with nothing in it is left out."""
+    used = [index for index in range(len(header)) if any(_width(row[index]) for row in rows)]
+    every_row = [[Span(title, DIM) for title in header], *rows]
+    widths = {index: max(_width(row[index]) for row in every_row) for index in used}
+    lines = []
+    for row in every_row:
+        line: list[Span] = []
+        for index in used:
+            line += [*_spans(row[index]), Span(" " * (widths[index] - _width(row[index]) + 2))]
+        lines.append(line)
+    return lines
+
+
+def show(*lines: Cell) -> None:
+    _write("".join(f"{_render(line)}\n" for line in lines))
+
+
+def show_json(value: object) -> None:
+    _write(json.dumps(value, ensure_ascii=True) + "\n")  # which escapes every control character
+
+
+def redraw(lines: Sequence[Cell], lines_before: int) -> None:
+    """Draw over the last frame. Wrapping is off meanwhile, as it would spoil the count of lines."""
+    up = f"\x1b[{lines_before}A" if lines_before else ""
+    frame = "".join(f"\r{_render(line)}\x1b[K\n" for line in lines)
+    _write(f"\x1b[?7l{up}{frame}\x1b[J\x1b[?7h")
+
+
+def warn(*problems: object) -> None:
+    for problem in problems:
+        prompt(f"leddctl: {problem}", end="\n")
+
+
+def prompt(text: str, end: str = "") -> None:
+    if sys.stderr:
+        with suppress(OSError):  # there is nowhere left to say so
+            print(printable(text), end=end, file=sys.stderr, flush=True)
+
+
+def _write(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        sys.stdout = None  # or Python would try the same bytes again at its exit
+        raise LedError(f"cannot write the output: {error.strerror}") from None
+
+
+def _nearest_in_cube(part: int) -> int:
+    return min(range(len(_CUBE_LEVELS)), key=lambda index: abs(_CUBE_LEVELS[index] - part))
+
+
+def _spans(cell: Cell) -> list[Span]:
+    if isinstance(cell, list):
+        return cell
+    return [cell if isinstance(cell, Span) else Span(cell)]
+
+
+def _render(line: Cell) -> str:
+    colored = has_color()
+    return "".join(
+        f"\x1b[{style}m{printable(text)}\x1b[0m" if style and text and colored else printable(text)
+        for text, style in _spans(line)
+    ).rstrip(" ")
+
+
+def _width(cell: Cell) -> int:
+    text = "".join(printable(span.text) for span in _spans(cell))
+    return sum(
+        2 if unicodedata.east_asian_width(char) in "WF" else not unicodedata.combining(char) for char in text
+    )
