@@ -86,10 +86,17 @@ def level(text: str) -> Level:
     return Level(-size if sign == "-" else size, is_step=bool(sign))
 
 
-def whole_number(text: str, low: int = 0, high: int = values.MAX_UINT32) -> int:
-    if not re.fullmatch(r"[0-9]{1,10}", text.strip()) or not low <= int(text) <= high:
-        raise InvalidInputError(f"{quoted(text)} is not a whole number from {low} to {high}")
-    return int(text)
+def whole_number(value: object, low: int = 0, high: int = values.MAX_UINT32) -> int:
+    if not isinstance(value, str):
+        return values.integer(value, low, high)
+    digits = value.strip()
+    if not re.fullmatch(r"[0-9]{1,10}", digits) or not low <= int(digits) <= high:
+        raise InvalidInputError(f"{quoted(value)} is not a whole number from {low} to {high}")
+    return int(digits)
+
+
+def priority(value: object) -> int:
+    return whole_number(value, high=255)
 
 
 def color(value: object) -> str:

@@ -41,6 +41,8 @@ def swatch(color: Color, width: int = 2) -> Span:
     if os.environ.get("COLORTERM") in ("truecolor", "24bit"):
         return Span(" " * width, "48;2;{};{};{}".format(*color))
     red, green, blue = map(_nearest_in_cube, color)
+    if any(color) and not (red or green or blue):  # a dim LED must not look off
+        red, green, blue = (int(2 * part > max(color)) for part in color)
     return Span(" " * width, f"48;5;{16 + 36 * red + 6 * green + blue}")
 
 

@@ -71,7 +71,7 @@ _NOTIFY = (
         "--priority",
         "0 to 255, default 100; from 200 it shows though muted",
         "N",
-        partial(quantities.whole_number, high=255),
+        quantities.priority,
     ),
     Argument("--tag", "replace your notification of this tag", "TAG", _name, "tags"),
     Argument(

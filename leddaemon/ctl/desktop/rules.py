@@ -144,8 +144,8 @@ def _read_rule(table: Table, offered: Offered | None) -> Rule:
             "color": quantities.color,
             "brightness": quantities.percent,
             "period": quantities.period_ms,
-            "count": values.integer,
-            "priority": lambda value: values.integer(value, 0, 255),
+            "count": quantities.whole_number,
+            "priority": quantities.priority,
             "timeout": lambda value: quantities.timeout_ms(value) / 1000 or inf,
             "linger": _linger_s,
         }
