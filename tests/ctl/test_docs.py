@@ -1,0 +1,76 @@
+"""What the manual shows is run, and what the program has is in the manual."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+
+from leddaemon.ctl import quantities
+from leddaemon.ctl.desktop.rules import DEFAULTS
+from leddaemon.ctl.verbs import GLOBAL_FLAGS, VERBS
+from tests.support.bus import ROOT
+
+MANUAL = (ROOT / "docs/leddctl.md").read_text()
+RECIPES = (ROOT / "docs/recipes.md").read_text()
+MAN_PAGE = ROOT / "debian/leddctl.1"
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [MANUAL, RECIPES], ids=["leddctl", "recipes"])
+def test_commands_run(leddctl, shell, daemon, page):
+    (shell.folder / "examples").symlink_to(ROOT / "examples")
+    (shell.folder / "Makefile").write_text("all:\n\ttouch made\n")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if "systemctl" in line:  # there is no service manager here; the unit must at least be there
+            for unit in re.findall(r"\S+\.(?:service|timer)", line):
+                assert [*shell.folder.glob(f"root/**/{unit}"), *ROOT.glob(f"systemd/user/{unit}")], line
+        elif line.startswith("leddctl") and " -- " not in line:
+            outcome = leddctl(*shlex.split(line)[1:])
+            assert (outcome.status, outcome.err) == (0, ""), line
+        else:
+            confined = line.removeprefix("sudo ").replace(" -t /", " -t root/")
+            assert " /" not in confined, "a test must not write outside its folder"
+            done = shell.run("sh", "-ec", confined)
+            assert (done.returncode, done.stderr) == (0, ""), line
+    assert (shell.folder / "made").exists()
+
+
+def test_samples_and_tables_are_true(leddctl, daemon, tmp_path):
+    (sample,) = blocks(MANUAL, "json")
+    assert leddctl("color", "red", "--json").json == json.loads(sample)
+
+    (rules,) = blocks(MANUAL, "toml")
+    (tmp_path / "rules.toml").write_text(rules)
+    music, mail, *_ = leddctl("desktop", "--check", "--json", "--rules", tmp_path / "rules.toml").json
+    assert music["ignore"] and (mail["color"], mail["linger"]) == ("#ffd700", "2h")
+
+    for kind, check in (("Colour", quantities.color), ("Percentage", quantities.percent)):
+        assert all(map(check, forms_of(kind)))
+    assert list(map(quantities.duration_ms, forms_of("Duration")))[:2] == [500, 1500]
+    for urgency, effects in DEFAULTS.items():
+        pattern, priority, linger = re.search(rf"\| `{urgency}` \| `(.*)` \| (.*) \| `(.*)`", MANUAL).groups()
+        linger_s = quantities.duration_ms(linger) / 1000
+        assert effects == {"pattern": pattern, "priority": int(priority), "linger": linger_s}
+
+
+def forms_of(kind):
+    return re.findall(r"`'?(.*?)'?`", re.search(rf"^\| {kind} \|.*", MANUAL, re.MULTILINE)[0])
+
+
+def test_every_verb_and_flag_is_documented():
+    arguments = [*GLOBAL_FLAGS, *(one for verb in VERBS.values() for one in verb.arguments)]
+    words = {*VERBS, *(one.name for one in arguments if one.is_flag)}
+    roff = re.sub(r"\\f.", " ", MAN_PAGE.read_text()).replace("\\-", "-")
+    for page in (MANUAL, roff):
+        assert words - set(re.findall(r"[-\w]+", page)) == set()
+
+
+@pytest.mark.skipif(not (shutil.which("man") and shutil.which("groff")), reason="needs man and groff")
+def test_man_page_is_clean(shell):
+    done = shell.run("man", "--warnings=w", "-l", MAN_PAGE)
+    assert done.stderr == "" and "EXIT STATUS" in done.stdout

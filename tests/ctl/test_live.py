@@ -1,0 +1,83 @@
+"""`watch` and `identify`."""
+
+import json
+import os
+import signal
+
+from tests.support.bus import until
+from tests.support.daemon import RGB
+
+
+def test_watch_follows_changes_patterns_and_a_restart(shell, start_daemon):
+    daemon = start_daemon(RGB)
+    process = shell.start("leddctl", "watch", "--json")
+
+    def seen():
+        lines = map(json.loads, process.out().split("\n")[:-1])
+        return [(line["light"], line["pattern"]) for line in lines]
+
+    until(seen)
+    daemon.led().call("SetColor", "su", "red", 0)
+    until(lambda: seen()[-1] == ("#ff0000", None))
+    daemon.notify("blink", color="blue", period_ms=260)
+    until(lambda: {("#0000ff", "blink"), ("#000000", "blink")} <= set(seen()))
+    daemon.stop()
+    until(lambda: "waiting for it" in process.err())
+    daemon.start().notify("solid", color="lime")
+    until(lambda: seen()[-1] == ("#00ff00", "solid"))
+    daemon.bus.close()
+    assert process.wait(30) == 69
+
+
+def test_watch_in_a_terminal_and_into_a_closed_pipe(shell, daemon):
+    terminal = shell.start_in_terminal("leddctl", "watch")
+    terminal.expect("act")
+    daemon.led().call("SetColor", "su", "red", 0)
+    terminal.expect("\x1b[48;5;196m")
+    assert "\x1b[7A" in terminal.text  # back over the header and six LEDs
+    terminal.type("\x03")
+    assert terminal.process.wait(30) == -signal.SIGINT
+    assert "Traceback" not in terminal.text
+
+    reading, writing = os.pipe()
+    os.close(reading)
+    process = shell.start("leddctl", "watch", stdout=writing)
+    os.close(writing)
+    assert (process.wait(30), process.err()) == (-signal.SIGPIPE, "")
+
+
+def test_identify_finds_the_wiring_whatever_is_configured(shell, start_daemon):
+    daemon = start_daemon(RGB + 'order = "gbr"\n')
+    led, wiring = daemon.led(), "brg"
+    led.call("SetColor", "su", "orange", 0)
+    daemon.manager.set("Muted", "b", "true")
+    resting_ma = led["Currents"]
+    process = shell.start("leddctl", "identify")
+    for question in (1, 2, 3):
+        until(lambda: f"Output {question} is lit" in process.err())  # noqa: B023
+        (lit,) = [output for output, current in enumerate(led["Currents"]) if current]
+        process.stdin.write(f"{wiring[lit]}\n".encode())
+        process.stdin.flush()
+    assert process.wait(30) == 0 and f'order = "{wiring}"' in process.out()
+    until(lambda: led["Currents"] == resting_ma)
+    assert (led["Color"], daemon.listed()) == ("#ffa500", [])
+
+
+def test_identify_with_other_answers(leddctl, start_daemon):
+    daemon = start_daemon(flags=["--log-level", "debug"])
+    assert (
+        leddctl("identify", answers="Red\nwhat\n\ngreen\nb\n").out
+        == 'The configured order, "rgb", is right.\n'
+    )
+    assert leddctl("identify", "--json", answers="b\ng\nr\n").json["order"] == "bgr"
+    for answers, status, cause in [
+        ("r\nr\n", 1, "outputs 1 and 2 both look red"),
+        ("r\nnone\n", 1, "output 2 gives no light"),
+        ("r\n", 2, "no answer"),
+    ]:
+        outcome = leddctl("identify", answers=answers)
+        assert (outcome.status, outcome.out) == (status, "") and cause in outcome.err
+    assert "no order to configure" in leddctl("identify", "--led", "keys").out
+    assert " on keys" in daemon.log
+    leddctl("max-brightness", "0")
+    assert "the cap is 0%" in leddctl("identify").err

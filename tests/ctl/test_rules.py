@@ -1,0 +1,107 @@
+"""The desktop's rules file, and the bookkeeping of what is unread."""
+
+import json
+from math import inf
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from leddaemon.ctl.desktop.rules import Traits, judge, load_rules
+from leddaemon.ctl.desktop.unread import MOST_UNREAD, Key, Unread
+from leddaemon.errors import ConfigError
+from tests.support.bus import ROOT
+
+EXAMPLE = ROOT / "examples/desktop.toml"
+
+
+def traits(app="app", category="", urgency="normal"):
+    return Traits((app, ""), category, urgency, is_transient=False)
+
+
+def test_the_first_matching_rule_lies_over_the_defaults():
+    rules = load_rules(EXAMPLE, None)
+    assert judge(rules, traits("org.gnome.Rhythmbox3"), None) is None
+    look, timeout_s, linger_s = judge(rules, traits("signal", "im.received"), "power")
+    assert (look.pattern, timeout_s, linger_s) == ("message", 7200, 1800)
+    expected = {"led": "power", "priority": 60, "color": "#00ff00", "period_ms": 1500}
+    assert dict(look.options) == expected | {"tag": "desktop:chat:normal"}
+    assert judge(rules, traits("Signal", "email", "critical"), None).linger_s == inf
+    assert judge(rules, traits("Signal Generator", "emailer"), None) == judge([], traits(), None)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+def test_a_file_from_another_editor_reads_the_same(tmp_path, encoding):
+    saved = tmp_path / "desktop.toml"
+    text = EXAMPLE.read_text().replace("= 200", '= "200"').replace('"critical"', '"Critical"')
+    saved.write_text("# règles\n" + text, encoding, newline="\r\n")
+    assert load_rules(saved, None) == load_rules(EXAMPLE, None)
+
+
+def test_mistakes_are_reported_together(leddctl, daemon, tmp_path):
+    file = tmp_path / "rules.toml"
+    for text, problems in {
+        '[rules.a]\ncolour = "red"\nurgency = "high"\npattern = "blnk"\nled = "key"\nlinger = 5\napp = []': [
+            "rules.a.app: an empty list matches nothing",
+            'rules.a.urgency: "high" is not known',
+            'rules.a.pattern: unknown pattern "blnk"; did you mean "blink"?',
+            'rules.a.led: unknown LED "key"; did you mean "keys"?',
+            "rules.a.linger: 5 needs a unit",
+            'rules.a.colour: unknown key; did you mean "color"?',
+        ],
+        '[[rules]]\napp = "x"': ["rules: give each rule a name"],
+        '[rule.a]\napp = "x"': ['"rule": unknown here'],
+        '[rules]\napp = "x"': ["rules.app: expected a table"],
+        "[rules.a]\n\napp = x": ["broken TOML: Invalid value (at line 3"],
+    }.items():
+        file.write_text(text)
+        outcome = leddctl("desktop", "--rules", file)
+        assert outcome.status == 78
+        for line, problem in zip(outcome.err.splitlines(), problems, strict=True):
+            assert line.startswith(f"leddctl: {file}: {problem}")
+    assert "cannot read it" in leddctl("desktop", "--rules", tmp_path / "absent").err
+
+
+KEYS = "app category urgency ignore pattern led color brightness period count priority timeout linger other"
+WORDS = st.sampled_from(["low", "red", "5s", "never", "forever", "40%", "[", "[z-a]", "*", ""])
+VALUES = (
+    WORDS | st.text(max_size=5) | st.integers() | st.booleans() | st.lists(WORDS | st.integers(), max_size=2)
+)
+
+
+@given(entries=st.dictionaries(st.sampled_from(KEYS.split()), VALUES, max_size=2))
+def test_any_rule_works_or_is_refused_cleanly(tmp_path, entries):
+    file = tmp_path / "rules.toml"
+    file.write_text(
+        "[rules.a]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in entries.items())
+    )
+    try:
+        rules = load_rules(file, None)
+    except ConfigError as error:
+        assert all(problem.startswith(str(file)) and problem.isprintable() for problem in error.problems)
+    else:
+        verdict = judge(rules, traits(category="a.b"), None)
+        assert entries.get("ignore") if verdict is None else verdict.timeout_s > 0
+
+
+def test_deadlines():
+    unread, key = Unread(), Key(":1.1", 1)
+    verdict = judge([], traits(), None)._replace(timeout_s=100, linger_s=30)
+    unread.add(key, verdict, now=0)
+    unread.expire(lambda other: other == Key(":1.2", 1), now=0)
+    assert unread.next_deadline() == 100
+    unread.expire(key.__eq__, now=90)
+    assert unread.next_deadline() == 100  # lingering never outlasts the timeout
+    unread.add(key, verdict, now=95)
+    unread.expire(key.__eq__, now=100)
+    assert unread.looks(now=129) == {verdict.look: 1}
+    assert (unread.looks(now=130), unread.next_deadline()) == ({}, inf)
+
+
+def test_cancelling_spares_what_came_later_and_memory_is_bounded():
+    unread, verdict = Unread(), judge([], traits(), None)
+    unread.add(Key("", 0), judge([], traits(urgency="low"), None), now=0)
+    for id in range(1, MOST_UNREAD + 1):
+        unread.add(Key("", id), verdict, now=0)
+    unread.forget(verdict.look, up_to_arrival=MOST_UNREAD)
+    assert unread.looks(now=0) == {verdict.look: MOST_UNREAD + 1}

@@ -1,0 +1,225 @@
+"""The verbs that return at once, against the real daemon. busctl is the witness."""
+
+import os
+import re
+import signal
+import sys
+
+import pytest
+
+from leddaemon import __version__
+from tests.support.daemon import RGB
+
+NOBODY = 65534
+
+
+def test_color_brightness_on_and_off(leddctl, daemon):
+    led = daemon.led()
+    assert leddctl("color", "orange", "--brightness", "40") == (0, "", "")
+    assert (led["Color"], led["Brightness"], led["On"]) == ("#ffa500", 40, True)
+    assert (leddctl("color").out, leddctl("brightness").out) == ("#ffa500\n", "40%\n")
+    for words, expected in [
+        (["+10%"], 50),
+        (["10%-"], 40),
+        (["-10%"], 30),
+        (["--", "-5"], 25),
+        (["80%"], 80),
+    ]:
+        assert leddctl("brightness", *words).status == 0
+        assert led["Brightness"] == expected
+    leddctl("off")
+    assert (led["On"], leddctl("brightness").out) == (False, "0%\n")
+    assert leddctl("on", "--json").json["brightness"] == 80
+
+    assert leddctl("color", "blue", "--fade", "1h", "--json").json["fading"]
+    for words in (["color", "red"], ["brightness", "+20%"]):
+        ended = leddctl(*words, "--fade", "150ms", "--wait", "--json").json
+        assert not ended["fading"]
+    assert ended["light"] == "#ff0000"
+
+    assert {one["on"] for one in leddctl("on", "--all", "--json").json} == {True}
+    assert leddctl("resync", "--all") == (0, "", "")
+    leddctl("--led", "keys", "off")
+    leddctl("off", "--led=panel")
+    assert [one["name"] for one in leddctl("--json").json["leds"] if not one["on"]] == ["panel", "keys"]
+
+
+def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
+    before = leddctl("--json").json
+    for line, cause in {
+        "colr": 'unknown verb "colr"; did you mean "color"?',
+        "color red --fad 1s": 'did you mean "--fade"?',
+        "color red --fade": "expected one argument",
+        "color red blue": 'unexpected argument "blue"',
+        "color blurple": 'unknown colour "blurple"',
+        "color red --fade 500": '--fade: "500" needs a unit',
+        "color red --fade 2h": "over the limit of one hour",
+        "color red --brightness 101": '--brightness: "101" is not a percentage',
+        "color --fade 1s": "quote one that starts with #",
+        "brightness +10%-": "is not a brightness",
+        "on --led stats": 'unknown LED "stats"; did you mean "status"?',
+        "on --led=": "--led: it is empty",
+        "on --all --led keys": "either --all or --led",
+        "notify": "either a pattern or --step",
+        "notify blnk": 'did you mean "blink"?',
+        "notify blink --priority 256": "from 0 to 255",
+        "notify blink --period 10ms": "under the limit of 40 ms",
+        "notify --step red:10ms": "under the limit of 40 ms",
+        "notify --step red": "is not a step",
+        "notify blink --": "a command must follow",
+        "notify blink --wait -- true": "either --wait or a command",
+        "cancel": "either ids, --tag TAG or --all",
+        "cancel 1 --all": "either ids, --tag TAG or --all",
+        "cancel --all --led stats": "unknown LED",
+        "mute of": 'did you mean "off"?',
+        "mute --led keys": "applies to all LEDs",
+        "patterns blink nothing": 'unknown pattern "nothing"',
+        "watch --led stats": "unknown LED",
+    }.items():
+        status, out, err = leddctl(*line.split())
+        assert (status, out) == (2, "") and cause in err and err.count("\n") == 1, (line, err)
+    refused = leddctl("color", "red", "--led", "keys")
+    assert refused.status == 1 and "has one colour" in refused.err
+    assert leddctl("--json").json == before
+
+
+def test_notify_cancel_and_mute(leddctl, daemon):
+    flags = "--color red --brightness 100 --priority 7 --timeout 1h --tag a --led status"
+    first = int(leddctl("notify", "solid", *flags.split()).out)
+    (one,) = daemon.listed()
+    assert (one["id"], one["priority"], one["tag"], one["bind"]) == (first, 7, "a", False)
+    assert 3_000_000 < one["remaining_ms"] <= 3_600_000
+    assert daemon.led().call("GetLight") == ["#ff0000"]
+
+    second = leddctl("notify", "--step", "blue:1h", "--step", "red:1h:1h", "--count", "2", "--json").json[
+        "id"
+    ]
+    assert daemon.led().call("GetLight") == ["#0000ff"]
+    assert 5 * 3_600_000 < daemon.listed()[1]["remaining_ms"] <= 6 * 3_600_000
+    on_keys = daemon.notify("blink", led="keys")
+    daemon.notify("blink")
+
+    for words, muted in [([], True), (["toggle"], False), (["toggle"], True), (["off"], False)]:
+        assert leddctl("mute", *words, "--json").json == {"muted": muted}
+        assert daemon.manager["Muted"] is muted
+    leddctl("max-brightness", "20%")
+    assert (daemon.manager["MaxBrightness"], leddctl("max-brightness").out) == (20, "20%\n")
+
+    assert leddctl("cancel", "--tag", "a", "--json").json == {"cancelled": [first]}
+    assert leddctl("cancel", first, second, "--json").json == {"cancelled": [second]}
+    assert leddctl("cancel", "--all", "--led", "keys", "--json").json == {"cancelled": [on_keys]}
+    assert len(daemon.listed()) == 1
+    assert leddctl("cancel", "--all") == (0, "", "")
+    assert (daemon.listed(), daemon.led()["On"]) == ([], False)
+
+
+def test_status(leddctl, daemon, monkeypatch):
+    leddctl("on", "--all")
+    leddctl("color", "red")
+    leddctl("notify", "blink", "--led", "power", "--tag", "日本", "--timeout", "90min")
+    daemon.notify("solid", led="power", priority=200, timeout_ms=0, tag="top")
+    leddctl("mute")
+    text = leddctl().out
+    for line in (
+        r"status +### +#ff0000 100% +ncp5623b +30\.0 \+ 0\.0 \+ 0\.0 mA +ok",
+        r"panel .* ncp5008 +[\d.]+ mA inductor peak +ok",
+        r"display .* ncp5009 +up to [\d.]+ mA inductor peak +ok",
+        r"act .* sysfs +- +ok",
+        r"Muted below priority 200.*",
+        r"2 +power +solid +200 +showing +no end +busctl\[\d+\] \(\S+\) +top\n"
+        rf"1 +power +blink +100 +muted +1h \d\dmin +.*\[{os.getpid()}\] .* 日本",
+    ):
+        assert re.search(f"^{line}$", text, re.MULTILINE), (line, text)
+    assert "power" not in leddctl("--led", "status").out
+
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    assert "\x1b[48;5;196m" in leddctl().out
+    leddctl("color", "blue", "--brightness", "3%")
+    assert "\x1b[48;5;17m" in leddctl().out  # the dimmest blue, and not black
+    leddctl("color", "red", "--brightness", "100%")
+    monkeypatch.setenv("COLORTERM", "truecolor")
+    assert "\x1b[48;2;255;0;0m" in leddctl().out
+    monkeypatch.setenv("NO_COLOR", "1")
+    assert "\x1b" not in leddctl().out
+
+
+def test_patterns_are_drawn_over_time(leddctl, start_daemon, monkeypatch):
+    slow = '[patterns.slow]\nlike = "blink"\nperiod_ms = 60000\ncolor = "blue"\nbind = true\n'
+    daemon = start_daemon(RGB + slow)
+    strips = dict(re.findall(r"^(\S+) +\|(.*)\|", leddctl("patterns").out, re.MULTILINE))
+    assert list(strips) == daemon.notifications["Patterns"]
+    assert strips["blink"] == "#####_____" * 4
+    assert strips["slow"] == "#" * 20 + "_" * 20
+    assert strips["flash"] == "##" + "_" * 38
+    assert re.fullmatch(r"\.+:+-+=+\++\*+#+\*+\++=+-+:+\.+_+", strips["breathe"])
+    assert leddctl("patterns", "slow", "--json").json[0]["steps"] == [
+        {"color": "#0000ff", "fade_ms": 0, "hold_ms": 30000},
+        {"color": "#000000", "fade_ms": 0, "hold_ms": 30000},
+    ]
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    assert leddctl("patterns", "slow").out.count("\x1b[48;5;21m") == 20
+
+    leddctl("notify", "slow")
+    assert [one["bind"] for one in daemon.listed()] == [False]  # or it would have ended with leddctl
+
+
+def test_broken_hardware(leddctl, start_daemon):
+    start_daemon('[leds.gone]\nchip = "sysfs"\nname = "leddctl-test-absent"\n', simulate=False)
+    changed = leddctl("on")
+    assert changed.status == 74 and "leddctl-test-absent" in changed.err and "is kept" in changed.err
+    status = leddctl()
+    assert status.status == 74 and re.search(r"unavailable\n\ngone: .*leddctl-test-absent", status.out)
+    assert leddctl("identify").status == 74
+
+
+def test_no_led(leddctl, start_daemon):
+    start_daemon("")
+    assert leddctl().status == 0 and "No LED is configured" in leddctl().out
+    assert leddctl("on") == (1, "", "leddctl: no LED is configured; add one to /etc/leddaemon/config.toml\n")
+
+
+def test_absent_daemon_or_bus(leddctl, bus):
+    for words, remedy in [
+        ([], "sudo systemctl start leddaemon"),
+        (["watch"], "sudo systemctl start leddaemon"),
+        (["notify", "blink", "--wait"], "sudo systemctl start leddaemon"),
+        (["--bus", bus.address, "on"], f"leddaemon --bus {bus.address}"),
+        (["on", "--bus", "session"], "cannot connect to the session bus"),
+    ]:
+        status, out, err = leddctl(*words)
+        assert (status, out) == (69, "") and remedy in err
+    assert leddctl("--version") == leddctl("on", "--version") == (0, f"leddctl {__version__}\n", "")
+    assert "--fade TIME" in leddctl("help", "color").out
+
+
+def test_hung_daemon(leddctl, daemon, monkeypatch):
+    monkeypatch.setattr("leddaemon.ctl.client.CALL_LIMIT_S", 0.05)
+    daemon.process.send_signal(signal.SIGSTOP)
+    assert leddctl() == (69, "", "leddctl: leddaemon does not answer; see `systemctl status leddaemon`\n")
+
+
+@pytest.mark.skipif(os.getuid() != 0, reason="only root can act as another user")
+def test_access(shell, daemon):
+    def as_nobody(*words, groups=()):
+        # The imports come first: this user may have no right to read Python or the source tree.
+        program = (
+            "import grp, os, sys, leddaemon.ctl.cli, leddaemon.ctl.cancel, leddaemon.ctl.resting\n"
+            "leddaemon.ctl.cli.parse_arguments(sys.argv[1:])\n"
+            f"os.setgroups([grp.getgrnam(name).gr_gid for name in {groups}])\n"
+            f"os.setgid({NOBODY}); os.setuid({NOBODY}); sys.exit(leddaemon.ctl.cli.main())"
+        )
+        return shell.run(sys.executable, "-c", program, *map(str, words))
+
+    assert as_nobody("brightness").stdout == "0%\n"
+    denied = as_nobody("on")
+    assert denied.returncode == 77 and "sudo adduser nobody leddaemon" in denied.stderr
+
+    roots = daemon.notify("blink")
+    foreign = as_nobody("cancel", roots, groups=["video"])
+    assert foreign.returncode == 77 and f"notification {roots} belongs to root" in foreign.stderr
+    assert len(daemon.listed()) == 1
+
+
+def test_help_does_not_wait_for_asyncio(shell):
+    imports = shell.run(sys.executable, "-X", "importtime", "-m", "leddaemon.ctl", "--help").stderr
+    assert "argparse" in imports and "asyncio" not in imports
