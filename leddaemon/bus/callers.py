@@ -58,8 +58,8 @@ class Callers:
 
     def _identified(self, sender: str, asked: asyncio.Future[Message]) -> None:
         credentials = {} if asked.exception() else plain(asked.result().body[0])
-        pid = credentials.get("ProcessID")
-        caller = self._known[sender] = Caller(sender, credentials.get("UnixUserID"), pid, _program(pid))
+        uid, pid = credentials.get("UnixUserID", self._bus.sole_user), credentials.get("ProcessID")
+        caller = self._known[sender] = Caller(sender, uid, pid, _program(pid))
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
         for then in self._waiting.pop(sender):

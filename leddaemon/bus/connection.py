@@ -59,6 +59,7 @@ class Connection(MessageBus):
         address: Any = None if where in kinds else where
         super().__init__(address, kinds.get(where, BusType.SYSTEM), negotiate_unix_fd=True)
         self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
+        self.sole_user = os.getuid() if where == "session" else None  # a session bus admits no other
         self._outbox = bytearray()
         self._listeners: list[Callable[[Message], None]] = []
         self._is_reading = True

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 from functools import partial
 from typing import Any
 
@@ -65,7 +66,7 @@ class Server:
         try:
             method = self.objects.find_method(call.path, call.interface, call.member)
             signature = "".join(method.takes.values())
-            if call.signature != signature:
+            if call.signature != signature and _with_variants(call.signature) != signature:
                 wanted = ", ".join(f"{kind} {name}" for name, kind in method.takes.items())
                 raise InvalidInputError(
                     f'{call.member} takes "{signature}" ({wanted}), not "{call.signature}"'
@@ -115,6 +116,11 @@ class Server:
         log.debug("refused %s from %s: %s", call.member, call.sender, text)
         if _wants_reply(call):
             self.bus.send(Message.new_error(call, name, text))
+
+
+def _with_variants(signature: str) -> str:
+    """A dictionary of one plain type serves for an a{sv}: Debian 12's dbus-send can write no other."""
+    return re.sub(r"a\{s[bsynqiuxtd]\}", "a{sv}", signature)
 
 
 def _wants_reply(call: Message) -> bool:

@@ -45,25 +45,29 @@ class Notifier:
 
     def cancel(self, id: int, caller: Caller) -> asyncio.Future[list[str]]:
         notification = self.stack.get(id)
+        cancelled = self._cancel([notification] if notification else [], caller)
         if notification and not may_cancel(caller.uid, notification):
             raise AccessDeniedError(f"notification {id} belongs to the user {notification.caller.uid}")
-        return self._end_all([notification] if notification else [], "cancelled")
+        return cancelled
 
     def cancel_tag(self, tag: str, caller: Caller) -> asyncio.Future[list[str]]:
         values.named("tag", values.string, tag)
-        return self.end_where(lambda one: one.tag == tag != "" and may_cancel(caller.uid, one), "cancelled")
+        return self._cancel([one for one in self.stack if tag and one.tag == tag], caller)
 
     def cancel_all(self, caller: Caller) -> asyncio.Future[list[str]]:
-        return self.end_where(lambda one: may_cancel(caller.uid, one), "cancelled")
+        return self._cancel(list(self.stack), caller)
 
-    def end_where(self, matches: Callable[[Notification], bool], reason: str) -> asyncio.Future[list[str]]:
-        return self._end_all(list(filter(matches, self.stack)), reason)
-
-    def _end_all(self, notifications: list[Notification], reason: str) -> asyncio.Future[list[str]]:
-        for notification in notifications:
+    def end_where(self, matches: Callable[[Notification], bool], reason: str) -> None:
+        for notification in filter(matches, self.stack):
             self._end(notification, reason)
-        leds = filter(None, (self._lights.leds.get(notification.led) for notification in notifications))
-        return asyncio.gather(*{led.chip.shown() for led in leds})
+
+    def _cancel(self, asked_for: list[Notification], caller: Caller) -> asyncio.Future[list[str]]:
+        allowed = [one for one in asked_for if may_cancel(caller.uid, one)]
+        if caller.uid is None and len(allowed) < len(asked_for):  # it is no longer there to hear an error
+            log.warning("a caller left before it could be identified; to cancel, wait for the reply")
+        for notification in allowed:
+            self._end(notification, "cancelled")
+        return asyncio.gather(*{self._lights.leds[one.led].chip.shown() for one in allowed})
 
     def _add(self, new: Notification) -> None:
         self.stack.add(new)
