@@ -85,13 +85,14 @@ class PrivateBus:
         end_process(self.process)
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def busctl(self, verb, *args, **as_user):
+    def busctl(self, verb, *args, reply=True, **as_user):
         """What busctl printed, decoded. `as_user` goes to subprocess.run."""
-        command = ["busctl", f"--address={self.address}", "--json=short", "--", verb, *map(str, args)]
+        command = ["busctl", f"--address={self.address}", "--json=short", f"--expect-reply={reply:d}"]
+        command += ["--", verb, *map(str, args)]
         done = subprocess.run(command, capture_output=True, text=True, timeout=60, **as_user)
         if done.returncode:
             raise CallError(done.stderr)
-        return _plain(json.loads(done.stdout)) if done.stdout else None
+        return plain(json.loads(done.stdout)) if done.stdout else None
 
     def gdbus(self, path, method, *args, **as_user):
         """Unlike busctl, it prints an error's name."""
@@ -133,9 +134,9 @@ def options(**entries):
     return words
 
 
-def _plain(value):
+def plain(value):
     if isinstance(value, dict):
         if value.keys() == {"type", "data"}:
-            return _plain(value["data"])
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list) else value
+            return plain(value["data"])
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list) else value

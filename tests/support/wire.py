@@ -1,4 +1,4 @@
-"""Holds recorded I2C traffic against the NCP5623's rules in docs/chips.md. It imports nothing of the daemon."""
+"""Holds recorded I2C traffic against the NCP5623's rules in docs/chips.md. It uses no daemon code."""
 
 import re
 from dataclasses import dataclass, field

@@ -1,0 +1,131 @@
+"""The stored files: their formats, their pace, and what happens when they are damaged."""
+
+import asyncio
+import errno
+import json
+import os
+from math import inf
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from leddaemon.errors import InvalidInputError
+from leddaemon.light.color import Color
+from leddaemon.light.resting import Resting
+from leddaemon.service.lights import Remembered
+from leddaemon.system import store
+from leddaemon.system.runtime import NOTIFICATIONS_FORMAT
+from leddaemon.system.state import STATE_FORMAT, STATE_PACE
+from leddaemon.system.store import NewerFormatError, Store
+from tests.support.bus import ROOT
+from tests.support.strategies import damaged
+from tests.support.virtual import VirtualLoop
+
+STATE_1 = (ROOT / "tests/fixtures/state-format-1.json").read_bytes()
+NOTIFICATIONS_1 = (ROOT / "tests/fixtures/notifications-format-1.json").read_bytes()
+CHANGED = Remembered({}, muted=True)
+
+
+async def change_and_close(path):
+    state = Store(path, STATE_FORMAT, STATE_PACE)
+    loaded = state.load()
+    state.follow(lambda: CHANGED)
+    state.changed()
+    await state.close()
+    return loaded
+
+
+def test_format_1_opens_whole():
+    resting = {
+        "status": Resting(Color(255, 128, 0), 40.5, True, 40.5),
+        "état": Resting(Color(0, 0, 255), 0, False, 70),
+    }
+    assert STATE_FORMAT.loads(STATE_1) == Remembered(resting, muted=True, max_brightness=80)
+    pending = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_1)
+    (one,) = pending.notifications
+    assert (pending.last_id, one.id, one.tag, one.caller.uid, one.end) == (9, 7, "backup", 1000, inf)
+    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == json.loads(NOTIFICATIONS_1)
+
+
+@pytest.mark.parametrize(
+    ("format", "sample"),
+    [(STATE_FORMAT, STATE_1), (NOTIFICATIONS_FORMAT, NOTIFICATIONS_1)],
+    ids=["state", "notifications"],
+)
+@given(data=st.data())
+def test_any_file_is_a_value_or_a_clean_error(format, sample, data):
+    content = data.draw(
+        damaged(json.loads(sample)).map(lambda document: json.dumps(document).encode()) | st.binary()
+    )
+    try:
+        value = format.loads(content)
+    except (InvalidInputError, NewerFormatError) as error:
+        assert str(error)
+    else:
+        assert format.loads(format.dumps(value)) == value
+
+
+def test_saved_two_seconds_after_the_last_change_and_each_minute_while_changes_last(tmp_path, monkeypatch):
+    saves, states, loop = [], [], VirtualLoop()
+
+    class Recorder:
+        def run(self, job):
+            job()
+            saves.append(round(loop.now - start))
+
+    async def scenario():
+        state = Store(tmp_path / "state.json", STATE_FORMAT, STATE_PACE)
+        state.follow(lambda: states[-1])
+        for second in range(150):
+            states.append(Remembered({}, max_brightness=second / 10))
+            state.changed()
+            await asyncio.sleep(1)
+        await asyncio.sleep(100)
+        state.changed()  # to what is saved already
+        await asyncio.sleep(100)
+
+    monkeypatch.setattr(store, "ThreadWorker", Recorder)
+    start = loop.now
+    loop.run_until_complete(scenario())
+    loop.close()
+    assert saves == [60, 120, 151]
+    assert STATE_FORMAT.loads((tmp_path / "state.json").read_bytes()).max_brightness == pytest.approx(14.9)
+
+
+async def test_the_draft_and_the_folder_are_synced_around_the_rename(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.append(os.readlink(f"/proc/self/fd/{fd}")))
+    await change_and_close(tmp_path / "state.json")
+    assert synced == [f"{tmp_path}/state.json.new", str(tmp_path)]
+    assert os.listdir(tmp_path) == ["state.json"]
+
+
+async def test_each_damaged_file_is_set_aside(tmp_path, caplog):
+    for damage in (STATE_1[:50], b""):
+        (tmp_path / "state.json").write_bytes(damage)
+        assert await change_and_close(tmp_path / "state.json") is None
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {
+        "state.json": STATE_FORMAT.dumps(CHANGED),
+        "state.json.damaged": STATE_1[:50],
+        "state.json.damaged.1": b"",
+    }
+    assert caplog.text.count("is damaged") == 2
+
+
+async def test_a_newer_format_is_never_overwritten(tmp_path, caplog):
+    (tmp_path / "state.json").write_text('{"format": 2, "lamps": []}')
+    assert await change_and_close(tmp_path / "state.json") is None
+    assert [file.read_text() for file in tmp_path.iterdir()] == ['{"format": 2, "lamps": []}']
+    assert "newer leddaemon" in caplog.text
+
+
+async def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch, caplog):
+    def full(_descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    (tmp_path / "state.json").write_bytes(STATE_1)
+    monkeypatch.setattr(os, "fsync", full)
+    await change_and_close(tmp_path / "state.json")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [STATE_1]
+    assert "No space left" in caplog.text
