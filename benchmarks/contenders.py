@@ -1,0 +1,154 @@
+"""The processes that are measured. Each has a private bus, and the I2C tap in place of a kernel."""
+
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from benchmarks.client import Client
+from leddaemon.bus.connection import Variant
+from leddaemon.bus.names import DBUS, DBUS_PATH, LED, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
+from leddaemon.light.notification import Caller, build_notification
+from leddaemon.light.pattern import BUILT_IN
+from leddaemon.system import runtime
+from tests.support.bus import ROOT, PrivateBus, end_process, until
+from tests.support.flood import resident_kib
+from tests.support.tap import Tap
+
+_PROGRAMS = f"{os.environ['PATH']}:/usr/sbin:/usr/libexec"
+_chance = random.Random(0)
+
+
+def next_color() -> str:
+    return f"#{_chance.getrandbits(24) | 0xFF << 8 * _chance.randrange(3):06x}"
+
+
+class Contender(ExitStack):
+    def __init__(self, tap_library: Path) -> None:
+        super().__init__()
+        self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
+        self.tap = Tap(tap_library, self.folder)
+        self.bus = PrivateBus(session=True)
+        self.callback(self.bus.close)
+        self.client = Client(self.bus.address)
+        buses = {f"DBUS_{kind}_BUS_ADDRESS": self.bus.address for kind in ("SESSION", "SYSTEM")}
+        self.env = (
+            {"PATH": _PROGRAMS, "HOME": str(self.folder), "PYTHONPATH": str(ROOT)} | buses | self.tap.env
+        )
+
+    def start(self, name: str, *command) -> None:
+        self.started_at = time.monotonic()
+        self.process = subprocess.Popen(command, env=self.env, stderr=subprocess.DEVNULL)
+        self.callback(end_process, self.process)
+        time.sleep(0.4)  # polling would take a core from the start that is being timed
+        until(lambda: self.bus.busctl("call", DBUS, DBUS_PATH, DBUS, "NameHasOwner", "s", name)[0])
+
+    def first_light_s(self) -> float:
+        until(lambda: self.tap.judge().currents_ma() == [30, 0, 0])
+        return self.tap.frames()[-1].time - self.started_at
+
+    def resident_mib(self) -> float:
+        return resident_kib(self.process.pid) / 1024
+
+    def context_switches(self) -> int:
+        threads = Path(f"/proc/{self.process.pid}/task").glob("*/status")
+        return sum(
+            int(n) for file in threads for n in re.findall(r"ctxt_switches:\s+(\d+)", file.read_text())
+        )
+
+
+class Leddaemon(Contender):
+    def __init__(self, tap_library: Path, leds: int = 1, notifications: int = 0) -> None:
+        super().__init__(tap_library)
+        config, run = self.folder / "config.toml", self.folder / "run"
+        with config.open("w") as file:
+            for n in range(leds):
+                (self.folder / f"bus{n}").touch()
+                file.write(f'[leds.led{n}]\nchip = "ncp5623b"\nbus = "{self.folder}/bus{n}"\n')
+                file.write('startup = { color = "red" }\n')
+        run.mkdir()
+        (run / runtime.NOTIFICATIONS_FILE).write_bytes(_stored_notifications(leds, notifications))
+        flags = [
+            "--config",
+            config,
+            "--state-dir",
+            self.folder,
+            "--runtime-dir",
+            run,
+            "--bus",
+            self.bus.address,
+        ]
+        self.start(SERVICE, sys.executable, "-m", "leddaemon", *flags)
+
+    def call(self) -> float:
+        return self.client.time_call(SERVICE, led_path("led0"), LED, "SetColor", "su", next_color(), 0)
+
+    def notify(self, pattern: str = "solid", **more: Variant) -> float:
+        options = {"color": Variant("s", next_color()), "tag": Variant("s", "bench")} | more
+        return self.client.time_call(SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", pattern, options)
+
+    def frames_for_a_breath(self) -> int:
+        """From a chip that is shut down, to the next shutdown."""
+        self.client.time_call(SERVICE, led_path("led0"), LED, "TurnOff", "u", 0)
+        before = len(self.tap.frames())
+        self.notify("breathe", count=Variant("u", 1), color=Variant("s", "white"))
+        time.sleep(4.2)
+        return len(self.tap.frames()) - before
+
+
+def _stored_notifications(leds: int, count: int) -> bytes:
+    """One user may have only 64, so they come from the runtime folder, as if many users had sent them."""
+    now = time.clock_gettime(time.CLOCK_BOOTTIME)
+    blink = build_notification(BUILT_IN, "blink", {"timeout_ms": 3_600_000}, Caller(), now)
+    many = [
+        blink._replace(id=n + 1, led=f"led{n % leds}", caller=Caller(uid=70_000 + n // 60))
+        for n in range(count)
+    ]
+    return runtime.NOTIFICATIONS_FORMAT.dumps(runtime.Pending(runtime.boot_id(), count, many))
+
+
+class Floor(Contender):
+    def __init__(self, tap_library: Path) -> None:
+        super().__init__(tap_library)
+        self.start(
+            "bench.Floor", sys.executable, ROOT / "benchmarks/floor.py", self.bus.address, self.tap.bus
+        )
+
+    def call(self) -> float:
+        return self.client.time_call(
+            "bench.Floor", "/bench", "bench.Floor", "SetColor", "su", next_color(), 0
+        )
+
+
+class Feedbackd(Contender):
+    """It finds no LED here, so its round trip includes no write."""
+
+    NAME = "org.sigxcpu.Feedback"
+
+    def __init__(self, tap_library: Path) -> None:
+        super().__init__(tap_library)
+        self.env["GSETTINGS_BACKEND"] = "memory"
+        self.start(self.NAME, shutil.which("feedbackd", path=_PROGRAMS))
+
+    def call(self) -> float:
+        event = ("bench", "message-missed-instant", {"profile": Variant("s", "silent")}, -1)
+        return self.client.time_call(
+            self.NAME, "/org/sigxcpu/Feedback", self.NAME, "TriggerFeedback", "ssa{sv}i", *event
+        )
+
+
+class I2csetScript(Contender):
+    def call(self) -> float:
+        red, green, blue = bytes.fromhex(next_color()[1:])
+        frames = (0x40 | red >> 3, 0x60 | green >> 3, 0x80 | blue >> 3, 0x3E)
+        script = "; ".join(f"i2cset -y 1 0x38 {frame}" for frame in frames)
+        env = self.env | {"I2C_TAP_DEVICE": str(self.tap.bus)}
+        start = time.perf_counter()
+        subprocess.run(["sh", "-ec", script], env=env, check=True)
+        return time.perf_counter() - start
