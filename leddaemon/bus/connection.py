@@ -8,6 +8,7 @@ import asyncio
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from math import inf
 from typing import Any
 
 from dbus_next import BusType, Message, MessageType, SignatureTree, SignatureType, Variant
@@ -20,7 +21,6 @@ from leddaemon.values import MAX_UINT32
 
 __all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain"]
 
-MAX_CALL_ARRAY_BYTES = 128 * 1024  # twice the longest valid `steps`
 _CONNECT_LIMIT_S = 25
 _MESSAGES_A_TURN = 64
 _OUTBOX_FULL_BYTES = 256 * 1024
@@ -39,10 +39,11 @@ class _BoundedUnmarshaller(Unmarshaller):
     """Skips a huge array in a call. Decoding it would stall the loop for seconds, only to refuse it."""
 
     was_cut = False
+    limit_bytes: float = inf
 
     def read_array(self, type_: SignatureType) -> Any:
         length = self.read_uint32()
-        if length <= MAX_CALL_ARRAY_BYTES or self.buf[1] != MessageType.METHOD_CALL.value:
+        if length <= self.limit_bytes or self.buf[1] != MessageType.METHOD_CALL.value:
             self.offset -= 4
             return super().read_array(type_)
         element = type_.children[0].token
@@ -60,6 +61,7 @@ class Connection(MessageBus):
         super().__init__(address, kinds.get(where, BusType.SYSTEM), negotiate_unix_fd=True)
         self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
         self.sole_user = os.getuid() if where == "session" else None  # a session bus admits no other
+        self.max_call_array_bytes = inf
         self._outbox = bytearray()
         self._listeners: list[Callable[[Message], None]] = []
         self._is_reading = True
@@ -147,6 +149,7 @@ class Connection(MessageBus):
     def _message_reader(self) -> None:
         for _ in range(_MESSAGES_A_TURN):
             reader = self._unmarshaller
+            reader.limit_bytes = self.max_call_array_bytes
             try:
                 message = reader.unmarshall()
             except Exception as error:

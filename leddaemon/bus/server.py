@@ -9,7 +9,7 @@ from typing import Any
 from dbus_next import MessageFlag
 
 from leddaemon.bus.callers import Callers
-from leddaemon.bus.connection import MAX_CALL_ARRAY_BYTES, Connection, Message, RemoteError
+from leddaemon.bus.connection import Connection, Message, RemoteError
 from leddaemon.bus.interface import Later, Method
 from leddaemon.bus.names import DBUS_ERROR, HARDWARE_ERROR, SERVICE
 from leddaemon.bus.objects import DispatchError, ObjectTree
@@ -25,6 +25,7 @@ from leddaemon.text import printable
 
 log = logging.getLogger(__name__)
 
+MAX_CALL_ARRAY_BYTES = 128 * 1024  # twice the longest valid `steps`
 _DO_NOT_QUEUE, _PRIMARY_OWNER = 4, 1
 _ERROR_NAMES = {
     LimitError: DBUS_ERROR + "LimitsExceeded",
@@ -41,6 +42,7 @@ class Server:
         self.objects = ObjectTree(bus)
         self.callers = Callers(bus)
         self._is_stopping = False
+        bus.max_call_array_bytes = MAX_CALL_ARRAY_BYTES
         # A call that activated the daemon arrives with the name, before there are objects.
         self._early: list[tuple[Message, bool]] = []
         bus.on_call = lambda call, was_cut: self._early.append((call, was_cut))
@@ -59,7 +61,7 @@ class Server:
             self._handle(*self._early.pop(0))
 
     def stop(self) -> None:
-        """A change accepted from now on would miss the last save."""
+        """A change accepted from now on would miss the last save. leddctl tells a stop by the refusals."""
         self._is_stopping = True
 
     def _handle(self, call: Message, was_cut: bool) -> None:

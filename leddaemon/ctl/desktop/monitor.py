@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from leddaemon.bus import connection
-from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError
+from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, connect
 from leddaemon.bus.names import DBUS, DBUS_PATH
 from leddaemon.ctl.desktop.rules import URGENCIES, Traits
 from leddaemon.ctl.desktop.unread import Key
@@ -23,7 +22,6 @@ _MATCHES = [
 _EXPIRED = 1  # the other reasons: dismissed, closed by its application, undefined
 _MOST_UNANSWERED = 1024
 _LONGEST_TRAIT = 256
-_LONGEST_ARRAY_BYTES = 1 << 26  # the limit of D-Bus itself
 
 
 class Listener(Protocol):
@@ -35,10 +33,8 @@ class Listener(Protocol):
 
 
 async def start_monitor(listener: Listener) -> Connection:
-    # The daemon's limit on arrays in calls would drop all the hints of a notification that has a picture.
-    connection.MAX_CALL_ARRAY_BYTES = _LONGEST_ARRAY_BYTES
     try:
-        bus = await connection.connect("session")
+        bus = await connect("session")
     except StartError as error:
         raise UnreachableError(f"{error}; run this inside your desktop session") from None
     bus.listen(_Monitor(listener).hear)
