@@ -5,6 +5,7 @@ import asyncio
 import logging
 import os
 import signal
+import sys
 from pathlib import Path
 
 from leddaemon import __version__, daemon
@@ -53,7 +54,8 @@ def main() -> int:
     try:
         config = load_config(options.config)
         if args.check:
-            print(*map(printable, _report(config)), sep="\n")
+            report = "".join(f"{printable(line)}\n" for line in _report(config))
+            sys.stdout.buffer.write(report.encode(sys.stdout.encoding, "backslashreplace"))
             return 0
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
             return (

@@ -37,7 +37,9 @@ def parse_toml(data: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         last_line = f"at line {len(text.splitlines())}, the end of the file"
         reason = str(error).replace("at end of document", last_line)
-        if "Invalid value" in reason or "Expected newline" in reason:
+        if "\xa0" in text:
+            reason += "; the file has no-break spaces, which TOML does not take for spaces"
+        elif "Invalid value" in reason or "Expected newline" in reason:
             reason += '; text goes in straight quotes, as in "48k"'
         raise InvalidInputError(f"broken TOML: {reason}") from None
 

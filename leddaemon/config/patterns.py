@@ -1,13 +1,22 @@
 """The [patterns.NAME] tables."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
+from typing import Any
 
 from leddaemon import values
+from leddaemon.config import fields
 from leddaemon.config.table import Table
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.notification import OPTIONS
 from leddaemon.light.pattern import BUILT_IN, Pattern, restyled
 from leddaemon.text import quoted, suggestion
+
+_NUMERIC = ("brightness", "period_ms", "count", "priority", "timeout_ms")
+
+
+def _check_option(key: str, value: object) -> Any:
+    return OPTIONS[key](fields.quantity(0, values.MAX_UINT32)(value) if key in _NUMERIC else value)
 
 
 def read_patterns(tables: Mapping[str, Table], leds: Collection[str]) -> dict[str, Pattern]:
@@ -15,9 +24,8 @@ def read_patterns(tables: Mapping[str, Table], leds: Collection[str]) -> dict[st
     patterns = dict(BUILT_IN)
     for name, table in tables.items():
         like = table.get("like", values.string, None)
-        options = {
-            key: value for key, check in OPTIONS.items() if (value := table.get(key, check, None)) is not None
-        }
+        given = {key: table.get(key, partial(_check_option, key), None) for key in OPTIONS}
+        options = {key: value for key, value in given.items() if value is not None}
         table.refuse_unknown_keys()
         if ("like" in table) == ("steps" in table):
             table.report("", 'give either like = "blink" or steps = [...]')

@@ -69,6 +69,7 @@ def test_however_it_was_saved(read, saved):
         ('"gpiochip0:17"', '"/dev/gpiochip0:17"'),
         ('"ACT"', '"/sys/class/leds/ACT"'),
         ("outputs = [1]", "outputs = 1"),
+        ("count = 3", 'count = "3"'),
     ],
 )
 def test_however_it_was_spelled(read, clean, written):
@@ -150,6 +151,7 @@ KEYS = '[leds.keys]\nchip = "ncp9003"\n'
         (RGB + '[patterns.a]\nlike = "blink"\nled = "x"', ["patterns.a.led", "status"]),
         (RGB.replace("status", '"a\\nb"'), ["a\\nb", "printable"]),
         ((RGB + 'enable = "é"').encode("latin-1"), ["leds.status.enable", "UTF-8"]),
+        (RGB + 'order =\xa0"rgb"', ["line 4", "no-break"]),
         (b"#" * (2**20 + 1), ["1 MiB"]),
     ],
     ids=lambda value: value[-1] if isinstance(value, list) else "",
@@ -217,6 +219,12 @@ def test_check_prints_the_currents():
     assert done.returncode == 0
     for figure in ("30.0 mA peak", "231.3 mA inductor peak", "on FB, 20.0 mA", "door-open, police"):
         assert figure in done.stdout
+
+
+def test_check_in_a_locale_that_cannot_spell_a_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    (tmp_path / "config.toml").write_text(RGB.replace("status", '"état"'))
+    assert run_daemon("--check", "--config", tmp_path / "config.toml").stdout.startswith("\\xe9tat: ")
 
 
 @pytest.mark.parametrize("flags", [["--check"], []])
