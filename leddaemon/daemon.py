@@ -30,6 +30,8 @@ from leddaemon.system.uleds import Exports
 
 log = logging.getLogger(__name__)
 
+_FIRST_WRITES_S = 0.5
+
 
 class Options(NamedTuple):
     config: Path | None
@@ -123,6 +125,8 @@ class _Daemon:
         self._notifier.added.listen(self._pending.changed)
         self._notifier.ended.listen(self._pending.changed)
         self._supervisor.feed_watchdog()
+        # So that the first caller reads an Available that has been tried.
+        await asyncio.wait([self._lights.shown()], timeout=_FIRST_WRITES_S)
         self._server.start()
         self._supervisor.ready()
         log.info("leddaemon %s is ready; %s", __version__, _summary(config))
