@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
+from struct import unpack_from
 from typing import Any
 
 from dbus_next import BusType, Message, MessageType, SignatureTree, SignatureType, Variant
@@ -22,9 +23,12 @@ from leddaemon.values import MAX_UINT32
 __all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain"]
 
 _CONNECT_LIMIT_S = 25
+_CLOSE_LIMIT_S = 1
 _MESSAGES_A_TURN = 64
 _OUTBOX_FULL_BYTES = 256 * 1024
 _MAX_CACHED_SIGNATURES = 1024
+_HEADER_FIELDS_AT = 12
+_KNOWN_HEADER_FIELDS = range(1, 10)
 
 
 class RemoteError(LedError):
@@ -35,15 +39,31 @@ class RemoteError(LedError):
         self.name = name
 
 
-class _BoundedUnmarshaller(Unmarshaller):
-    """Skips a huge array in a call. Decoding it would stall the loop for seconds, only to refuse it."""
+class _UnreadableError(Exception):
+    """A whole message was taken from the socket, but dbus-next cannot represent it."""
+
+
+class _GuardedUnmarshaller(Unmarshaller):
+    """No message that the bus lets through may end the connection, or stall the loop for seconds."""
 
     was_cut = False
     limit_bytes: float = inf
 
+    def _unmarshall(self) -> None:
+        self.offset = 0
+        self.read(16, prefetch=True)
+        body_size, _, header_size = unpack_from("<III" if self.buf[0] == ord("l") else ">III", self.buf, 4)
+        self.read(16 + (header_size + 7) // 8 * 8 + body_size, prefetch=True)
+        try:
+            super()._unmarshall()
+        except Exception as error:
+            raise _UnreadableError from error
+
     def read_array(self, type_: SignatureType) -> Any:
+        if self.offset == _HEADER_FIELDS_AT:  # the specification has unknown ones ignored
+            return [field for field in super().read_array(type_) if field[0] in _KNOWN_HEADER_FIELDS]
         length = self.read_uint32()
-        if length <= self.limit_bytes or self.buf[1] != MessageType.METHOD_CALL.value:
+        if length <= self.limit_bytes:
             self.offset -= 4
             return super().read_array(type_)
         element = type_.children[0].token
@@ -61,7 +81,7 @@ class Connection(MessageBus):
         super().__init__(address, kinds.get(where, BusType.SYSTEM), negotiate_unix_fd=True)
         self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
         self.sole_user = os.getuid() if where == "session" else None  # a session bus admits no other
-        self.max_call_array_bytes = inf
+        self.max_array_bytes = inf
         self._outbox = bytearray()
         self._listeners: list[Callable[[Message], None]] = []
         self._is_reading = True
@@ -114,10 +134,10 @@ class Connection(MessageBus):
     def ask_bus(self, member: str, signature: str = "", *body: object) -> asyncio.Future[Message]:
         return self.request(DBUS, DBUS_PATH, DBUS, member, signature, *body)
 
-    async def close(self, limit_s: float = 1.0) -> None:
+    async def close(self) -> None:
         """Waits for a round trip first, so that the bus has passed on all that was sent."""
         with suppress(RemoteError, TimeoutError):
-            await asyncio.wait_for(self.ask_bus("GetId"), limit_s)
+            await asyncio.wait_for(self.ask_bus("GetId"), _CLOSE_LIMIT_S)
         self.disconnect()
         self._finalize(None)
         self._sock.close()
@@ -144,34 +164,42 @@ class Connection(MessageBus):
 
     def _create_unmarshaller(self) -> Unmarshaller:
         # With the socket given it reads no further than one message, so the loop sees what is left.
-        return _BoundedUnmarshaller(self._stream, self._sock)
+        return _GuardedUnmarshaller(self._stream, self._sock)
 
     def _message_reader(self) -> None:
         for _ in range(_MESSAGES_A_TURN):
             reader = self._unmarshaller
-            reader.limit_bytes = self.max_call_array_bytes
+            reader.limit_bytes = self.max_array_bytes
             try:
                 message = reader.unmarshall()
-            except Exception as error:
+                if message is None:
+                    return
+            except _UnreadableError:
+                message = None
+            except (OSError, EOFError) as error:
                 self._finalize(error)
-                return
-            if message is None:
                 return
             self._unmarshaller = self._create_unmarshaller()
             reader.readers.clear()  # a cycle, which would keep each message until a collection
-            self._deliver(message, reader.was_cut)
+            if not (message and self._settles_a_call(message)):
+                for descriptor in reader.unix_fds:
+                    os.close(descriptor)
+                if message:
+                    self._deliver(message, reader.was_cut)
             if len(SignatureTree._cache) > _MAX_CACHED_SIGNATURES:
                 SignatureTree._cache.clear()
             if self._disconnected or not self._is_reading:
                 return
 
-    def _deliver(self, message: Message, was_cut: bool) -> None:
-        is_for_us = message.destination == self.unique_name or not self.unique_name
-        if is_for_us and (settle := self._method_return_handlers.pop(message.reply_serial, None)):
+    def _settles_a_call(self, message: Message) -> bool:
+        is_reply = message.message_type in (MessageType.METHOD_RETURN, MessageType.ERROR)
+        is_for_us = message.destination == self.unique_name or not self.unique_name  # a monitor sees others'
+        settle = is_reply and is_for_us and self._method_return_handlers.pop(message.reply_serial, None)
+        if settle:
             settle(message, None)
-            return
-        for descriptor in message.unix_fds:
-            os.close(descriptor)
+        return bool(settle)
+
+    def _deliver(self, message: Message, was_cut: bool) -> None:
         if message.message_type is MessageType.METHOD_CALL:
             self.on_call(message, was_cut)
         for listener in self._listeners:

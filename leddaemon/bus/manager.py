@@ -42,7 +42,8 @@ def publish(server: Server, lights: Lights, notifier: Notifier, reload: Reload) 
 
 def _manager_interface(lights: Lights, reload: Reload) -> Interface:
     def reload_for(caller: Caller) -> Later:
-        if caller.uid not in (0, os.getuid()):  # the daemon's own user could send SIGHUP anyway
+        # The daemon's own user could send SIGHUP anyway. A caller that has left has passed the bus policy.
+        if caller.uid not in (0, os.getuid(), None):
             raise AccessDeniedError("only root may reload the configuration")
         return Later(reload())
 

@@ -55,6 +55,9 @@ class ObjectTree:
         self._dirty[path] = None
 
     def announce(self) -> None:
+        """Also before each read: a value that is read and changes back unannounced would stay cached."""
+        if not self._dirty:
+            return
         dirty, self._dirty, self._announced_at = self._dirty, {}, self._loop.time()
         for path in dirty:
             for interface in self._own.get(path, ()):
@@ -125,10 +128,12 @@ class ObjectTree:
 
     def _get(self, path: str, interface_name: str, name: str) -> list[Variant]:
         found = self._property(path, interface_name, name)
+        self.announce()
         return [Variant(found.signature, found.get())]
 
     def _get_all(self, path: str, interface_name: str) -> list[dict[str, Variant]]:
         interfaces = self._interfaces(path, interface_name)
+        self.announce()
         return [{name: value for one in interfaces for name, value in one.variants().items()}]
 
     def _set(self, path: str, interface_name: str, name: str, value: Variant) -> Later:
@@ -147,6 +152,7 @@ class ObjectTree:
         return {interface.name: interface.variants() for interface in self._all[path]}
 
     def _managed_objects(self) -> list[dict[str, Any]]:
+        self.announce()
         return [{path: self._describe(path) for path in self._all if path != ROOT_PATH}]
 
 

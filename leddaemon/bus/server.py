@@ -42,7 +42,7 @@ class Server:
         self.objects = ObjectTree(bus)
         self.callers = Callers(bus)
         self._is_stopping = False
-        bus.max_call_array_bytes = MAX_CALL_ARRAY_BYTES
+        bus.max_array_bytes = MAX_CALL_ARRAY_BYTES
         # A call that activated the daemon arrives with the name, before there are objects.
         self._early: list[tuple[Message, bool]] = []
         bus.on_call = lambda call, was_cut: self._early.append((call, was_cut))
@@ -90,7 +90,7 @@ class Server:
             result = method.handler(*caller, *call.body)
             if not isinstance(result, Later):
                 self._reply(call, method, result)
-            elif _wants_reply(call) or isinstance(result.outcome, asyncio.Task):
+            elif _wants_reply(call):
                 result.outcome.add_done_callback(partial(self._finish, call, method, result))
         except Exception as error:
             self._refuse(call, error)

@@ -1,5 +1,6 @@
 """The D-Bus interface, through busctl, gdbus and dbus-send."""
 
+import asyncio
 import os
 import re
 import subprocess
@@ -8,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from leddaemon import __version__
-from leddaemon.bus.connection import RemoteError, Variant, connect
+from leddaemon.bus.connection import Message, MessageType, RemoteError, Variant, connect
 from tests.support.bus import LED, MANAGER, NOTIFICATIONS, ROOT, ROOT_PATH, SERVICE, CallError, options, until
 from tests.support.daemon import RGB
 
@@ -155,8 +156,17 @@ def test_notifications(daemon, monitor):
     assert (led["Notification"], led["Currents"], led["On"]) == (high, [0, 0, 30], False)
     first, second = daemon.listed()
     assert first | {"sender": "", "pid": 0} == {
-        "id": low, "led": "status", "pattern": "solid", "priority": 100, "tag": "mail", "bind": False,
-        "showing": False, "sender": "", "uid": os.getuid(), "pid": 0, "program": "busctl",
+        "id": low,
+        "led": "status",
+        "pattern": "solid",
+        "priority": 100,
+        "tag": "mail",
+        "bind": False,
+        "showing": False,
+        "sender": "",
+        "uid": os.getuid(),
+        "pid": 0,
+        "program": "busctl",
     }
     assert 0 < second["remaining_ms"] <= 60_000
     daemon.notifications.call("Cancel", "u", high)
@@ -214,6 +224,34 @@ async def test_a_huge_array_is_refused_unread(bus, daemon):
         await client.request(SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", "", steps)
     assert error.value.name == f"{DBUS}.Error.LimitsExceeded"
     await client.close()
+
+
+async def test_odd_messages_do_not_end_the_daemon(bus, daemon):
+    client = await connect(bus.address)
+    await client.request(SERVICE, "/x" * 70_000, f"{DBUS}.Peer", "Ping")
+    for signature, body in (("v", [Variant("h", 0)]), ("av", [[Variant("y", 0)] * 40_000]), ("g", ["a{sv}"])):
+        odd = Message(
+            SERVICE, "/", "a.b", "C", MessageType.SIGNAL, reply_serial=1, signature=signature, body=body
+        )
+        client.send(odd)
+    assert await client.request(SERVICE, ROOT_PATH, NOTIFICATIONS, "List")
+    await client.close()
+
+
+async def test_a_value_that_was_read_is_announced_when_it_changes_back(bus, daemon, monitor):
+    client = await connect(bus.address)
+    get = (f"{DBUS}.Properties", "Get", "ss", LED, "Color")
+    calls = [(LED, "SetColor", "su", "red", 0), get, (LED, "SetColor", "su", "white", 0), get]
+    await asyncio.gather(*(client.request(SERVICE, STATUS, *call) for call in calls))
+    await client.close()
+    announced = [changed.get("Color") for _, _, changed, _ in monitor.signals("PropertiesChanged")]
+    assert list(filter(None, announced)) == ["#ff0000", "#ffffff"]
+
+
+def test_a_reload_that_does_not_wait(bus, daemon):
+    for _ in range(5):
+        dbus_send(bus, ROOT_PATH, f"{MANAGER}.Reload")
+    until(lambda: daemon.log.count("reloaded") == 5)
 
 
 def test_no_caller_can_forge_a_log_line(start_daemon):
