@@ -15,7 +15,7 @@ from leddaemon.bus.manager import publish
 from leddaemon.bus.server import Server
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.load import load_config
-from leddaemon.config.model import Config
+from leddaemon.config.model import Config, Startup
 from leddaemon.errors import ConfigError
 from leddaemon.ports.base import Ports
 from leddaemon.ports.linux import LinuxPorts
@@ -54,7 +54,8 @@ async def clean_up(options: Options, config: Config) -> bool:
     if marker.was_left_behind:
         log.info("the daemon did not stop cleanly; applying on_stop")
         lights = _lights(options, marker, _state_store(options).load())
-        await lights.configure(config)
+        restoring = {name: led._replace(startup=Startup()) for name, led in config.leds.items()}
+        await lights.configure(config._replace(leds=restoring))
         if not await lights.stop():  # with no turn of the loop between, so the old light never returns
             return False
     marker.remove()
@@ -117,7 +118,7 @@ class _Daemon:
         await self._lights.configure(config)
         pending = self._pending.load()
         if pending and pending.boot_id == runtime.boot_id():
-            self._notifier.restore(pending.last_id, [one for one in pending.notifications if not one.bound])
+            self._notifier.restore(pending.last_id, pending.notifications)
         self._state.follow(self._lights.remembered)
         self._lights.resting_changed.listen(self._state.changed)
         self._lights.settings_changed.listen(self._state.changed)
@@ -132,10 +133,10 @@ class _Daemon:
         log.info("leddaemon %s is ready; %s", __version__, _summary(config))
 
     async def _stop(self) -> None:
-        self._supervisor.stopping()
         self._server.stop()
-        self._exports.close()
         await self._reconfiguring.acquire()  # for good: no reload may follow
+        self._supervisor.stopping()
+        self._exports.close()
         self._notifier.end_where(lambda one: one.bound, "cancelled")
         is_clean, *_ = await asyncio.gather(self._lights.stop(), self._state.close(), self._pending.close())
         if is_clean:

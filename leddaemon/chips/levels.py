@@ -21,7 +21,7 @@ def nearest_level(share: float, top: int) -> int:
 
 class LevelDriver(Driver):
     def __init__(self) -> None:
-        self._glide = Glide()
+        self._cue, self._glide = Cue(), Glide()
         self._written: Levels | None = None  # None: not known
 
     @abstractmethod
@@ -36,8 +36,8 @@ class LevelDriver(Driver):
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         (cue,) = cues
-        if (cue.light, cue.fade_end) != (self._glide.target, self._glide.end):
-            self._glide = Glide(self._glide.at(now), cue.light, now, cue.fade_end)
+        if cue != self._cue:
+            self._cue, self._glide = cue, Glide.toward(cue, self._glide.at(now), now)
         glide = self._glide
         levels = self._levels_for(glide.at(now))
         job = partial(self._write, levels, self._written) if levels != self._written else None

@@ -7,6 +7,7 @@ coalesces a flood, and restores the light after a fault.
 import asyncio
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from math import inf
 
 from leddaemon import clock
@@ -61,6 +62,7 @@ class ChipRunner:
         self._wake = asyncio.Event()
         self._shown, self._exact = _Waiters(), _Waiters()
         self._retry_s = FIRST_RETRY_S
+        self._has_answered = False
         self._is_stuck = False  # in a job that hangs, or closed
         self._task = self._loop.create_task(self._run())
 
@@ -72,20 +74,25 @@ class ChipRunner:
         """Done when the chip no longer lags behind the shows, as it does behind a ramp."""
         return self._wait_in(self._exact)
 
+    async def settle(self, limit_s: float) -> None:
+        """Finish the present shows. A chip that has ever answered may be lit, so failures are retried."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(limit_s):
+                while await asyncio.shield(self.exact()) and self._has_answered:
+                    await asyncio.sleep(FIRST_RETRY_S)
+
     async def close(self, limit_s: float) -> bool:
-        """Finish the present shows and let go of the chip. False if that failed or took too long."""
-        exact = self.exact()
+        """Settle, and let go of the chip. False if a write is still under way."""
         deadline = self._loop.time() + limit_s
-        await asyncio.wait([exact], timeout=limit_s)
-        is_clean = exact.done() and not exact.result()
+        await self.settle(limit_s)
         self._task.cancel()
-        self._give_up(self.error or "the LED is no longer in use")
+        self._give_up(self.error)
         released = self._worker.run(self.driver.release)
         self._worker.close()
-        await asyncio.wait([released], timeout=max(deadline - self._loop.time(), 0))
+        await asyncio.wait([released], timeout=max(deadline - self._loop.time(), FIRST_RETRY_S))
         if released.done() and released.result():
             log.warning("%s", released.result())
-        return is_clean
+        return released.done()
 
     def _wait_in(self, waiters: _Waiters) -> Outcome:
         self._wake.set()
@@ -115,7 +122,7 @@ class ChipRunner:
         if plan.job:
             await self._write(plan.job)
         self._succeed(plan)
-        return max(min(plan.wake_at, *(cue.next_at for cue in cues)), now - 1)
+        return max(min(plan.wake_at, *(cue.next_at for cue in cues)), now)
 
     async def _write(self, job: Job) -> None:
         alarm = self._loop.call_later(HUNG_AFTER_S, self._hang)
@@ -127,6 +134,7 @@ class ChipRunner:
         self.driver.finished(clock.now(), failed=failure is not None)
         if failure:
             raise failure
+        self._has_answered = True
 
     def _succeed(self, plan: Plan) -> None:
         if plan.shown:

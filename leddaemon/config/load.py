@@ -43,7 +43,7 @@ def build_config(documents: Mapping[Path, dict[str, Any]], findings: Findings) -
         table.claim("", f"the object path .../leds/{as_identifier(table.name)}")
         if part := table.require("chip", values.one_of(*FAMILIES), '"ncp5623b"'):
             parts[table.name] = part
-            place = FAMILIES[part].shared_place(table, part) or table.place
+            place = FAMILIES[part].shared_place(table, part) or f"leds.{table.name}"
             by_place.setdefault(place, []).append(table)
     chips, leds = {}, {}
     for place, tables in by_place.items():

@@ -87,6 +87,6 @@ def agreed(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T 
     return first_value
 
 
-def giver(tables: Sequence[Table], *keys: str) -> Table:
+def giver(tables: Sequence[Table], key: str) -> Table:
     """The table in which to report a problem with a shared setting."""
-    return next((table for key in keys for table in tables if key in table), tables[0])
+    return next((table for table in tables if key in table), tables[0])

@@ -12,6 +12,8 @@ class Cue(NamedTuple):
     fade_end: float = 0.0
     next_at: float = inf  # finite while a pattern runs
     in_software: bool = False
+    origin: Light | None = None  # the light at `fade_start`; None fades from the light as it is
+    fade_start: float = 0.0
 
 
 Show = Callable[[float], Cue]  # the cue in force at a time

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from leddaemon.light.color import DARK, Light
+from leddaemon.light.cue import Cue
 from leddaemon.light.lightness import lightness_of, share_of
 
 TICK_S = 0.02
@@ -16,6 +17,15 @@ class Glide(NamedTuple):
     target: Light = DARK
     start: float = 0.0
     end: float = 0.0
+
+    @classmethod
+    def toward(cls, cue: Cue, present: Light, now: float) -> "Glide":
+        """A cue with an origin is joined where its fade has got to."""
+        if cue.origin is not None:
+            is_under_way = now - cue.fade_start > TICK_S
+            whole = cls(cue.origin, cue.light, cue.fade_start, cue.fade_end)
+            present = whole.at(now) if is_under_way else cue.origin
+        return cls(present, cue.light, now, cue.fade_end)
 
     def at(self, now: float) -> Light:
         if now >= self.end:

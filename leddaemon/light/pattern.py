@@ -10,6 +10,7 @@ from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.light.color import BLACK, WHITE, Color, parse_color
 from leddaemon.light.cue import Cue, Show, steady
+from leddaemon.light.lightness import luminance
 from leddaemon.text import quoted
 
 MAX_STEPS = 256
@@ -78,9 +79,20 @@ def restyled(steps: Steps, color: Color | None, period_ms: int | None) -> Steps:
     )
 
 
+def in_grey(steps: Steps) -> Steps:
+    """For a one-colour lamp: the lightest step is full, so that colours still make a rhythm."""
+    lightest = max(luminance(step.color.light()) for step in steps)
+
+    def grey(color: Color) -> Color:
+        level = max(Color.of_light((luminance(color.light()) / lightest,) * 3).red, 1)
+        return Color(level, level, level)
+
+    return tuple(step if step.color == BLACK else step._replace(color=grey(step.color)) for step in steps)
+
+
 def play(steps: Steps, share: float, start: float, end: float) -> Show:
     """Every deadline derives from `start`, so a late wake-up never shifts the ones after it."""
-    if all(step.color == steps[0].color for step in steps):
+    if not share or all(step.color == steps[0].color for step in steps):
         return steady(Cue(steps[0].color.light(share), start + steps[0].fade_ms / 1000))
     offsets = [0.0, *accumulate((step.fade_ms + step.hold_ms) / 1000 for step in steps)]
     period = offsets[-1]
@@ -91,8 +103,15 @@ def play(steps: Steps, share: float, start: float, end: float) -> Show:
         index = bisect_right(offsets, within) - 1
         step, round_start = steps[index], start + rounds * period
         next_at = round_start + offsets[index + 1]
-        fade_end = round_start + offsets[index] + step.fade_ms / 1000
-        return Cue(step.color.light(share), fade_end, next_at if next_at < end - 1e-4 else inf)
+        fade_start = round_start + offsets[index]
+        return Cue(
+            step.color.light(share),
+            fade_end=fade_start + step.fade_ms / 1000,
+            next_at=next_at if next_at < end - 1e-4 else inf,
+            # The step before may have been too short to show. Only the very first has none.
+            origin=steps[index - 1].color.light(share) if rounds or index else None,
+            fade_start=fade_start,
+        )
 
     return cue_at
 
@@ -103,7 +122,7 @@ def _rhythm(*steps: tuple[Color, int, int]) -> Steps:
 
 _BLINK = _rhythm((WHITE, 0, 500), (BLACK, 0, 500))
 # It opens dark, so that the first rise too is one of brightness alone and can run on a chip's ramps.
-_BREATHE = _rhythm((BLACK, 0, 40), (WHITE, 1800, 160), (BLACK, 1800, 200))
+_BREATHE = _rhythm((BLACK, 0, 0), (WHITE, 1800, 200), (BLACK, 1800, 200))
 _HEARTBEAT = _rhythm((WHITE, 0, 100), (BLACK, 0, 150), (WHITE, 0, 100), (BLACK, 0, 850))
 
 BUILT_IN: Mapping[str, Pattern] = {

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings
-from leddaemon.chips.runner import ChipRunner, Outcome
+from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.model import Config
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.cue import Cue, steady
@@ -64,7 +65,7 @@ class Lights:
     def set_max_brightness(self, percent: float) -> None:
         self.max_brightness = percent
         for led in self.leds.values():
-            led.max_brightness = percent
+            led.cap(percent)
             led.refresh()
         self.settings_changed.emit()
 
@@ -74,7 +75,8 @@ class Lights:
     async def configure(self, config: Config) -> None:
         """Chips whose settings are unchanged are not touched."""
         # Closing comes first, as a new chip may want the lines of an old one.
-        await self._close([place for place in self._chips if not self._can_stay(place, config)])
+        if not await self._close([place for place in self._chips if not self._can_stay(place, config)]):
+            self._unattended_at = clock.now()
         for place, settings in config.chips.items():
             if place not in self._chips:
                 ports = self._ports_for(settings)
@@ -94,20 +96,20 @@ class Lights:
 
     async def sleep(self) -> None:
         self._is_asleep = True
-        outcomes = [self._park(led, led.settings.keep_on_sleep) for led in self.leds.values()]
-        if outcomes:
-            await asyncio.wait(outcomes, timeout=PARK_LIMIT_S)
+        for led in self._leds_on(self._chips):
+            self._park(led, led.settings.keep_on_sleep)
+        await asyncio.gather(*(chip.settle(PARK_LIMIT_S) for chip in self._chips.values()))
 
     def wake(self) -> None:
         """The chips may have lost power."""
         self._is_asleep = False
-        for led in self.leds.values():
+        for led in self._leds_on(self._chips):
             led.parked_lit = None
             led.refresh()
             led.resync()
 
     async def stop(self) -> bool:
-        """True if every chip was left as on_stop says."""
+        """Apply on_stop. False if a write hangs, so that a chip may yet change."""
         return await self._close(list(self._chips), honour_keep=True)
 
     def _can_stay(self, place: str, config: Config) -> bool:
@@ -124,7 +126,8 @@ class Lights:
             self.led_changed.emit,
             self.resting_changed.emit,
         )
-        led.settings, led.chip, led.max_brightness = settings, chip, self.max_brightness
+        led.settings, led.chip = settings, chip
+        led.cap(self.max_brightness)
         led.parked_lit = settings.keep_on_sleep if self._is_asleep else None
         led.refresh()
         led.note_chip_change()
@@ -137,10 +140,9 @@ class Lights:
             self._park(led, honour_keep and led.settings.keep_on_stop)
         return all(await asyncio.gather(*(self._chips.pop(place).close(PARK_LIMIT_S) for place in places)))
 
-    def _park(self, led: Led, lit: bool) -> Outcome:
+    def _park(self, led: Led, lit: bool) -> None:
         led.parked_lit = lit
         led.abandon_fade(led.refresh())
-        return led.chip.exact()
 
     def _leds_on(self, places: Iterable[str]) -> list[Led]:
         return [led for place in places for led in self.leds.values() if led.settings.place == place]

@@ -79,6 +79,15 @@ def test_clean_up_acts_only_after_a_crash(start_tapped, tap):
     assert (clean_up(), tap.frames()) == (0, frames)
 
 
+def test_clean_up_keeps_the_resting_light_and_not_the_startup_one(start_tapped, tap):
+    daemon = start_tapped('on_stop = "keep"\nstartup = { color = "blue" }')
+    daemon.led().call("SetColor", "su", "red", 0)
+    daemon.stop()
+    (daemon.runtime_dir / "running").touch()
+    subprocess.run([*daemon.command, "--clean-up"], env=daemon.env, check=True)
+    assert tap.judge().currents_ma() == [30, 0, 0]
+
+
 def test_a_second_daemon_exits_before_it_touches_hardware(start_tapped, tap):
     daemon = start_tapped()
     daemon.led().call("SetColor", "su", "red", 0)

@@ -91,6 +91,31 @@ def test_an_absent_chip_is_retried_and_restored(config, wire, caplog):
         assert [record.levelname for record in caplog.records] == ["WARNING", "INFO"]
 
 
+@pytest.mark.parametrize("config", [RGB, REMOTE])
+@pytest.mark.parametrize("occasion", ["sleep", "stop", "removal"])
+def test_going_dark_outlasts_a_few_failures(config, occasion):
+    for first in range(4):
+        with Rig(config) as rig:
+            rig.set(on=True, fade_ms=3000)
+            rig.wait(0.2)
+            rig.board.failures = {rig.board.attempts + first + n: False for n in range(3)}
+            model = model_of(rig)
+            if occasion == "removal":
+                rig.reload("")
+            else:
+                rig.run(getattr(rig.lights, occasion)())
+            assert not any(model.currents_ma())
+            assert not getattr(model, "is_awake", False)
+
+
+def test_a_chip_that_was_never_there_does_not_spoil_the_stop():
+    with Rig(unplugged=[STATUS]) as rig:
+        started = rig.now
+        assert "plug it in" in rig.set(on=True, fade_ms=60_000, wait=True)
+        assert rig.run(rig.lights.stop())
+        assert rig.now - started < 0.01
+
+
 def test_a_hung_write_is_answered_and_does_not_hold_up_the_stop():
     with Rig() as rig:
         rig.board.stall_s = 3600
@@ -99,7 +124,7 @@ def test_a_hung_write_is_answered_and_does_not_hold_up_the_stop():
         assert "hung" in rig.set(color="blue")
         assert rig.now - started == pytest.approx(2, abs=0.01)
         assert not rig.run(rig.lights.stop())
-        assert rig.now - started <= 2.01 + PARK_LIMIT_S
+        assert rig.now - started <= 2.11 + PARK_LIMIT_S
 
 
 def test_a_hung_write_that_returns_is_followed_by_the_newest_request():

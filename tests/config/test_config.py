@@ -161,6 +161,11 @@ def test_conflicts_and_broken_files(read, content, named):
     assert [part for part in named if part not in problem] == []
 
 
+def test_long_names_that_begin_alike(read):
+    lamps = "".join(f'[leds.{"x" * 90}{end}]\nchip = "sysfs"\nname = "{end}"\n' for end in "ab")
+    assert len(read(lamps).chips) == 2
+
+
 def test_all_problems_are_reported_at_once(read):
     problems = problems_of(
         read, RGB + 'address = 0x70\nordr = 1\nrset_ohm = 48\n[patterns.x]\nlike = "y"\n' + KEYS

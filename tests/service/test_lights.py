@@ -6,7 +6,7 @@ from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_color
 from leddaemon.light.resting import Resting
 from leddaemon.service.lights import Remembered
-from tests.support.virtual import RGB, Rig
+from tests.support.virtual import RGB, Rig, config_of
 
 PANEL = '[leds.panel]\nchip = "ncp5008"\ncs = "CS"\nclock = "CLOCK"\n'
 
@@ -119,3 +119,17 @@ def test_sleep_and_stop_leave_no_ramp_and_no_frame_of_a_pattern(policy, asleep):
                 rig.do(rig.lights.wake)
                 rig.wait(0.01)
                 assert rig.chip.currents_ma() == [30, 0, 0]
+
+
+@pytest.mark.parametrize("meanwhile", ["sleep", "wake"])
+def test_nothing_relights_an_led_that_a_reload_is_removing(meanwhile):
+    with Rig(RGB + 'on_sleep = "keep"\n' + PANEL) as rig:
+        rig.set(color="red", fade_ms=3000)
+        rig.wait(0.2)
+        reload = rig.loop.create_task(rig.lights.configure(config_of(PANEL + "rref_ohm = 40000")))
+        rig.wait(0.01)
+        assert rig.set("panel", on=True) == ""
+        rig.run(rig.lights.sleep()) if meanwhile == "sleep" else rig.do(rig.lights.wake)
+        rig.run(reload)
+        assert not rig.chip.is_awake
+        assert rig.led().resting.on

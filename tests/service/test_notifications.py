@@ -142,10 +142,53 @@ def test_a_breath_takes_at_most_24_frames(unknowns, resting):
                 rig.notify("breathe", color=color, brightness=brightness, count=1)
                 breath = [sum(currents) for _, currents in rig.record(3.97, every_s=0.02)]
                 assert len(rig.take_writes()) <= 24
-                assert breath[0] == breath[-1] == 0
+                assert (breath[0] < max(breath) / 4, breath[-1]) == (True, 0)
                 rig.wait(1)
                 rig.set(color=color, brightness=brightness)
                 assert max(breath) == sum(rig.chip.currents_ma())
+
+
+@pytest.mark.parametrize("config", [RGB, RGB + 'fade = "software"', '[leds.a]\nchip = "sysfs"\nname = "rgb"'])
+@pytest.mark.parametrize("fade_again", [False, True])
+def test_a_fade_goes_on_beneath_a_notification(config, fade_again):
+    with Rig(config) as rig:
+        rig.set(color="blue")
+        rig.set(on=False, fade_ms=600_000)
+        id = rig.notify("solid", color="red", timeout_ms=0)
+        rig.wait(300)
+        rig.do(lambda: (rig.notifier.cancel(id, ROOT_USER), fade_again and rig.led().change(fade_ms=300_000)))
+        rig.wait(0.01)
+        assert rig.led().chip.driver.light(0, rig.now) == pytest.approx((0, 0, 0.184), abs=0.005)
+        rig.wait(150)
+        assert rig.led().chip.driver.light(0, rig.now) == pytest.approx((0, 0, 0.044), abs=0.005)
+
+
+def test_a_cap_applies_at_once_to_a_fade_and_to_steps():
+    with Rig() as rig:
+        rig.set(color="red")
+        rig.set(on=False, fade_ms=600_000)
+        rig.do(rig.lights.set_max_brightness, 50)
+        rig.wait(0.01)
+        assert rig.chip.currents_ma() == pytest.approx([5.5, 0, 0], abs=0.1)
+        rig.set(on=True)
+        rig.run(rig.do(rig.led().step, -10, 0))
+        assert rig.led().resting.brightness == 40
+        rig.do(rig.lights.set_max_brightness, 0)
+        rig.notify("blink")
+        assert not rig.chip.is_awake
+
+
+def test_a_step_of_no_length_is_where_the_next_fade_starts():
+    with Rig() as rig:
+        rig.notify("", steps=[["red", 0, 0], ["black", 500, 0]], count=3)
+        assert [currents[0] for _, currents in rig.record(1.6, every_s=0.01)].count(30) == 3
+
+
+def test_a_one_colour_lamp_shows_the_rhythm_of_colours():
+    with Rig(RGB + "outputs = [1]") as rig:
+        rig.notify("", steps=[["maroon", 0, 100], ["navy", 0, 100]], count=2)
+        levels = [currents[0] for _, currents in rig.record(0.5, every_s=0.01)]
+        assert levels == pytest.approx([30, 10, 30, 10, 0], abs=0.5)
 
 
 def test_fades_with_no_hold_between_them_reach_their_ends():

@@ -35,7 +35,6 @@ class Ncp5623Driver(Driver):
         self._ramp: Ramp | None = None
         self._is_starting_ramp = False
         self._busy_until = unattended_at + LONGEST_WAIT_S
-        self._refreshed_at = -inf
         self.adopt(settings)
 
     def adopt(self, settings: "Ncp5623Settings") -> None:
@@ -43,7 +42,9 @@ class Ncp5623Driver(Driver):
         self._mixer = settings.mixer()
         self.order = settings.order
         self._has_ramps = settings.may_ramp and len(settings.lamps) == 1
-        self._glides = [Glide(end=-inf)] * len(settings.lamps)
+        self._cues: Sequence[Cue] = ()
+        self._glides = [Glide()] * len(settings.lamps)
+        self._refresh_at = -inf if settings.refresh_s else inf
         self._goal = OFF
         self._moves: list[Move] = []
         self._may_plan_ramps = False
@@ -73,7 +74,7 @@ class Ncp5623Driver(Driver):
             self._levels, wake_at = self._glide(now, fade_end)
             is_idle = self._levels == self._goal == OFF and all(cue.next_at == inf for cue in cues)
             frames += self._shadow.shut_down() if is_idle else self._shadow.set_levels(self._levels)
-        return Plan(self._job(frames), min(wake_at, self._refreshed_at + (self._settings.refresh_s or inf)))
+        return Plan(self._job(frames), min(wake_at, self._refresh_at))
 
     def finished(self, now: float, failed: bool) -> None:
         if self._ramp and self._is_starting_ramp:  # a failed "run" may have started it too
@@ -117,21 +118,18 @@ class Ncp5623Driver(Driver):
         return self._levels._replace(step=self._ramp.step_at(now)) if self._ramp else self._levels
 
     def _follow(self, cues: Sequence[Cue], now: float) -> None:
-        """Start a glide, from the light as it is, on each lamp whose cue is new."""
-        glides = self._glides
-        new = [
-            n for n, cue in enumerate(cues) if (cue.light, cue.fade_end) != (glides[n].target, glides[n].end)
-        ]
-        if not new:
+        """Start a glide on each lamp whose cue is new."""
+        if cues == self._cues:
             return
-        if now >= self._busy_until and all(-inf < glide.end <= now for glide in glides):
-            self._levels = self._goal  # a fade that ends as the next begins still reaches its goal
-        for lamp in new:
-            light, fade_end, _, in_software = cues[lamp]
-            glides[lamp] = Glide(self.light(lamp, now) if fade_end > now else light, light, now, fade_end)
-            self._may_plan_ramps = self._has_ramps and not in_software
-        self._goal = self._mixer.mix([glide.target for glide in glides])
-        self._moves = []
+        for lamp, cue in enumerate(cues):
+            if not self._cues or cue != self._cues[lamp]:
+                present = self.light(lamp, now) if cue.fade_end > now else DARK
+                self._glides[lamp] = Glide.toward(cue, present, now)
+                self._may_plan_ramps = self._has_ramps and not cue.in_software
+        self._cues, self._moves = cues, []
+        self._goal = self._mixer.mix([glide.target for glide in self._glides])
+        if now >= self._busy_until and any(cue.origin and cue.fade_end > now for cue in cues):
+            self._levels = self._mixer.mix([glide.at(now) for glide in self._glides])
 
     def _glide(self, now: float, fade_end: float) -> tuple[Levels, float]:
         if now >= fade_end:
@@ -183,9 +181,9 @@ class Ncp5623Driver(Driver):
         )
 
     def _refresh(self, now: float) -> list[int]:
-        if not self._settings.refresh_s or now < self._refreshed_at + self._settings.refresh_s:
+        if now < self._refresh_at:
             return []
-        self._refreshed_at = now
+        self._refresh_at = now + self._settings.refresh_s
         return self._shadow.repeat()
 
     def _job(self, frames: list[int]) -> Job | None:

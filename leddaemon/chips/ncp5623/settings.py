@@ -43,6 +43,7 @@ class Ncp5623Settings(ChipSettings):
         part = agreed(tables, "chip", values.one_of(*ADDRESSES), "ncp5623")
         bus = tables[0].get("bus", fields.i2c_bus, "")
         address = tables[0].get("address", _address, ADDRESSES[part])
+        place = cls.shared_place(tables[0], part)
         enable = agreed(tables, "enable", fields.gpio_line, None)
         if enable:
             giver(tables, "enable").claim("enable", f"GPIO {enable}")
@@ -54,7 +55,7 @@ class Ncp5623Settings(ChipSettings):
             limits=_read_limits(tables),
             order="" if "outputs" in tables[0] else order,
             balance=agreed(tables, "balance", _balance, (1.0, 1.0, 1.0)),
-            lamps=tuple(_read_outputs(table, cls.shared_place(table, part)) for table in tables),
+            lamps=tuple(_read_outputs(table, place) for table in tables),
             may_ramp=agreed(tables, "fade", values.one_of("auto", "software"), "auto") == "auto",
             refresh_s=agreed(tables, "refresh_s", _refresh_s, 0.0),
         )
