@@ -4,9 +4,10 @@ import asyncio
 import logging
 import os
 from collections.abc import Awaitable, Callable
+from functools import cache
 
 from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError
-from leddaemon.bus.names import DBUS
+from leddaemon.bus.names import DBUS, DBUS_ERROR
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +77,13 @@ async def _take_lock(bus: Connection) -> int | None:
             "delay",
         )
     except RemoteError as error:
-        log.warning("logind gave no delay lock, so a suspend may come before on_sleep is applied: %s", error)
+        _warn_once(error.name, str(error))
         return None
     return reply.unix_fds[0]
+
+
+@cache  # the lock is asked for again after every resume
+def _warn_once(error_name: str, reason: str) -> None:
+    # logind asks polkit about every user but root, and refuses when there is none to ask.
+    remedy = "; install polkitd" if error_name == DBUS_ERROR + "AccessDenied" else ""
+    log.warning("logind gave no delay lock (%s), so a suspend may overtake on_sleep%s", reason, remedy)

@@ -56,7 +56,7 @@ class Supervisor:
             self._notify("WATCHDOG=1")
             asyncio.get_running_loop().call_later(int(limit_us) / 2e6, self.feed_watchdog)
 
-    def _notify(self, message: str, descriptors: Sequence[int] | None = None) -> None:
+    def _notify(self, message: str, descriptors: Sequence[int] = ()) -> None:
         if self._systemd:
             try:
                 self._systemd.notify(message, fds=descriptors)

@@ -1,6 +1,7 @@
 """`export`: LEDs that also appear in /sys/class/leds, through /dev/uleds."""
 
 import asyncio
+import errno
 import logging
 import os
 import struct
@@ -17,6 +18,8 @@ log = logging.getLogger(__name__)
 DEVICE = Path("/dev/uleds")
 MAX_BRIGHTNESS = 100  # so that its values are our percent
 _LONGEST_RETRY_S = 10
+# A restart, because the sandbox lets through only the devices that were there at the start.
+_NEEDS_MODULE = "load the uleds kernel module and restart the daemon"
 
 
 class _Export:
@@ -115,7 +118,8 @@ class Exports:
         except OSError as error:
             if descriptor is not None:
                 os.close(descriptor)
-            self._warn(f"export has no effect: {DEVICE}: {error.strerror}; it needs the uleds kernel module")
+            remedy = "install the udev rules" if error.errno == errno.EACCES else _NEEDS_MODULE
+            self._warn(f"export has no effect: {DEVICE}: {error.strerror}; {remedy}")
             return None
         self._supervisor.store(_store_name(name), descriptor)
         return descriptor
