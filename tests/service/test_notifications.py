@@ -142,7 +142,7 @@ def test_a_breath_takes_at_most_24_frames(unknowns, resting):
                 rig.notify("breathe", color=color, brightness=brightness, count=1)
                 breath = [sum(currents) for _, currents in rig.record(3.97, every_s=0.02)]
                 assert len(rig.take_writes()) <= 24
-                assert (breath[0] < max(breath) / 4, breath[-1]) == (True, 0)
+                assert breath[-1] == 0 < breath[0] <= 3  # it opens on the lowest step
                 rig.wait(1)
                 rig.set(color=color, brightness=brightness)
                 assert max(breath) == sum(rig.chip.currents_ma())
