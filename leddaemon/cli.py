@@ -52,15 +52,12 @@ def main() -> int:
         simulate=args.simulate,
     )
     try:
-        config = load_config(options.config)
         if args.check:
-            report = "".join(f"{printable(line)}\n" for line in _report(config))
+            report = "".join(f"{printable(line)}\n" for line in _report(load_config(options.config)))
             sys.stdout.buffer.write(report.encode(sys.stdout.encoding, "backslashreplace"))
             return 0
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
-            return (
-                0 if runner.run((daemon.clean_up if args.clean_up else daemon.serve)(options, config)) else 1
-            )
+            return 0 if runner.run((daemon.clean_up if args.clean_up else daemon.serve)(options)) else 1
     except ConfigError as error:
         for problem in error.problems:
             log.error("%s", problem)

@@ -22,6 +22,7 @@ from leddaemon.ports.linux import LinuxPorts
 from leddaemon.service.lights import Lights, Remembered
 from leddaemon.service.notifier import Notifier
 from leddaemon.system import runtime
+from leddaemon.system.marker import RunMarker
 from leddaemon.system.state import STATE_FILE, STATE_FORMAT, STATE_PACE
 from leddaemon.system.status import keep_status
 from leddaemon.system.store import Store
@@ -41,18 +42,20 @@ class Options(NamedTuple):
     simulate: bool
 
 
-async def serve(options: Options, config: Config) -> bool:
+async def serve(options: Options) -> bool:
     """Runs until a signal (True) or the loss of the bus (False)."""
+    config = load_config(options.config)
     server = Server(await connect(options.bus))
     await server.take_name()  # before any file or device is touched, as another daemon may own them
     return await _Daemon(options, server).run(config)
 
 
-async def clean_up(options: Options, config: Config) -> bool:
+async def clean_up(options: Options) -> bool:
     """Do what a crashed daemon would have done at its stop. After a clean stop there is nothing to do."""
-    marker = runtime.RunMarker(options.runtime_dir)
+    marker = RunMarker(options.runtime_dir)
     if marker.was_left_behind:
         log.info("the daemon did not stop cleanly; applying on_stop")
+        config = marker.noted_config() or load_config(options.config)
         lights = _lights(options, marker, _state_store(options).load())
         restoring = {name: led._replace(startup=Startup()) for name, led in config.leds.items()}
         await lights.configure(config._replace(leds=restoring))
@@ -66,7 +69,7 @@ def _state_store(options: Options) -> Store[Remembered]:
     return Store(options.state_dir and options.state_dir / STATE_FILE, STATE_FORMAT, STATE_PACE)
 
 
-def _lights(options: Options, marker: runtime.RunMarker, remembered: Remembered | None) -> Lights:
+def _lights(options: Options, marker: RunMarker, remembered: Remembered | None) -> Lights:
     ports_for: Callable[[ChipSettings], Ports]
     if options.simulate:
         from leddaemon.simulator.board import Board
@@ -83,7 +86,7 @@ class _Daemon:
         self._options = options
         self._server = server
         self._supervisor = Supervisor()
-        self._marker = runtime.RunMarker(options.runtime_dir)
+        self._marker = RunMarker(options.runtime_dir)
         self._state = _state_store(options)
         self._pending = Store(
             options.runtime_dir and options.runtime_dir / runtime.NOTIFICATIONS_FILE,
@@ -115,6 +118,7 @@ class _Daemon:
 
     async def _start(self, config: Config) -> None:
         # No chip's task runs before the first wait below, so its first write is already the right light.
+        self._marker.note(config)
         await self._lights.configure(config)
         pending = self._pending.load()
         if pending and pending.boot_id == runtime.boot_id():
@@ -160,6 +164,7 @@ class _Daemon:
             self._supervisor.reloading()
             try:
                 await self._lights.configure(config)
+                self._marker.note(config)
             finally:
                 self._supervisor.ready()
             log.info("reloaded; %s", _summary(config))

@@ -1,6 +1,7 @@
 """LEDs that a kernel driver owns: one colour, three named ones, or the multicolor class."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple, Self
@@ -86,8 +87,9 @@ class SysfsDriver(LevelDriver):
         return []
 
     def release(self) -> None:
-        for device in self._devices:
-            device.close()
+        with ExitStack() as each:  # one that has vanished must not cost the others their triggers
+            for device in self._devices:
+                each.callback(device.close)
 
     def _open(self) -> None:
         self._emitters = _emitters_of([device.open() for device in self._devices])

@@ -54,7 +54,7 @@ def build_config(documents: Mapping[Path, dict[str, Any]], findings: Findings) -
     patterns = read_patterns(sections["patterns"], sections["leds"])
     if findings.problems:
         raise ConfigError(list(dict.fromkeys(findings.problems)))
-    return Config({name: leds[name] for name in parts}, chips, patterns)
+    return Config({name: leds[name] for name in parts}, chips, patterns, documents)
 
 
 def _drop_ins(folder: Path, findings: Findings) -> list[Path]:

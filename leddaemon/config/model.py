@@ -1,7 +1,8 @@
 """The configuration once it is checked."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.light.color import Color
@@ -32,3 +33,4 @@ class Config(NamedTuple):
     leds: Mapping[str, LedSettings]  # the default one first
     chips: Mapping[str, ChipSettings]
     patterns: Mapping[str, Pattern]
+    documents: Mapping[Path, dict[str, Any]] = {}  # what it was built from

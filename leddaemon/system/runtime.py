@@ -1,51 +1,19 @@
-"""The runtime folder: what outlives a restart of the daemon, but not a reboot."""
+"""notifications.json, in the runtime folder: it outlives a restart of the daemon, but not a reboot."""
 
-import fcntl
-import logging
-import os
-from contextlib import suppress
 from functools import cache
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from leddaemon import values
-from leddaemon.errors import InvalidInputError, StartError
+from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_color
 from leddaemon.light.notification import OPTIONS, Caller, Notification
 from leddaemon.light.pattern import MIN_PERIOD_MS, Step, Steps, period_of
 from leddaemon.system.store import Format, Pace
 
-log = logging.getLogger(__name__)
-
 NOTIFICATIONS_FILE = "notifications.json"
 NOTIFICATIONS_PACE = Pace(quiet_s=0.1, longest_s=1)
-
-
-class RunMarker:
-    """A file that exists from before the first write until the chips are at rest, locked while we live."""
-
-    def __init__(self, folder: Path | None) -> None:
-        self.was_left_behind = True  # with no marker to look at, assume the worst
-        self._path = None
-        if folder is None:
-            return
-        path = folder / "running"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            existed = path.exists()
-            fcntl.flock(os.open(path, os.O_CREAT | os.O_WRONLY, 0o644), fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise StartError(f"another leddaemon is running from {folder}") from None
-        except OSError as error:
-            log.warning("cannot write to %s: %s", folder, error.strerror)
-        else:
-            self.was_left_behind, self._path = existed, path
-
-    def remove(self) -> None:
-        if self._path:
-            with suppress(OSError):
-                self._path.unlink()
 
 
 class Pending(NamedTuple):

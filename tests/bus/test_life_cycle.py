@@ -72,6 +72,7 @@ def test_clean_up_acts_only_after_a_crash(start_tapped, tap):
     daemon.led().call("SetColor", "su", "red", 0)
     assert clean_up() == 1
     daemon.stop(signal.SIGKILL)
+    daemon.config_file.write_text("broken since the start")
     assert tap.judge().currents_ma() == [30, 0, 0]
     assert clean_up() == 0
     assert tap.judge().is_shut_down

@@ -1,5 +1,6 @@
 """The real port and driver on a folder laid out like /sys/class/leds. tests/system uses the kernel's own."""
 
+import shutil
 from math import inf
 
 import pytest
@@ -57,6 +58,16 @@ async def test_three_names_each_with_its_own_range(leds):
     await led.change(parse_color("blue"), 1)
     assert [leds.read(name) for name in "rgb"] == ["0", "0", "1"]
     await leds.lights.stop()
+
+
+@pytest.mark.parametrize("gone", "rb")
+async def test_a_vanished_led_does_not_cost_the_others_their_triggers(leds, tmp_path, gone):
+    for name in "rgb":
+        leds.add(name, max_brightness=1, trigger="none [timer]")
+    await leds.start('names = ["r", "g", "b"]')
+    shutil.rmtree(tmp_path / gone)
+    await leds.lights.stop()
+    assert leds.read("g", "trigger") == "timer"
 
 
 async def test_multicolor_follows_multi_index(leds):

@@ -24,7 +24,7 @@ CLEAN = EVERY_KEY.read_text()
 def read(tmp_path):
     def read(content):
         (tmp_path / "config.toml").write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_config(tmp_path / "config.toml")
+        return load_config(tmp_path / "config.toml")._replace(documents={})
 
     return read
 

@@ -1,0 +1,56 @@
+"""How a daemon knows that the one before it crashed."""
+
+import fcntl
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from leddaemon.config.load import build_config
+from leddaemon.config.model import Config
+from leddaemon.config.table import Findings
+from leddaemon.errors import ConfigError, StartError
+
+log = logging.getLogger(__name__)
+
+
+class RunMarker:
+    """A file that exists from before the first write until the chips are at rest, locked while we live.
+
+    It holds the configuration in force: by the time of a crash, the files may say something else.
+    """
+
+    def __init__(self, folder: Path | None) -> None:
+        self.was_left_behind = True  # with no marker to look at, assume the worst
+        self._path = None
+        if folder is None:
+            return
+        path = folder / "running"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            existed = path.exists()
+            fcntl.flock(os.open(path, os.O_CREAT | os.O_WRONLY, 0o644), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise StartError(f"another leddaemon is running from {folder}") from None
+        except OSError as error:
+            log.warning("cannot write to %s: %s", folder, error.strerror)
+        else:
+            self.was_left_behind, self._path = existed, path
+
+    def note(self, config: Config) -> None:
+        if self._path:
+            documents = {str(file): document for file, document in config.documents.items()}
+            with suppress(OSError):  # in place, as the lock is on this very file
+                self._path.write_text(json.dumps(documents, default=str))
+
+    def noted_config(self) -> Config | None:
+        with suppress(OSError, ValueError, AttributeError, ConfigError):
+            documents = json.loads(self._path.read_text() if self._path else "")
+            return build_config({Path(file): document for file, document in documents.items()}, Findings())
+        return None
+
+    def remove(self) -> None:
+        if self._path:
+            with suppress(OSError):
+                self._path.unlink()
