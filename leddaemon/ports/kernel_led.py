@@ -15,7 +15,7 @@ from leddaemon.ports.base import KernelLedInfo
 from leddaemon.text import as_identifier
 
 LEDS = Path("/sys/class/leds")
-_GRANT_LIMIT_S = 2.0
+_GRANT_LIMIT_S = 2.5  # within the time that a chip is given to close
 
 
 class KernelLed:

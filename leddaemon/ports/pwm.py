@@ -1,6 +1,7 @@
 """One channel of the kernel's PWM class."""
 
 import errno
+from pathlib import Path
 
 from periphery import PWM
 
@@ -44,12 +45,17 @@ class PwmOutput:
         pwm.enable()
         return pwm
 
+    def _is_exported(self) -> bool:
+        return Path(f"/sys/class/pwm/pwmchip{self._channel.chip}/pwm{self._channel.channel}").exists()
+
     def _explain(self, error: Exception) -> str:
         code = error.errno if isinstance(error, OSError) else errno.ENOENT
         if code in (errno.ENOENT, errno.ENODEV):
             return f"there is no PWM {self._channel}; enable it in the device tree, and see /sys/class/pwm"
         if code in (errno.EACCES, errno.EPERM, errno.EROFS):
             return f"no permission for PWM {self._channel}; install the udev rules"
+        if code == errno.EBUSY and self._is_exported():
+            return f"PWM {self._channel} shares its period with another channel; give both the same pwm_hz"
         if code == errno.EBUSY:
             return f"a kernel driver has PWM {self._channel}; unbind it or use another channel"
         if code in (errno.EINVAL, errno.ERANGE):
