@@ -1,0 +1,1 @@
+"""What the tests use inside the virtual machine."""

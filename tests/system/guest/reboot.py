@@ -1,0 +1,28 @@
+"""Ends the first boot: leaves what test_boot.py looks for, and enables dbus-broker and UPower."""
+
+from tests.system.guest import bus
+from tests.system.guest.service import CONFIG, KEYS, PACKAGE, PWM, RGB, as_toml, is_installed
+from tests.system.guest.shell import run, write
+
+BOOT_CONFIG = CONFIG.with_name("config.d") / "boot.toml"
+BOOT_LEDS = {
+    "status": RGB,
+    "keys": KEYS | PWM | {"export": "boot::kbd_backlight", "curve": "linear"},
+}
+
+
+def prepare():
+    if not is_installed():
+        run("dpkg", "--install", PACKAGE)
+    write(BOOT_CONFIG, as_toml(BOOT_LEDS))
+    bus.manager.call("Reload")
+    status, keys = map(bus.Led, BOOT_LEDS)
+    keys.await_available()
+    keys.brightness(40)
+    status.color("blue")
+    bus.notify(status, "red")
+    run("systemctl", "--no-reload", "enable", "dbus-broker.service", "upower.service")
+
+
+if __name__ == "__main__":
+    prepare()
