@@ -99,6 +99,8 @@ class Ncp5008Driver(LevelDriver):
     def _write(self, levels: Levels, before: Levels | None) -> None:
         (level,) = levels
         if self._pwm:
+            if before is None:
+                self._pwm.close()  # so that its period and its enable are written again too
             self._pwm.set(1 - level / PWM_LEVELS)
         elif self._cs and self._clock:
             if before is None:

@@ -86,6 +86,8 @@ class Ncp9003Driver(LevelDriver):
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
         (level,) = levels
+        if before is None and self._pwm:
+            self._pwm.close()  # so that its period and its enable are written again too
         if before is None and self._may_be_latched:
             self._set(0, was_lit=None)
             # A new duty takes effect only when the running period ends.

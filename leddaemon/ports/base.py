@@ -32,9 +32,9 @@ class GpioPort(Port, Protocol):
         """The first call requests the line at this level, so that it never shows another."""
 
 
-class PwmPort(Protocol):
+class PwmPort(Port, Protocol):
     def set(self, duty: float) -> None:
-        """The share of each period that the pin is high. It runs on after the daemon's exit."""
+        """The share of each period that the pin is high. The signal runs on when the port is closed."""
 
 
 class KernelLedInfo(NamedTuple):

@@ -29,8 +29,11 @@ class PwmOutput:
             else:
                 self._pwm = self._start(duty)
         except (OSError, LookupError) as error:
-            self._pwm = None
+            self.close()
             raise HardwareError(self._explain(error)) from error
+
+    def close(self) -> None:
+        self._pwm = None
 
     def _duty_ns(self, duty: float) -> int:
         return round(self._period_ns * (1 - duty if self._inverted else duty))

@@ -1,5 +1,7 @@
 """The NCP9003's EN and duty, as the kernel's GPIO and PWM cores saw them."""
 
+from pathlib import Path
+
 import pytest
 
 from tests.system.guest.service import KEYS, PWM
@@ -50,6 +52,15 @@ def test_resync_takes_en_low_to_clear_the_latch(service, trace):
         led.call("Resync")
     assert trace.levels("KEYS_EN") == ["KEYS_EN=0", "KEYS_EN=1"]
     assert trace.duties() == [0, 1]
+
+
+@pytest.mark.parametrize("chip", [{"chip": "ncp9003"}, {"chip": "ncp5008", "mode": "local"}], ids=str)
+def test_resync_restarts_a_pwm_that_was_stopped(service, chip):
+    led, enable = service.add(**chip, **PWM), Path("/sys/class/pwm/pwmchip0/pwm0/enable")
+    led.brightness(50)
+    enable.write_text("0")
+    led.call("Resync")
+    assert enable.read_text() == "1\n"
 
 
 def test_a_shorter_period_is_reached_from_a_long_duty(service, trace):
