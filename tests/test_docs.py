@@ -1,0 +1,99 @@
+"""The manual's commands run, its configurations load, and what it lists is what there is."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from docs.draw_pictures import draw_fades
+from leddaemon.light.color import parse_color
+from leddaemon.light.notification import OPTIONS
+from leddaemon.light.pattern import BUILT_IN, period_of
+from tests.support.bus import ROOT
+from tests.support.virtual import config_of
+
+# tests/ctl and tests/test_examples.py run leddctl.md and recipes.md.
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "recipes")]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+
+
+def client_commands(page):
+    lines = "".join(blocks(page, "sh")).splitlines()
+    return [line for line in lines if line.startswith(("busctl ", "dbus-send ", "leddctl "))]
+
+
+@pytest.mark.parametrize(
+    "text", [text for page in OWN_PAGES for text in blocks(page, "toml")], ids=lambda text: text.split()[0]
+)
+def test_configurations_load(text):
+    config = config_of(text)
+    assert config.leds or config.patterns != BUILT_IN
+
+
+@pytest.mark.parametrize("page", list(filter(client_commands, OWN_PAGES)), ids=lambda page: page.stem)
+def test_commands_run(page, bus, daemon):
+    env = os.environ | {
+        "DBUS_SYSTEM_BUS_ADDRESS": bus.address,
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+    }
+    for command in client_commands(page):
+        done = subprocess.run(command, shell=True, env=env, capture_output=True, text=True, timeout=60)
+        assert (done.returncode, done.stderr) == (0, ""), command
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
+
+
+def test_the_api_page_is_complete():
+    page = (ROOT / "docs/dbus.md").read_text()
+    members = [
+        member.get("name")
+        for file in ROOT.glob("dbus/*.xml")
+        for member in ElementTree.parse(file).iterfind("interface/*")
+    ]
+    assert len(members) > 30
+    assert [name for name in [*members, *OPTIONS] if not re.search(rf"`{name}\b", page)] == []
+    for name, (steps, defaults) in BUILT_IN.items():
+        assert f"| `{name}` | {defaults.get('period_ms', period_of(steps)) / 1000:g} s |" in page
+    examples = re.findall(r"^\| (?:Hex|Components|HSL) \| (.*) \|", page, re.M)
+    assert {parse_color(color).red for color in re.findall("`(.*?)`", "".join(examples))} == {255}
+
+
+def test_the_configuration_page_has_every_key():
+    keys = set(re.findall(r"^(\w+) =", (ROOT / "tests/fixtures/every-key.toml").read_text(), re.M))
+    page = (ROOT / "docs/configuration.md").read_text()
+    assert [key for key in keys - OPTIONS.keys() if f"`{key}`" not in page] == []
+
+
+def test_the_plot_is_the_planner_s():
+    assert (ROOT / "docs/fades.svg").read_text() == draw_fades(), "run: make pictures"
+
+
+@pytest.mark.slow
+def test_the_demo_plays_without_a_terminal():
+    output = subprocess.check_output([sys.executable, ROOT / "examples/demo.py"], text=True, timeout=120)
+    assert "wire   i2c-1 0x38 5f 6c 80 3e" in output
+    assert output.count("Call failed") == 1  # the scene with bad input
+    assert "\x1b" not in output
+    assert output.endswith("make play\n")
+
+
+def test_play_gives_a_shell_on_the_simulated_bus():
+    command, env = [sys.executable, ROOT / "examples/demo.py", "--play"], os.environ | {"SHELL": "sh"}
+    typed = "busctl get-property org.leddaemon1 /org/leddaemon1/leds/status org.leddaemon1.Led Chip"
+    assert '"ncp5623b"' in subprocess.check_output(command, input=typed, env=env, text=True, timeout=60)
