@@ -24,8 +24,7 @@ def read_patterns(tables: Mapping[str, Table], leds: Collection[str]) -> dict[st
     patterns = dict(BUILT_IN)
     for name, table in tables.items():
         like = table.get("like", values.string, None)
-        given = {key: table.get(key, partial(_check_option, key), None) for key in OPTIONS}
-        options = {key: value for key, value in given.items() if value is not None}
+        options = table.given({key: partial(_check_option, key) for key in OPTIONS})
         table.refuse_unknown_keys()
         if ("like" in table) == ("steps" in table):
             table.report("", 'give either like = "blink" or steps = [...]')

@@ -1,9 +1,9 @@
 """One table of the configuration, which knows the file that each key came from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import printable, quoted, suggestion
@@ -48,6 +48,12 @@ class Table:
             except InvalidInputError as error:
                 self.report(key, error)
         return default
+
+    def given(self, checks: Mapping[str, Check[Any]]) -> dict[str, Any]:
+        """Those of these keys that are there and valid."""
+        return {
+            key: value for key, check in checks.items() if (value := self.get(key, check, None)) is not None
+        }
 
     def require(self, key: str, check: Check[T], example: str) -> T | None:
         if key not in self:

@@ -6,6 +6,7 @@ from argparse import Namespace
 from leddaemon.ctl import terminal
 from leddaemon.ctl.client import Client, Options, user_name
 from leddaemon.errors import AccessDeniedError, InvalidInputError
+from leddaemon.light import stack
 
 
 async def cancel(client: Client, args: Namespace) -> None:
@@ -35,7 +36,7 @@ async def cancel(client: Client, args: Namespace) -> None:
 
 
 def may_cancel(notification: Options) -> bool:
-    return os.geteuid() == 0 or notification.get("uid") in (os.geteuid(), None)
+    return stack.may_cancel(os.geteuid(), notification.get("uid"))
 
 
 def _whose(notification: Options) -> str:

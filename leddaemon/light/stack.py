@@ -14,9 +14,9 @@ MUTED_BELOW = 200
 _ById = dict[int, Notification]  # oldest first
 
 
-def may_cancel(uid: int | None, notification: Notification) -> bool:
-    """One whose sender could not be identified is anyone's."""
-    return uid == 0 or notification.caller.uid in (uid, None)
+def may_cancel(uid: int | None, owner_uid: int | None) -> bool:
+    """A notification whose sender could not be identified is anyone's."""
+    return uid == 0 or owner_uid in (uid, None)
 
 
 class Stack:

@@ -29,7 +29,7 @@ class Notifier:
 
     def notify(self, pattern: str, options: object, caller: Caller) -> tuple[int, Outcome]:
         new = build_notification(self._lights.config.patterns, pattern, options, caller, clock.now())
-        led = values.named("led", lambda _: self._lights.find(new.led), new.led)
+        led = self._lights.find(new.led)
         for old in self.stack.replaced_by(new):
             self._end(old, "replaced")
         new = new._replace(id=self.stack.new_id(), led=led.name)
@@ -46,7 +46,7 @@ class Notifier:
     def cancel(self, id: int, caller: Caller) -> asyncio.Future[list[str]]:
         notification = self.stack.get(id)
         cancelled = self._cancel([notification] if notification else [], caller)
-        if notification and not may_cancel(caller.uid, notification):
+        if notification and not may_cancel(caller.uid, notification.caller.uid):
             raise AccessDeniedError(f"notification {id} belongs to the user {notification.caller.uid}")
         return cancelled
 
@@ -62,7 +62,7 @@ class Notifier:
             self._end(notification, reason)
 
     def _cancel(self, asked_for: list[Notification], caller: Caller) -> asyncio.Future[list[str]]:
-        allowed = [one for one in asked_for if may_cancel(caller.uid, one)]
+        allowed = [one for one in asked_for if may_cancel(caller.uid, one.caller.uid)]
         if caller.uid is None and len(allowed) < len(asked_for):  # it is no longer there to hear an error
             log.warning("a caller left before it could be identified; to cancel, wait for the reply")
         for notification in allowed:

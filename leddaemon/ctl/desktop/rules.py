@@ -128,15 +128,10 @@ def load_rules(given: Path | None, offered: Offered | None) -> list[Rule]:
 
 
 def _read_rule(table: Table, offered: Offered | None) -> Rule:
-    def read(checks: Mapping[str, values.Check[Any]]) -> dict[str, Any]:
-        return {
-            key: found for key, check in checks.items() if (found := table.get(key, check, None)) is not None
-        }
-
-    conditions = read(
+    conditions = table.given(
         {"app": _any_of(_glob), "category": _any_of(_glob), "urgency": _any_of(values.one_of(*URGENCIES))}
     )
-    effects = read(
+    effects = table.given(
         {
             "ignore": values.boolean,
             "pattern": _known("pattern", offered.patterns if offered else None),
