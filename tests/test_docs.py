@@ -14,6 +14,7 @@ from leddaemon.light.color import parse_color
 from leddaemon.light.notification import OPTIONS
 from leddaemon.light.pattern import BUILT_IN, period_of
 from tests.support.bus import ROOT
+from tests.support.manual import blocks
 from tests.support.virtual import config_of
 
 # tests/ctl and tests/test_examples.py run leddctl.md and recipes.md.
@@ -21,17 +22,15 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "recipes")]
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
-
-
 def client_commands(page):
-    lines = "".join(blocks(page, "sh")).splitlines()
+    lines = "".join(blocks(page.read_text(), "sh")).splitlines()
     return [line for line in lines if line.startswith(("busctl ", "dbus-send ", "leddctl "))]
 
 
 @pytest.mark.parametrize(
-    "text", [text for page in OWN_PAGES for text in blocks(page, "toml")], ids=lambda text: text.split()[0]
+    "text",
+    [text for page in OWN_PAGES for text in blocks(page.read_text(), "toml")],
+    ids=lambda text: text.split()[0],
 )
 def test_configurations_load(text):
     config = config_of(text)

@@ -6,7 +6,7 @@ from functools import partial
 from math import inf
 
 from leddaemon.chips.driver import Driver, Plan
-from leddaemon.light.color import Light
+from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue
 from leddaemon.light.glide import Glide, next_change
 
@@ -57,4 +57,4 @@ class LevelDriver(Driver):
         return sum(self._levels_for(light))
 
     def light(self, lamp: int, now: float) -> Light:
-        return self._light_of(self._written) if self._written else (0.0, 0.0, 0.0)
+        return self._light_of(self._written) if self._written else DARK

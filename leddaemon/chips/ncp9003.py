@@ -89,13 +89,13 @@ class Ncp9003Driver(LevelDriver):
         if before is None and self._pwm:
             self._pwm.close()  # so that its period and its enable are written again too
         if before is None and self._may_be_latched:
-            self._set(0, was_lit=None)
+            self._set(0, was_lit=False)
             # A new duty takes effect only when the running period ends.
             time.sleep(_UNLATCH_S + (2 / self._settings.pwm_hz if self._pwm else 0))
             self._may_be_latched = False
-        self._set(level, was_lit=None if before is None else before[0] > 0)
+        self._set(level, was_lit=before is not None and before[0] > 0)
 
-    def _set(self, level: int, was_lit: bool | None) -> None:
+    def _set(self, level: int, was_lit: bool) -> None:
         """EN is high only while the duty is right, so nothing flashes."""
         if self._enable and not level:
             self._enable.set(False)

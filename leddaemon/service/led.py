@@ -121,9 +121,10 @@ class Led:
         elif self._logged_error and not error:
             log.info("%s is available again", self.name, extra=fields)
         self._logged_error = error
-        if not error:  # a kernel LED may have turned out to have one colour
+        if error:
+            self._on_change(self)
+        else:  # a kernel LED may have turned out to have one colour
             self.refresh()
-        self._on_change(self)
 
     def _show(self) -> Show:
         if self.parked_lit is not None:

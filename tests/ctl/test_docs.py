@@ -11,14 +11,11 @@ from leddaemon.ctl import quantities
 from leddaemon.ctl.desktop.rules import DEFAULTS
 from leddaemon.ctl.verbs import GLOBAL_FLAGS, VERBS
 from tests.support.bus import ROOT
+from tests.support.manual import blocks
 
 MANUAL = (ROOT / "docs/leddctl.md").read_text()
 RECIPES = (ROOT / "docs/recipes.md").read_text()
 MAN_PAGE = ROOT / "debian/leddctl.1"
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("page", [MANUAL, RECIPES], ids=["leddctl", "recipes"])

@@ -15,9 +15,9 @@ from leddaemon.service.lights import Lights, Remembered
 from leddaemon.service.notifier import Notifier
 from leddaemon.simulator.board import Board
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
+from tests.support.daemon import RGB
 from tests.support.wire import Frame, Judge
 
-RGB = '[leds.status]\nchip = "ncp5623b"\nbus = 1\n'
 EVERY_UNKNOWN = [Unknowns(mhz, keeps) for mhz in (0.8, 1.0, 1.2) for keeps in (True, False)]
 ROOT_USER = Caller(":1.1", 0)
 

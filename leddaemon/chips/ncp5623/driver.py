@@ -101,8 +101,7 @@ class Ncp5623Driver(Driver):
         return (COLOR,) * bool(self.order) + (BRIGHTNESS,) + (HARDWARE_FADE,) * self._has_ramps
 
     def level(self, lamp: int, light: Light) -> float:
-        lights = [light if each == lamp else DARK for each in range(len(self._glides))]
-        return round(sum(self._mixer.currents(self._mixer.mix(lights))), 9)
+        return round(sum(self._mixer.currents_alone(lamp, len(self._glides), light)), 9)
 
     def light(self, lamp: int, now: float) -> Light:
         return self._mixer.light(lamp, self._present(now))

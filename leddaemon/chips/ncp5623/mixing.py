@@ -45,6 +45,10 @@ class Mixer(ABC):
         peak, (first, second, third) = self.peaks[levels.step], levels.pwm
         return peak * DUTY[first], peak * DUTY[second], peak * DUTY[third]
 
+    def currents_alone(self, lamp: int, lamps: int, light: Light) -> Currents:
+        """With one of the lamps lit and the others dark."""
+        return self.currents(self.mix([light if each == lamp else DARK for each in range(lamps)]))
+
     def allows(self, levels: Levels) -> bool:
         return levels.step <= self.top_step and sum(self.currents(levels)) <= self._max_total_ma
 

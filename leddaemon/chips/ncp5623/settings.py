@@ -72,8 +72,7 @@ class Ncp5623Settings(ChipSettings):
 
     def describe(self, lamp: int) -> str:
         mixer = self.mixer()
-        lights = [(1.0, 1.0, 1.0) if each == lamp else (0.0, 0.0, 0.0) for each in range(len(self.lamps))]
-        full = mixer.currents(mixer.mix(lights))
+        full = mixer.currents_alone(lamp, len(self.lamps), (1.0, 1.0, 1.0))
         outputs = self.lamps[lamp]
         wiring = f"order {self.order}" if self.order else f"outputs {[output + 1 for output in outputs]}"
         total = f" = {sum(full):.1f}" if len(outputs) > 1 else ""
