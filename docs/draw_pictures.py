@@ -7,6 +7,7 @@ import sys
 from html import escape
 from pathlib import Path
 
+from leddaemon.light.cue import FadeMode
 from leddaemon.light.lightness import lightness_of
 from tests.support.virtual import Rig
 
@@ -34,7 +35,7 @@ def record_fade(in_software: bool, is_interrupted: bool) -> tuple[list, list]:
         rig.set(color="red")
         rig.take_writes()
         start = rig.now
-        rig.ask(on=False, fade_ms=2000, in_software=in_software)
+        rig.ask(on=False, fade_ms=2000, mode=FadeMode.SOFTWARE if in_software else None)
         if is_interrupted:
             rig.loop.call_later(0.45, lambda: rig.led().change(brightness=40))
         light = [

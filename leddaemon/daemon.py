@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leddaemon import __version__, clock
+from leddaemon.api.manager import publish
 from leddaemon.bus.connection import connect
-from leddaemon.bus.logind import follow_sleep
-from leddaemon.bus.manager import publish
 from leddaemon.bus.server import Server
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.load import load_config
@@ -21,6 +20,7 @@ from leddaemon.ports.base import Ports
 from leddaemon.ports.linux import LinuxPorts
 from leddaemon.service.lights import Lights, Remembered
 from leddaemon.service.notifier import Notifier
+from leddaemon.sources.logind import follow_sleep
 from leddaemon.system import runtime
 from leddaemon.system.marker import RunMarker
 from leddaemon.system.state import STATE_FILE, STATE_FORMAT, STATE_PACE

@@ -1,1 +1,1 @@
-"""D-Bus. No other package imports dbus-next."""
+"""The D-Bus transport: the connection, dispatch and the standard interfaces. It knows nothing of LEDs."""

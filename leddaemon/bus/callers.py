@@ -8,8 +8,8 @@ from pathlib import Path
 
 from leddaemon.bus.connection import Connection, Message, MessageType, plain
 from leddaemon.bus.names import DBUS
+from leddaemon.events import Event
 from leddaemon.light.notification import Caller
-from leddaemon.service.events import Event
 
 _REMEMBERED = 256
 _DEPARTURES = f"type='signal',sender='{DBUS}',interface='{DBUS}',member='NameOwnerChanged',arg2=''"

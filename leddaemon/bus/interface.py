@@ -1,5 +1,6 @@
 """Interfaces as tables, from which both dispatch and introspection are driven."""
 
+import asyncio
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -19,9 +20,9 @@ class Method(NamedTuple):
 
 
 class Later(NamedTuple):
-    """Reply once `outcome` is done. If its result is a text, that is an error of the hardware."""
+    """Reply once `outcome` is done. If its result is a HardwareError, that is the reply."""
 
-    outcome: Any
+    outcome: asyncio.Future[Any]
     reply: Sequence[object] = ()
     ignore_hardware: bool = False
 

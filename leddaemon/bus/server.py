@@ -97,9 +97,11 @@ class Server:
 
     def _finish(self, call: Message, method: Method, later: Later, outcome: asyncio.Future[Any]) -> None:
         try:
-            if (error_text := outcome.result()) and not later.ignore_hardware:
-                raise HardwareError(error_text)
-            self._reply(call, method, later.reply)
+            result = outcome.result()
+            if isinstance(result, HardwareError) and not later.ignore_hardware:
+                self._refuse(call, result)
+            else:
+                self._reply(call, method, later.reply)
         except Exception as error:
             self._refuse(call, error)
 

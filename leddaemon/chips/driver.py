@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from math import inf
 from typing import Any, NamedTuple, Self
 
-from leddaemon.config.table import Table
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue
 from leddaemon.ports.base import Job, Ports
+from leddaemon.tables.table import Table
 
 COLOR = "color"
 BRIGHTNESS = "brightness"
@@ -47,8 +48,8 @@ class Driver(ABC):
         """None while the device has not been seen."""
 
     @abstractmethod
-    def level(self, lamp: int, light: Light) -> float:
-        """A figure that rises with each level of the hardware."""
+    def rounded(self, lamp: int, light: Light) -> Light:
+        """What the lamp would give if this light were asked of it. A kernel LED not yet seen gives DARK."""
 
     @abstractmethod
     def light(self, lamp: int, now: float) -> Light:
@@ -59,6 +60,18 @@ class Driver(ABC):
 
     def registers(self) -> dict[str, int]:
         return {}
+
+    def note_request(self) -> None:
+        """Somebody has asked for a light. Where other programs can write too, the next plan must write it."""
+        return
+
+    def free_at(self) -> float:
+        """When a new cue can show at full strength. A new notification's clock waits for that."""
+        return -inf
+
+    def found(self, lamp: int) -> Light | None:
+        """The light that the lamp had before the daemon wrote to it, if that could be read."""
+        return None
 
     def adopt(self, settings: Any) -> None:
         """Take the settings of a reload without a flicker. Only for those that pass `can_become`."""

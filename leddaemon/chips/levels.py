@@ -53,8 +53,8 @@ class LevelDriver(Driver):
     def resync(self) -> None:
         self._written = None
 
-    def level(self, lamp: int, light: Light) -> float:
-        return sum(self._levels_for(light))
+    def rounded(self, lamp: int, light: Light) -> Light:
+        return self._light_of(self._levels_for(light))
 
     def light(self, lamp: int, now: float) -> Light:
         return self._light_of(self._written) if self._written else DARK

@@ -12,10 +12,10 @@ from typing import Self
 from leddaemon import values
 from leddaemon.chips.driver import BRIGHTNESS, ChipSettings, Driver
 from leddaemon.chips.levels import PWM_LEVELS, LevelDriver, Levels, nearest_level
-from leddaemon.config import fields
-from leddaemon.config.table import Table
 from leddaemon.light.color import Light
 from leddaemon.ports.base import Ports, PwmChannel
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table
 
 TOP_LEVEL = 7
 _REFERENCE_V = 1.24

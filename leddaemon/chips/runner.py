@@ -22,7 +22,8 @@ HUNG_AFTER_S = 2.0
 FIRST_RETRY_S = 0.1
 LONGEST_RETRY_S = 5.0
 
-Outcome = asyncio.Future[str]  # the hardware's error, or "" for success
+# The error is a result and is not raised, because most outcomes are never awaited.
+Outcome = asyncio.Future[HardwareError | None]
 
 
 class _Waiters:
@@ -45,7 +46,7 @@ class _Waiters:
     def answer(self, error: str) -> None:
         for outcome in self._planned_for:
             if not outcome.done():
-                outcome.set_result(error)
+                outcome.set_result(HardwareError(error) if error else None)
         self._planned_for.clear()
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple, Self
 
 from leddaemon.chips.driver import BRIGHTNESS, COLOR, ChipSettings, Driver, Plan
 from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
-from leddaemon.config import fields
-from leddaemon.config.table import Table
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue
 from leddaemon.ports.base import KernelLedInfo, Ports
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table
 
 _PRIMARIES = ("red", "green", "blue")
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from leddaemon import values
 from leddaemon.chips.families import FAMILIES
-from leddaemon.config import fields
-from leddaemon.config.files import read_toml
 from leddaemon.config.model import Config, LedSettings, Startup
 from leddaemon.config.patterns import read_patterns
-from leddaemon.config.table import Findings, Table
 from leddaemon.errors import ConfigError, InvalidInputError
 from leddaemon.light.color import parse_color
+from leddaemon.tables import fields
+from leddaemon.tables.files import read_toml
+from leddaemon.tables.table import Findings, Table
 from leddaemon.text import as_identifier, quoted, suggestion
 
 DEFAULT_PATH = Path("/etc/leddaemon/config.toml")
@@ -92,7 +92,7 @@ def _merge(documents: Mapping[Path, dict[str, Any]], findings: Findings) -> dict
 
 
 def _read_led(table: Table, chip: str, place: str, lamp: int, may_show_color: bool) -> LedSettings:
-    startup = table.get("startup", _startup, Startup())
+    startup, keep_at_start = table.get("startup", _startup, (Startup(), False))
     if startup.color and not may_show_color:
         table.report("startup", "this lamp has one colour; remove color")
     export = table.get("export", _export_name, None)
@@ -109,14 +109,18 @@ def _read_led(table: Table, chip: str, place: str, lamp: int, may_show_color: bo
         keep_on_sleep=table.get("on_sleep", off_or_keep, "off") == "keep",
         linear=table.get("curve", values.one_of("perceptual", "linear"), "perceptual") == "linear",
         export=export,
+        keep_at_start=keep_at_start,
+        min_brightness=table.get("min_brightness", fields.quantity(0, 100, "%"), 0.0),
     )
 
 
-def _startup(value: object) -> Startup:
+def _startup(value: object) -> tuple[Startup, bool]:
+    """The change to the stored state, and whether the light is to stay as it was found."""
     if not isinstance(value, dict):
-        return Startup(on=False if values.one_of("restore", "off")(value) == "off" else None)
+        word = values.one_of("restore", "off", "keep")(value)
+        return Startup(on=False if word == "off" else None), word == "keep"
     given = values.fields(value, {"color": parse_color, "brightness": fields.quantity(0, 100, "%")})
-    return Startup(**given, on=given.get("brightness") != 0)
+    return Startup(**given, on=given.get("brightness") != 0), False
 
 
 def _export_name(value: object) -> str:

@@ -27,6 +27,8 @@ class LedSettings(NamedTuple):
     keep_on_sleep: bool
     linear: bool
     export: str | None
+    keep_at_start: bool  # the light stays as it was found, until the resting state is changed
+    min_brightness: float
 
 
 class Config(NamedTuple):

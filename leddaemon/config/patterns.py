@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from leddaemon import values
-from leddaemon.config import fields
-from leddaemon.config.table import Table
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.notification import OPTIONS
 from leddaemon.light.pattern import BUILT_IN, Pattern, restyled
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table
 from leddaemon.text import quoted, suggestion
 
 _NUMERIC = ("brightness", "period_ms", "count", "priority", "timeout_ms")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.light.color import BLACK, WHITE, Color, parse_color
-from leddaemon.light.cue import Cue, Show, steady
+from leddaemon.light.cue import Cue, Layer, Show, steady
 from leddaemon.light.lightness import luminance
 from leddaemon.text import quoted
 
@@ -93,7 +93,9 @@ def in_grey(steps: Steps) -> Steps:
 def play(steps: Steps, share: float, start: float, end: float) -> Show:
     """Every deadline derives from `start`, so a late wake-up never shifts the ones after it."""
     if not share or all(step.color == steps[0].color for step in steps):
-        return steady(Cue(steps[0].color.light(share), start + steps[0].fade_ms / 1000))
+        return steady(
+            Cue(steps[0].color.light(share), start + steps[0].fade_ms / 1000, layer=Layer.NOTIFICATION)
+        )
     offsets = [0.0, *accumulate((step.fade_ms + step.hold_ms) / 1000 for step in steps)]
     period = offsets[-1]
 
@@ -111,6 +113,7 @@ def play(steps: Steps, share: float, start: float, end: float) -> Show:
             # The step before may have been too short to show. Only the very first has none.
             origin=steps[index - 1].color.light(share) if rounds or index else None,
             fade_start=fade_start,
+            layer=Layer.NOTIFICATION,
         )
 
     return cue_at

@@ -12,7 +12,7 @@ from leddaemon.chips.runner import ChipRunner, Outcome
 from leddaemon.config.model import LedSettings
 from leddaemon.errors import NotSupportedError
 from leddaemon.light.color import WHITE, Color, Light
-from leddaemon.light.cue import Cue, Show, steady
+from leddaemon.light.cue import Cue, FadeMode, Show, steady
 from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import share_of
 from leddaemon.light.notification import Notification
@@ -44,7 +44,7 @@ class Led:
         # The resting state's fade, which goes on while something else shows.
         self._fade = Glide(target=resting.color.light(self._share(resting.shown_brightness)))
         self._is_off_course = False  # the light is not where that fade has got to
-        self._in_software = False
+        self._mode: FadeMode | None = None
         self._fade_over: Outcome | None = None
         self._fade_timer: asyncio.TimerHandle | None = None
         self._logged_error = ""
@@ -68,13 +68,13 @@ class Led:
         brightness: float | None = None,
         on: bool | None = None,
         fade_ms: int = 0,
-        in_software: bool = False,
+        mode: FadeMode | None = None,
         wait: bool = False,
     ) -> Outcome:
         if color and self.has_one_color:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
         self.resting = self.resting.changed(color, brightness, on)
-        self._fade, self._in_software = self._fade_from_here(fade_ms), in_software
+        self._fade, self._mode = self._fade_from_here(fade_ms), mode
         shown = self.refresh()
         self._on_request(self)
         self.abandon_fade(shown)
@@ -132,7 +132,7 @@ class Led:
         if over := self.notification:
             steps = in_grey(over.steps) if self.has_one_color else over.steps
             return play(steps, self._share(min(over.brightness, self._max_brightness)), over.start, over.end)
-        cue = Cue(self._light(self.resting.shown_brightness), self._fade.end, in_software=self._in_software)
+        cue = Cue(self._light(self.resting.shown_brightness), self._fade.end, mode=self._mode)
         if self._is_off_course:
             cue = cue._replace(origin=self._capped(self._fade.origin), fade_start=self._fade.start)
         return steady(cue)
@@ -168,7 +168,8 @@ class Led:
         """Go on past `delta`, in whole percent, until the hardware has moved that way."""
 
         def level(brightness: float) -> float:
-            return self.chip.driver.level(self.settings.lamp, self.color.light(self._share(brightness)))
+            light = self.color.light(self._share(brightness))
+            return round(sum(self.chip.driver.rounded(self.settings.lamp, light)), 9)
 
         start = self.resting.shown_brightness
         if delta < 0:

@@ -3,17 +3,17 @@
 import asyncio
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.model import Config
 from leddaemon.errors import InvalidInputError
+from leddaemon.events import Event
 from leddaemon.light.cue import Cue, steady
 from leddaemon.light.resting import Resting
 from leddaemon.ports.base import Ports
-from leddaemon.service.events import Event
 from leddaemon.service.led import Led
 from leddaemon.text import quoted, suggestion
 
@@ -69,7 +69,7 @@ class Lights:
             led.refresh()
         self.settings_changed.emit()
 
-    def shown(self) -> asyncio.Future[list[str]]:
+    def shown(self) -> asyncio.Future[Any]:
         return asyncio.gather(*(chip.shown() for chip in self._chips.values()))
 
     async def configure(self, config: Config) -> None:

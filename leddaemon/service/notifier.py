@@ -4,13 +4,14 @@ import asyncio
 import logging
 from collections.abc import Callable, Iterable
 from math import inf
+from typing import Any
 
 from leddaemon import clock, values
 from leddaemon.chips.runner import Outcome
 from leddaemon.errors import AccessDeniedError
+from leddaemon.events import Event
 from leddaemon.light.notification import Caller, Notification, build_notification
 from leddaemon.light.stack import Stack, may_cancel
-from leddaemon.service.events import Event
 from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 
@@ -43,25 +44,25 @@ class Notifier:
             if notification.led in self._lights.leds and notification.end > clock.now():
                 self._add(notification)
 
-    def cancel(self, id: int, caller: Caller) -> asyncio.Future[list[str]]:
+    def cancel(self, id: int, caller: Caller) -> asyncio.Future[Any]:
         notification = self.stack.get(id)
         cancelled = self._cancel([notification] if notification else [], caller)
         if notification and not may_cancel(caller.uid, notification.caller.uid):
             raise AccessDeniedError(f"notification {id} belongs to the user {notification.caller.uid}")
         return cancelled
 
-    def cancel_tag(self, tag: str, caller: Caller) -> asyncio.Future[list[str]]:
+    def cancel_tag(self, tag: str, caller: Caller) -> asyncio.Future[Any]:
         values.named("tag", values.string, tag)
         return self._cancel([one for one in self.stack if tag and one.tag == tag], caller)
 
-    def cancel_all(self, caller: Caller) -> asyncio.Future[list[str]]:
+    def cancel_all(self, caller: Caller) -> asyncio.Future[Any]:
         return self._cancel(list(self.stack), caller)
 
     def end_where(self, matches: Callable[[Notification], bool], reason: str) -> None:
         for notification in filter(matches, self.stack):
             self._end(notification, reason)
 
-    def _cancel(self, asked_for: list[Notification], caller: Caller) -> asyncio.Future[list[str]]:
+    def _cancel(self, asked_for: list[Notification], caller: Caller) -> asyncio.Future[Any]:
         allowed = [one for one in asked_for if may_cancel(caller.uid, one.caller.uid)]
         if caller.uid is None and len(allowed) < len(asked_for):  # it is no longer there to hear an error
             log.warning("a caller left before it could be identified; to cancel, wait for the reply")

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from leddaemon.config.load import build_config
 from leddaemon.config.model import Config
-from leddaemon.config.table import Findings
 from leddaemon.errors import ConfigError, StartError
+from leddaemon.tables.table import Findings
 
 log = logging.getLogger(__name__)
 

@@ -5,6 +5,7 @@ from itertools import count, pairwise
 
 import pytest
 
+from leddaemon.light.cue import FadeMode
 from leddaemon.service.lights import PARK_LIMIT_S
 from tests.chips.test_backlights import BOOST, EN, FB, PWM, REMOTE, model_of
 from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
@@ -29,7 +30,7 @@ OPERATIONS = {
     "off": lambda rig: rig.ask(on=False),
     "fade up": lambda rig: rig.ask(brightness=100, fade_ms=1500),
     "fade off": lambda rig: rig.ask(on=False, fade_ms=1500),
-    "fade in software": lambda rig: rig.ask(brightness=90, fade_ms=100, in_software=True),
+    "fade in software": lambda rig: rig.ask(brightness=90, fade_ms=100, mode=FadeMode.SOFTWARE),
     "interrupted fade": interrupted_fade,
     "breathe": lambda rig: rig.notify("breathe", count=1, period_ms=1500),
     "resync": lambda rig: rig.do(rig.led().resync),
@@ -154,5 +155,5 @@ def test_a_flood_is_coalesced():
             rig.loop.call_later(n / 10_000, lambda n=n: outcomes.append(rig.led().change(brightness=n / 10)))
         rig.take_writes()
         rig.wait(1)
-        assert [outcome.result() for outcome in outcomes] == [""] * 1000
+        assert [outcome.result() for outcome in outcomes] == [None] * 1000
         assert len(rig.take_writes()) < 20

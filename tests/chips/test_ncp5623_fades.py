@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import pytest
 
+from leddaemon.light.cue import FadeMode
 from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
 
 
@@ -18,7 +19,7 @@ def check_fade(rig, first, last, fade_ms):
     ramps, origin = rig.ramps, rig.chip.currents_ma()
     done = rig.ask(**last, fade_ms=fade_ms, wait=True)
     changes = [(0, origin), *rig.record(fade_ms / 1000 * 1.15, every_s=fade_ms / 1000 / 150)]
-    assert done.result() == ""
+    assert done.result() is None
     target = at_once(**first | last)
     assert changes[-1][1] == pytest.approx(target)
     if origin != pytest.approx(target):
@@ -75,7 +76,7 @@ def test_software_can_be_chosen_by_configuration_or_by_request():
         assert check_fade(rig, {"on": True}, {"on": False}, 1000) == 0
         assert "hardware-fade" not in rig.led().chip.driver.capabilities()
     with Rig() as rig:
-        rig.set(on=True, fade_ms=1000, in_software=True, wait=True)
+        rig.set(on=True, fade_ms=1000, mode=FadeMode.SOFTWARE, wait=True)
         assert rig.ramps == 0
 
 
@@ -106,7 +107,7 @@ def test_a_new_fade_starts_from_the_light_as_it_is():
         rig.set(on=False, fade_ms=2000)
         assert halfway == pytest.approx(30 * 0.184, rel=0.1)
         assert rig.chip.currents_ma()[0] == pytest.approx(halfway, rel=0.05)
-        assert rig.run(overtaken) == ""
+        assert rig.run(overtaken) is None
         assert rig.led().is_fading
 
 

@@ -81,9 +81,9 @@ async def test_multicolor_follows_multi_index(leds):
 
 async def test_an_led_that_appears_late(leds):
     led = await leds.start('name = "late"')
-    assert "there is no LED late" in await led.change(parse_color("blue"), 50)
+    assert "there is no LED late" in str(await led.change(parse_color("blue"), 50))
     leds.add("late", max_brightness=200)
-    assert await led.chip.shown() == ""
+    assert await led.chip.shown() is None
     await led.chip.shown()
     assert (leds.read("late"), led.color.hex) == ("100", "#ffffff")
     await leds.lights.stop()

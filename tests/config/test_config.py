@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leddaemon.config import load
-from leddaemon.config.files import parse_toml
 from leddaemon.config.load import build_config, load_config
-from leddaemon.config.table import Findings
 from leddaemon.errors import ConfigError, InvalidInputError
+from leddaemon.tables.files import parse_toml
+from leddaemon.tables.table import Findings
 from tests.support.bus import ROOT
 from tests.support.strategies import damaged
 from tests.support.virtual import RGB

@@ -82,7 +82,7 @@ def test_reload_of_a_chip_in_mid_ramp(change, currents):
         rig.wait(0.2)
         rig.reload(RGB + change)
         rig.wait(3)
-        assert (rig.chip.currents_ma(), done.result()) == (currents, "")
+        assert (rig.chip.currents_ma(), done.result()) == (currents, None)
 
 
 def test_reload_lowers_the_limits():

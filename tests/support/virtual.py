@@ -7,7 +7,6 @@ from math import inf
 from pathlib import Path
 
 from leddaemon.config.load import build_config
-from leddaemon.config.table import Findings
 from leddaemon.errors import HardwareError
 from leddaemon.light.color import parse_color
 from leddaemon.light.notification import Caller
@@ -15,6 +14,7 @@ from leddaemon.service.lights import Lights, Remembered
 from leddaemon.service.notifier import Notifier
 from leddaemon.simulator.board import Board
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
+from leddaemon.tables.table import Findings
 from tests.support.daemon import RGB
 from tests.support.wire import Frame, Judge
 
@@ -192,8 +192,8 @@ class Rig:
         return self.do(self.led(led).change, color and parse_color(color), **changes)
 
     def set(self, led="", **changes):
-        """A request, until it is answered. Returns the hardware's error."""
-        return self.run(self.ask(led, **changes))
+        """A request, until it is answered. Returns the text of the hardware's error, or ""."""
+        return str(self.run(self.ask(led, **changes)) or "")
 
     def notify(self, pattern, caller=ROOT_USER, **options):
         id, shown = self.do(self.notifier.notify, pattern, options, caller)

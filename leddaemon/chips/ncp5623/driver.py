@@ -15,7 +15,7 @@ from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, Driver, Pla
 from leddaemon.chips.ncp5623.ramps import LONGEST_WAIT_S, Move, Ramp, plan_ramps
 from leddaemon.chips.ncp5623.registers import OFF, Levels, Shadow
 from leddaemon.light.color import DARK, Light
-from leddaemon.light.cue import Cue
+from leddaemon.light.cue import Cue, FadeMode
 from leddaemon.light.glide import TICK_S, Glide, next_change
 from leddaemon.ports.base import Job, Ports
 
@@ -100,8 +100,9 @@ class Ncp5623Driver(Driver):
     def capabilities(self) -> tuple[str, ...]:
         return (COLOR,) * bool(self.order) + (BRIGHTNESS,) + (HARDWARE_FADE,) * self._has_ramps
 
-    def level(self, lamp: int, light: Light) -> float:
-        return round(sum(self._mixer.currents_alone(lamp, len(self._glides), light)), 9)
+    def rounded(self, lamp: int, light: Light) -> Light:
+        alone = [light if each == lamp else DARK for each in range(len(self._glides))]
+        return self._mixer.light(lamp, self._mixer.mix(alone))
 
     def light(self, lamp: int, now: float) -> Light:
         return self._mixer.light(lamp, self._present(now))
@@ -124,7 +125,7 @@ class Ncp5623Driver(Driver):
             if not self._cues or cue != self._cues[lamp]:
                 present = self.light(lamp, now) if cue.fade_end > now else DARK
                 self._glides[lamp] = Glide.toward(cue, present, now)
-                self._may_plan_ramps = self._has_ramps and not cue.in_software
+                self._may_plan_ramps = self._has_ramps and cue.mode is not FadeMode.SOFTWARE
         self._cues, self._moves = cues, []
         self._goal = self._mixer.mix([glide.target for glide in self._glides])
         if now >= self._busy_until and any(cue.origin and cue.fade_end > now for cue in cues):

@@ -10,11 +10,11 @@ from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.ncp5623.driver import Ncp5623Driver
 from leddaemon.chips.ncp5623.mixing import Limits, Mixer, Outputs, mixer_for
 from leddaemon.chips.ncp5623.registers import peak_ma
-from leddaemon.config import fields
-from leddaemon.config.table import Table, agreed, giver
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import Light
 from leddaemon.ports.base import Ports
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table, agreed, giver
 from leddaemon.text import quoted
 
 ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x39, "ncp5623d": 0x38}

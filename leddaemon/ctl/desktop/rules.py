@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leddaemon import values
-from leddaemon.config.files import read_toml
-from leddaemon.config.table import Findings, Table
 from leddaemon.ctl import quantities
 from leddaemon.errors import ConfigError, InvalidInputError
+from leddaemon.tables.files import read_toml
+from leddaemon.tables.table import Findings, Table
 from leddaemon.text import quoted, suggestion
 
 URGENCIES = ("low", "normal", "critical")  # in the order of the hint's values

@@ -1,4 +1,4 @@
-"""How the service tells D-Bus, the stored state and uleds of a change without knowing them."""
+"""How one layer tells those above it of a change without knowing them."""
 
 from collections.abc import Callable
 from typing import Generic, ParamSpec

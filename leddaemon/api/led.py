@@ -7,6 +7,7 @@ from leddaemon.bus.connection import plain
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import LED
 from leddaemon.light.color import Color, parse_color
+from leddaemon.light.cue import FadeMode
 from leddaemon.service.led import Led
 
 _CHANGES: dict[str, values.Check[Any]] = {
@@ -14,7 +15,7 @@ _CHANGES: dict[str, values.Check[Any]] = {
     "brightness": values.percent,
     "on": values.boolean,
     "fade_ms": values.fade_ms,
-    "fade": values.one_of("auto", "software"),
+    "fade": lambda value: FadeMode(values.one_of(*FadeMode)(value)),
     "wait": values.boolean,
 }
 
@@ -25,8 +26,8 @@ def led_interface(led: Led) -> Interface:
 
     def apply_all(changes: dict[str, object]) -> Later:
         checked = values.fields(changes, _CHANGES)
-        in_software = checked.pop("fade", None) == "software"
-        return Later(led.change(**checked, in_software=in_software))
+        mode = checked.pop("fade", None)
+        return Later(led.change(**checked, mode=mode))
 
     def step(delta: float, fade_ms: int) -> Later:
         checked = values.named("delta", lambda value: values.number(value, -1e308, 1e308), delta)

@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable
 
 from leddaemon import __version__, values
+from leddaemon.api.led import led_interface
+from leddaemon.api.notifications import notifications_interface
 from leddaemon.bus.interface import Interface, Later, Method, Property
-from leddaemon.bus.led import led_interface
 from leddaemon.bus.names import MANAGER, ROOT_PATH, led_path
-from leddaemon.bus.notifications import notifications_interface
 from leddaemon.bus.server import Server
 from leddaemon.errors import AccessDeniedError
 from leddaemon.light.notification import Caller

@@ -3,9 +3,9 @@
 import re
 
 from leddaemon import values
-from leddaemon.config.table import Table
 from leddaemon.errors import InvalidInputError
 from leddaemon.ports.base import PwmChannel
+from leddaemon.tables.table import Table
 from leddaemon.text import quoted
 
 _DECIMAL = r"[0-9]+(?:\.[0-9]+)?"

@@ -1,0 +1,1 @@
+"""What the daemon follows of the board around it."""
