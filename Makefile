@@ -1,14 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# $(call need,PROGRAM:PACKAGE ...) names the Debian packages of the programs that are missing.
+# $(call need,PROGRAM:PACKAGE ...,MODULE:PACKAGE ...) names the Debian packages that are missing.
+# The modules are those of Debian's own Python.
 need = @missing=; for pair in $(1); do \
 	  PATH="$$PATH:/usr/sbin:/usr/libexec" command -v $${pair%:*} >/dev/null || missing="$$missing $${pair\#*:}"; \
+	done; \
+	for pair in $(2); do \
+	  /usr/bin/python3 -c "import $${pair%:*}" 2>/dev/null || missing="$$missing $${pair\#*:}"; \
 	done; \
 	[ -z "$$missing" ] || { echo "Programs are missing. Install them with: sudo apt install$$missing" >&2; exit 1; }
 
 BUS := dbus-daemon:dbus-daemon busctl:systemd
 TEST_PROGRAMS := $(BUS) dbus-send:dbus-bin gdbus:libglib2.0-bin notify-send:libnotify-bin gcc:build-essential
+SLOW_TEST_PROGRAMS := dunst:dunst Xvfb:xvfb xfconf-query:xfconf xfce4-notifyd-config:xfce4-notifyd \
+  gdbus-codegen:libglib2.0-dev-bin /usr/lib/qt5/bin/qdbusxml2cpp:qtbase5-dev-tools
 
 .PHONY: demo play test test-slow test-system lint bench deb pictures clean
 
@@ -22,8 +28,10 @@ play: .venv/has-daemon
 
 test: SELECTION := -m "not slow"
 test-slow: SELECTION := -m slow
+test-slow: TEST_PROGRAMS += $(SLOW_TEST_PROGRAMS)
+test-slow: DEBIAN_MODULES := dbusmock:python3-dbusmock gi:python3-gi
 test test-slow: .venv/has-test
-	$(call need,$(TEST_PROGRAMS))
+	$(call need,$(TEST_PROGRAMS),$(DEBIAN_MODULES))
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(SELECTION)
 
 test-system:
