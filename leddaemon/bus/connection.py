@@ -6,18 +6,20 @@ the event loop for as long as a flood lasts.
 
 import asyncio
 import os
+import socket
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from struct import unpack_from
 from typing import Any
 
-from dbus_next import BusType, Message, MessageType, SignatureTree, SignatureType, Variant
+from dbus_next import Message, MessageType, SignatureTree, SignatureType, Variant
 from dbus_next._private.unmarshaller import Unmarshaller
 from dbus_next.aio import MessageBus
 
+from leddaemon.bus.addresses import cannot_connect, socket_addresses
 from leddaemon.bus.names import DBUS, DBUS_ERROR, DBUS_PATH
-from leddaemon.errors import LedError, StartError
+from leddaemon.errors import LedError
 from leddaemon.values import MAX_UINT32
 
 __all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain"]
@@ -75,12 +77,11 @@ class _GuardedUnmarshaller(Unmarshaller):
 
 
 class Connection(MessageBus):
-    def __init__(self, where: str) -> None:
-        kinds = {"system": BusType.SYSTEM, "session": BusType.SESSION}
-        address: Any = None if where in kinds else where
-        super().__init__(address, kinds.get(where, BusType.SYSTEM), negotiate_unix_fd=True)
+    def __init__(self, socket_address: str) -> None:
+        self._socket_address = socket_address
+        super().__init__("unix:", negotiate_unix_fd=True)  # _setup_socket has no use for this address
         self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
-        self.sole_user = os.getuid() if where == "session" else None  # a session bus admits no other
+        self.sole_user: int | None = None  # the only user that this bus admits, if there is one
         self.max_array_bytes = inf
         self._outbox = bytearray()
         self._listeners: list[Callable[[Message], None]] = []
@@ -138,13 +139,40 @@ class Connection(MessageBus):
         """Waits for a round trip first, so that the bus has passed on all that was sent."""
         with suppress(RemoteError, TimeoutError):
             await asyncio.wait_for(self.ask_bus("GetId"), _CLOSE_LIMIT_S)
-        self.disconnect()
+        self.abort()
+
+    def abort(self) -> None:
+        """Close at once. What has not been sent is lost."""
         self._finalize(None)
+        with suppress(OSError):
+            self._stream.close()  # the descriptor stays open for as long as this does
         self._sock.close()
 
     def next_serial(self) -> int:
         self._serial: int = self._serial % MAX_UINT32 + 1
         return self._serial
+
+    def _setup_socket(self) -> None:
+        self._sock = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
+        try:
+            self._sock.connect(self._socket_address)
+        except OSError:
+            self._sock.close()
+            raise
+        self._sock.setblocking(False)
+        self._stream = self._sock.makefile("rwb")
+        self._fd = self._sock.fileno()
+
+    async def _auth_readline(self) -> str:
+        """dbus-next's own would spin for ever on a socket that the bus has closed."""
+        line = b""
+        while not line.endswith(b"\r\n"):
+            # The bus sends one line and then waits for ours, so this cannot read past the line's end.
+            received = await self._loop.sock_recv(self._sock, 256)
+            if not received:
+                raise EOFError("it closed the connection")
+            line += received
+        return line.removesuffix(b"\r\n").decode()
 
     def _flush(self, was_waiting: bool = False) -> None:
         try:
@@ -214,14 +242,27 @@ class Connection(MessageBus):
 
 
 async def connect(where: str) -> Connection:
-    """`where` is "system", "session" or an address."""
+    """`where` is "system", "session" or a list of addresses, of which the first that works is used."""
+    reason = ""
+    for address in socket_addresses(where):
+        try:
+            connection = await _connect_to(address)
+        except Exception as error:  # dbus-next's errors have no common base
+            reason = getattr(error, "strerror", None) or str(error) or "it does not answer"
+        else:
+            if where == "session":
+                connection.sole_user = os.getuid()
+            return connection
+    raise cannot_connect(where, reason)
+
+
+async def _connect_to(socket_address: str) -> Connection:
+    connection = Connection(socket_address)
     try:
-        connection = Connection(where)
         await asyncio.wait_for(connection.connect(), _CONNECT_LIMIT_S)
-    except Exception as error:
-        reason = error.strerror if isinstance(error, OSError) else str(error)
-        which = f"the {where} bus" if where in ("system", "session") else f"the bus at {where}"
-        raise StartError(f"cannot connect to {which}: {reason or 'it does not answer'}") from None
+    except BaseException:
+        connection.abort()
+        raise
     return connection
 
 

@@ -23,7 +23,7 @@ async def ends(tmp_path_factory):
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(path)
         listener.listen()
-        connection = Connection(f"unix:path={path}")
+        connection = Connection(path)
         connection.unique_name = ":1.1"
         asyncio.get_running_loop().add_reader(connection._fd, connection._message_reader)
         with listener.accept()[0] as bus:
