@@ -1,5 +1,6 @@
 """Checks on single values from callers, configuration files and stored state."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
@@ -51,6 +52,16 @@ def integer(value: object, low: int = 0, high: int = MAX_UINT32) -> int:
 
 def percent(value: object) -> float:
     return number(value, 0, 100)
+
+
+def written_percent(value: object) -> float:
+    """A percentage as a number, or as people type one: "40", "12.5%" or "12,5 %"."""
+    if not isinstance(value, str):
+        return percent(value)
+    digits = string(value).strip().removesuffix("%").rstrip().replace(",", ".")
+    if not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", digits) or float(digits) > 100:
+        raise InvalidInputError(f"{quoted(value)} is not a percentage from 0% to 100%")
+    return float(digits)
 
 
 def duration_ms(value: object) -> int:

@@ -1,6 +1,5 @@
 """sRGB colours, and the ways people write them."""
 
-import colorsys
 import re
 from typing import NamedTuple
 
@@ -12,9 +11,17 @@ Light = tuple[float, float, float]  # linear red, green and blue, each 0 to 1
 DARK: Light = (0.0, 0.0, 0.0)
 
 _LINEAR = [v / 255 / 12.92 if v <= 10 else ((v / 255 + 0.055) / 1.055) ** 2.4 for v in range(256)]
-_FORMS = "use #rrggbb, r,g,b, rgb(...), hsl(...), a CSS name or a temperature such as 2700K"
-_HEX = re.compile(r"#?([0-9a-f]{6})|#([0-9a-f]{3})")
+_FORMS = "use #rrggbb, r,g,b, rgb(...), hsl(...), hsv(...), a CSS name or a temperature such as 2700K"
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_SEPARATOR = r"\s*[,/]\s*|\s+"
+_NAMES_BEYOND_CSS3 = {
+    "amber": "#ffbf00",
+    "coldwhite": "6500k",
+    "coolwhite": "6500k",
+    "rebeccapurple": "#663399",
+    "warmwhite": "2700k",
+}
+_NOT_OPAQUE = "an LED cannot be transparent; leave out the alpha, and set the brightness"
 
 
 class Color(NamedTuple):
@@ -42,10 +49,8 @@ WHITE = Color(255, 255, 255)
 
 def parse_color(value: object) -> Color:
     text = values.string(value).strip().lower()
-    if digits := _HEX.fullmatch(text):
-        return Color(*bytes.fromhex(digits[1] or "".join(digit * 2 for digit in digits[2])))
     try:
-        color = _from_numbers(text) or _from_name(text)
+        color = _from_hex(text) or _from_numbers(text) or _from_name(text)
     except InvalidInputError as error:
         raise InvalidInputError(f"bad colour {quoted(value)}: {error}") from None
     if color is None:
@@ -53,43 +58,117 @@ def parse_color(value: object) -> Color:
     return color
 
 
-def _from_name(name: str) -> Color | None:
+def parse_step_color(value: object) -> Color:
+    """In a step of a pattern, "off" is black."""
+    if values.string(value).strip().lower() == "off":
+        return BLACK
+    return parse_color(value)
+
+
+def _from_hex(text: str) -> Color | None:
+    if re.fullmatch(r"#[0-9a-f]{3,4}", text):
+        text = "#" + "".join(digit * 2 for digit in text[1:])
+    if re.fullmatch(r"#[0-9a-f]{8}", text):  # as in CSS, the alpha comes last
+        if not text.endswith("ff"):
+            raise InvalidInputError(_NOT_OPAQUE)
+        text = text.removesuffix("ff")
+    digits = re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})", text)
+    return Color(*bytes.fromhex(digits[1])) if digits else None
+
+
+def _from_name(text: str) -> Color | None:
+    name = text.replace(" ", "").replace("-", "").replace("_", "")
+    if name == "off":  # as the resting colour, black would keep the LED dark when it is next turned on
+        raise InvalidInputError("it is a colour only in a step of a pattern; turn the LED off instead")
+    if name in _NAMES_BEYOND_CSS3:
+        return parse_color(_NAMES_BEYOND_CSS3[name])
     import webcolors  # a daemon that only hears hex never loads the names
 
-    if name == "rebeccapurple":  # newer than the CSS 3 list
-        return Color(0x66, 0x33, 0x99)
     try:
-        return Color(*webcolors.name_to_rgb(name.replace(" ", "")))
+        return Color(*webcolors.name_to_rgb(name))
     except ValueError:
         return None
 
 
 def _from_numbers(text: str) -> Color | None:
+    if text.isalpha():  # a name, for which leddctl need not compile the expressions below
+        return None
     if kelvin := re.fullmatch(rf"({_NUMBER}) ?k", text):
         return _from_temperature(values.number(float(kelvin[1]), 1000, 15000))
-    call = re.fullmatch(r"(rgb|hsl)\s*\((.*)\)", text)
-    if not call and "," not in text:
-        return None
-    parts = re.split(r"\s*,\s*|\s+", (call[2] if call else text).strip())
-    if len(parts) != 3:
-        raise InvalidInputError(f"expected three numbers, not {len(parts)}")
-    if call and call[1] == "hsl":
-        hue = _number(parts[0].removesuffix("deg")) % 360 / 360
-        saturation, lightness = (values.percent(_number(p.removesuffix("%"))) / 100 for p in parts[1:])
-        return Color(*(round(255 * part) for part in colorsys.hls_to_rgb(hue, lightness, saturation)))
-    return Color(*map(_component, parts))
+    if call := re.fullmatch(r"(rgb|hsl|hsv|hsb)a?\s*\((.*)\)", text):
+        model = call[1]
+        parts = _split(call[2].strip(), model)
+        return _from_rgb(parts) if model == "rgb" else _from_hue(parts, model)
+    if text[:1] + text[-1:] in ("()", "[]"):
+        text = text[1:-1].strip()
+    if "," in text or re.match(r"[-+.0-9]\S*\s", text):
+        return _from_rgb(_split(text))
+    return None
+
+
+def _split(text: str, model: str = "") -> list[str]:
+    """A colour's three numbers. Inside rgb(...) and its like, a fourth one is the alpha."""
+    percent = r"([0-9]+(?:[.,][0-9]+)?%)"
+    first = percent if model in ("", "rgb") else r"([^\s,]+)"
+    # Only where every part ends in % can a decimal comma be told from a comma between two parts.
+    if parts := re.fullmatch(f"(?:{_SEPARATOR})".join([first, percent, percent]), text):
+        return [part.replace(",", ".") for part in parts.groups()]
+    numbers = re.split(_SEPARATOR, text)
+    if model and len(numbers) == 4:
+        alpha = _share(numbers.pop(), full=1)
+        if alpha != 1:
+            raise InvalidInputError(_NOT_OPAQUE)
+    if len(numbers) != 3:
+        raise InvalidInputError(f"expected three numbers, not {len(numbers)}")
+    return numbers
+
+
+def _from_rgb(parts: list[str]) -> Color:
+    full = 1 if _are_fractions(parts) else 255
+    return Color(*(_component(part, full) for part in parts))
+
+
+def _component(text: str, full: int) -> int:
+    if text.endswith("%"):
+        return round(values.percent(_number(text[:-1])) * 255 / 100)
+    return round(values.number(_number(text), 0, full) * (255 / full))
+
+
+def _from_hue(parts: list[str], model: str) -> Color:
+    import colorsys
+
+    hue = _number(parts[0].removesuffix("deg").removesuffix("°")) % 360 / 360
+    is_hsl, levels = model == "hsl", parts[1:]
+    # hsv(120, 1, 1) is the usual way to write full green, so there a 1 needs no decimal point.
+    are_fractions = _are_fractions(levels, needs_a_point=is_hsl)
+    saturation, level = (_share(text, 1 if are_fractions else 100) for text in levels)
+    if is_hsl:
+        rgb = colorsys.hls_to_rgb(hue, level, saturation)
+    else:
+        rgb = colorsys.hsv_to_rgb(hue, saturation, level)
+    return Color(*(round(255 * part) for part in rgb))
+
+
+def _share(text: str, full: int) -> float:
+    if text.endswith("%"):
+        return values.percent(_number(text[:-1])) / 100
+    return values.number(_number(text), 0, full) / full
+
+
+def _are_fractions(parts: list[str], needs_a_point: bool = True) -> bool:
+    """1,0.5,0 and 1.0,0,0 are on a scale of 0 to 1. 1,0,0 is not: it is how #010000 is written."""
+    numbers = [part for part in parts if not part.endswith("%")]
+    if needs_a_point and not any("." in number for number in numbers):
+        return False
+    return all(_number(number) <= 1 for number in numbers)
 
 
 def _number(text: str) -> float:
+    if re.fullmatch(r"0x[0-9a-f]{1,8}", text):
+        return int(text, 16)
     if not re.fullmatch(_NUMBER, text):
         raise InvalidInputError(f"{quoted(text)} is not a number")
     return float(text)
-
-
-def _component(text: str) -> int:
-    if text.endswith("%"):
-        return round(values.percent(_number(text[:-1])) * 255 / 100)
-    return round(values.number(_number(text), 0, 255))
 
 
 def _from_temperature(kelvin: float) -> Color:
