@@ -7,9 +7,9 @@ import sys
 from argparse import Namespace
 from importlib import import_module
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.arguments import parse_arguments
-from leddaemon.ctl.failures import exit_status_of
+from leddaemon.ctl.commandline.arguments import parse_arguments
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.failures import exit_status_of
 from leddaemon.errors import LedError
 
 
@@ -33,7 +33,7 @@ def main() -> int:
 def run(words: list[str]) -> int:
     """The exit status, or the negated number of the signal to die of."""
     if words[:1] == ["__complete"]:
-        from leddaemon.ctl.complete import complete
+        from leddaemon.ctl.commandline.complete import complete
 
         return complete(words[1:])
     try:
@@ -45,7 +45,7 @@ def run(words: list[str]) -> int:
 
 def _run_verb(args: Namespace) -> int:
     # Imported late, so that help and usage errors wait for neither asyncio nor D-Bus.
-    from leddaemon.ctl.client import with_client
+    from leddaemon.ctl.plumbing.client import with_client
 
     module, function = args.verb.handler.split(":")
     handler = getattr(import_module(f"{__package__}.{module}"), function)

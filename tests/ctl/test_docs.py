@@ -7,9 +7,9 @@ import shutil
 
 import pytest
 
-from leddaemon.ctl import quantities
+from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS
 from leddaemon.ctl.desktop.rules import DEFAULTS
-from leddaemon.ctl.verbs import GLOBAL_FLAGS, VERBS
 from tests.support.bus import ROOT
 from tests.support.manual import blocks
 

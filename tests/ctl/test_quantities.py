@@ -4,7 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leddaemon.ctl.quantities import duration_ms, format_duration, format_percent, level, step, timeout_ms
+from leddaemon.ctl.commandline.quantities import (
+    duration_ms,
+    format_duration,
+    format_percent,
+    level,
+    step,
+    timeout_ms,
+)
 from leddaemon.errors import InvalidInputError
 from leddaemon.values import MAX_UINT32
 

@@ -193,7 +193,7 @@ def test_absent_daemon_or_bus(leddctl, bus):
 
 
 def test_hung_daemon(leddctl, daemon, monkeypatch):
-    monkeypatch.setattr("leddaemon.ctl.client.CALL_LIMIT_S", 0.05)
+    monkeypatch.setattr("leddaemon.ctl.plumbing.client.CALL_LIMIT_S", 0.05)
     daemon.process.send_signal(signal.SIGSTOP)
     assert leddctl() == (69, "", "leddctl: leddaemon does not answer; see `systemctl status leddaemon`\n")
 
@@ -203,7 +203,8 @@ def test_access(shell, daemon):
     def as_nobody(*words, groups=()):
         # The imports come first: this user may have no right to read Python or the source tree.
         program = (
-            "import grp, os, sys, leddaemon.ctl.cli, leddaemon.ctl.cancel, leddaemon.ctl.resting\n"
+            "import grp, os, sys, leddaemon.ctl.cli\n"
+            "from leddaemon.ctl.verbs import cancel, resting\n"
             "leddaemon.ctl.cli.parse_arguments(sys.argv[1:])\n"
             f"os.setgroups([grp.getgrnam(name).gr_gid for name in {groups}])\n"
             f"os.setgid({NOBODY}); os.setuid({NOBODY}); sys.exit(leddaemon.ctl.cli.main())"

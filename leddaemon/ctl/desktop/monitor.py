@@ -7,7 +7,7 @@ from leddaemon.bus.connection import Connection, Message, MessageType, RemoteErr
 from leddaemon.bus.names import DBUS, DBUS_PATH
 from leddaemon.ctl.desktop.rules import URGENCIES, Traits
 from leddaemon.ctl.desktop.unread import Key
-from leddaemon.ctl.failures import UnreachableError
+from leddaemon.ctl.plumbing.failures import UnreachableError
 from leddaemon.errors import AccessDeniedError, StartError
 
 _NAME = "org.freedesktop.Notifications"

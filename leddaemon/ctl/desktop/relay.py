@@ -8,14 +8,14 @@ from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Ticket
 from leddaemon.ctl.desktop.monitor import start_monitor
 from leddaemon.ctl.desktop.report import report
 from leddaemon.ctl.desktop.rules import Look, Offered, Rule, Traits, judge, load_rules
 from leddaemon.ctl.desktop.unread import Key, Unread
-from leddaemon.ctl.failures import UnreachableError
-from leddaemon.ctl.follower import DAEMON_LEFT, Ended, Follower
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Ticket
+from leddaemon.ctl.plumbing.failures import UnreachableError
+from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Ended, Follower
 from leddaemon.errors import AccessDeniedError, LedError
 
 

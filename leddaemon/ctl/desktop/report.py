@@ -3,9 +3,9 @@
 from math import inf
 from typing import Any
 
-from leddaemon.ctl import terminal
+from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.desktop.rules import DEFAULTS, Rule
-from leddaemon.ctl.quantities import format_duration, format_percent
+from leddaemon.ctl.plumbing import terminal
 
 
 def report(rules: list[Rule], as_json: bool) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leddaemon import values
-from leddaemon.ctl import quantities
+from leddaemon.ctl.commandline import quantities
 from leddaemon.errors import ConfigError, InvalidInputError
 from leddaemon.tables.files import read_toml
 from leddaemon.tables.table import Findings, Table

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client
-from leddaemon.ctl.quantities import format_percent
+from leddaemon.ctl.commandline.quantities import format_percent
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client
 from leddaemon.errors import InvalidInputError
 
 

@@ -8,7 +8,7 @@ import signal
 from collections.abc import Iterable
 from functools import partial
 
-from leddaemon.ctl import terminal
+from leddaemon.ctl.plumbing import terminal
 from leddaemon.text import quoted
 
 _NOT_RUNNABLE, _NOT_FOUND = 126, 127  # as in a shell

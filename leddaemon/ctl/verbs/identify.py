@@ -3,8 +3,8 @@
 import sys
 from argparse import Namespace
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Led
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Led
 from leddaemon.errors import HardwareError, InvalidInputError, LedError
 from leddaemon.text import quoted
 

@@ -8,14 +8,14 @@ import re
 import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.failures import BAD_INPUT
-from leddaemon.ctl.verbs import GLOBAL_FLAGS, VERBS, Argument, Verb
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.failures import BAD_INPUT
 from leddaemon.errors import LedError
 from leddaemon.text import printable
 
 if TYPE_CHECKING:
-    from leddaemon.ctl.client import Client
+    from leddaemon.ctl.plumbing.client import Client
 
 _PATIENCE_S = 2
 _CURSOR = "\0"  # no argument can contain it
@@ -118,7 +118,7 @@ def _values(offers: str | tuple[str, ...], bus: str) -> Candidates:
         return dict.fromkeys(_COLORS.split() if offers == "colors" else offers, "")
     import asyncio  # only names that the daemon knows pay for the imports
 
-    from leddaemon.ctl.client import with_client
+    from leddaemon.ctl.plumbing.client import with_client
 
     try:
         return with_client(bus, lambda client: asyncio.wait_for(_ask(client, offers), _PATIENCE_S))
@@ -127,7 +127,7 @@ def _values(offers: str | tuple[str, ...], bus: str) -> Candidates:
 
 
 async def _ask(client: "Client", kind: str) -> Candidates:
-    from leddaemon.ctl.cancel import may_cancel
+    from leddaemon.ctl.verbs.cancel import may_cancel
 
     if kind == "leds":
         return {led.name: led.chip for led in (await client.snapshot()).leds}

@@ -4,10 +4,10 @@ import os
 from argparse import Namespace
 from typing import Any
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Led, Options, user_name
-from leddaemon.ctl.quantities import format_duration, format_percent
-from leddaemon.ctl.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
+from leddaemon.ctl.commandline.quantities import format_duration, format_percent
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Led, Options, user_name
+from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.light.color import Color
 from leddaemon.light.stack import MUTED_BELOW
 

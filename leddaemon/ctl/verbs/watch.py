@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Led
-from leddaemon.ctl.failures import UnreachableError
-from leddaemon.ctl.follower import Presence
-from leddaemon.ctl.status import resting_text
-from leddaemon.ctl.terminal import BOLD, RED, Cell, Span
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Led
+from leddaemon.ctl.plumbing.failures import UnreachableError
+from leddaemon.ctl.plumbing.follower import Presence
+from leddaemon.ctl.plumbing.terminal import BOLD, RED, Cell, Span
+from leddaemon.ctl.verbs.status import resting_text
 from leddaemon.errors import LedError
 from leddaemon.light.color import BLACK, Color
 

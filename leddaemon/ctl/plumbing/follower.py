@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from leddaemon.bus import names
 from leddaemon.bus.connection import Message, MessageType
-from leddaemon.ctl.client import Client, Options, Ticket
-from leddaemon.ctl.failures import UnreachableError
+from leddaemon.ctl.plumbing.client import Client, Options, Ticket
+from leddaemon.ctl.plumbing.failures import UnreachableError
 
 DAEMON_LEFT = "daemon-left"  # a reason of our own, beside those of the signal Ended
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from leddaemon import __version__, values
-from leddaemon.ctl.verbs import GLOBAL_FLAGS, VERBS, Argument, Verb
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from leddaemon.bus import names
 from leddaemon.bus.connection import Connection, Message, RemoteError, Variant, connect, plain
-from leddaemon.ctl.failures import UnreachableError
+from leddaemon.ctl.plumbing.failures import UnreachableError
 from leddaemon.errors import AccessDeniedError, HardwareError, InvalidInputError, LedError, StartError
 from leddaemon.light.color import Color, parse_color
 from leddaemon.text import quoted, suggestion

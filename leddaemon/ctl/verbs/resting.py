@@ -4,10 +4,10 @@ import asyncio
 from argparse import Namespace
 from collections.abc import Awaitable, Callable
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Led, given, variants
-from leddaemon.ctl.quantities import format_percent
-from leddaemon.ctl.status import led_as_json
+from leddaemon.ctl.commandline.quantities import format_percent
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Led, given, variants
+from leddaemon.ctl.verbs.status import led_as_json
 from leddaemon.errors import HardwareError, InvalidInputError
 
 _FADE_POLL_S = 0.05

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from leddaemon import values
-from leddaemon.ctl import quantities
+from leddaemon.ctl.commandline import quantities
 from leddaemon.errors import InvalidInputError
 
 
@@ -101,19 +101,27 @@ _PATTERNS = Argument("pattern", "default: all", "PATTERN", offers="patterns", re
 VERBS = {
     verb.name: verb
     for verb in (
-        Verb("status", "status:status", "show the LEDs and the notifications (the default)"),
-        Verb("color", "resting:color", "print or set the colour", (_COLOR, _BRIGHTNESS, *_FADE)),
-        Verb("brightness", "resting:brightness", "print, set or step the brightness", (_LEVEL, *_FADE)),
-        Verb("on", "resting:on", "turn on, at the last colour and brightness", (*_FADE, _EVERY_LED)),
-        Verb("off", "resting:off", "turn off", (*_FADE, _EVERY_LED)),
-        Verb("notify", "notify:notify", "show a pattern, for a time or while a command runs", _NOTIFY, True),
-        Verb("cancel", "cancel:cancel", "end notifications", _CANCEL),
-        Verb("mute", "settings:mute", "hide notifications below priority 200", (_MUTE,)),
-        Verb("max-brightness", "settings:max_brightness", "print or set the cap on all light", (_CAP,)),
-        Verb("patterns", "patterns:patterns", "draw the patterns", (_PATTERNS,)),
-        Verb("watch", "watch:watch", "follow the light live"),
-        Verb("identify", "identify:identify", "light the outputs in turn, to find the order to configure"),
-        Verb("resync", "resting:resync", "write the state to the hardware again", (_EVERY_LED,)),
+        Verb("status", "verbs.status:status", "show the LEDs and the notifications (the default)"),
+        Verb("color", "verbs.resting:color", "print or set the colour", (_COLOR, _BRIGHTNESS, *_FADE)),
+        Verb("brightness", "verbs.resting:brightness", "print, set or step the brightness", (_LEVEL, *_FADE)),
+        Verb("on", "verbs.resting:on", "turn on, at the last colour and brightness", (*_FADE, _EVERY_LED)),
+        Verb("off", "verbs.resting:off", "turn off", (*_FADE, _EVERY_LED)),
+        Verb(
+            "notify",
+            "verbs.notify:notify",
+            "show a pattern, for a time or while a command runs",
+            _NOTIFY,
+            True,
+        ),
+        Verb("cancel", "verbs.cancel:cancel", "end notifications", _CANCEL),
+        Verb("mute", "verbs.settings:mute", "hide notifications below priority 200", (_MUTE,)),
+        Verb("max-brightness", "verbs.settings:max_brightness", "print or set the cap on all light", (_CAP,)),
+        Verb("patterns", "verbs.patterns:patterns", "draw the patterns", (_PATTERNS,)),
+        Verb("watch", "verbs.watch:watch", "follow the light live"),
+        Verb(
+            "identify", "verbs.identify:identify", "light the outputs in turn, to find the order to configure"
+        ),
+        Verb("resync", "verbs.resting:resync", "write the state to the hardware again", (_EVERY_LED,)),
         Verb("desktop", "desktop.relay:desktop", "show unread desktop notifications on the LED", _DESKTOP),
     )
 }

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Options, given
-from leddaemon.ctl.failures import CutShortError, UnreachableError
-from leddaemon.ctl.follower import DAEMON_LEFT, Follower
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Options, given
+from leddaemon.ctl.plumbing.failures import CutShortError, UnreachableError
+from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.notification import DEFAULT_TIMEOUT_MS
 from leddaemon.light.pattern import parse_steps
@@ -14,7 +14,7 @@ from leddaemon.light.pattern import parse_steps
 async def notify(client: Client, args: Namespace) -> int:
     pattern, options = args.pattern or "", _options(args)
     if args.command is not None:
-        from leddaemon.ctl.command import show_command
+        from leddaemon.ctl.verbs.notify_command import show_command
 
         return await show_command(client, pattern, options, args.command)
     if args.wait:

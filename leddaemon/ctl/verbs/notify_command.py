@@ -5,10 +5,10 @@ import signal
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.child import run_child
-from leddaemon.ctl.client import Client, Options, Ticket
-from leddaemon.ctl.follower import DAEMON_LEFT, Follower
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.child import run_child
+from leddaemon.ctl.plumbing.client import Client, Options, Ticket
+from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower
 from leddaemon.errors import InvalidInputError, LedError
 
 _PATIENCE_S = 5  # how long a daemon that hangs may delay the command, and then our exit

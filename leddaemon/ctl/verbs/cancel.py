@@ -3,8 +3,8 @@
 import os
 from argparse import Namespace
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Options, user_name
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Options, user_name
 from leddaemon.errors import AccessDeniedError, InvalidInputError
 from leddaemon.light import stack
 

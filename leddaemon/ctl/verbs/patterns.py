@@ -4,10 +4,10 @@ from argparse import Namespace
 from math import inf
 from typing import Any
 
-from leddaemon.ctl import terminal
-from leddaemon.ctl.client import Client, Options
-from leddaemon.ctl.quantities import format_duration, format_percent
-from leddaemon.ctl.terminal import BOLD, Cell, Span
+from leddaemon.ctl.commandline.quantities import format_duration, format_percent
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client, Options
+from leddaemon.ctl.plumbing.terminal import BOLD, Cell, Span
 from leddaemon.light.color import BLACK, Color, parse_color
 from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import share_of

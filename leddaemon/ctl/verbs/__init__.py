@@ -1,0 +1,1 @@
+"""The verbs. `commandline/grammar.py` says which function each one runs."""
