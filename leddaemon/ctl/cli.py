@@ -6,6 +6,7 @@ import signal
 import sys
 from argparse import Namespace
 from importlib import import_module
+from importlib.util import find_spec
 
 from leddaemon.ctl.commandline.arguments import parse_arguments
 from leddaemon.ctl.plumbing import terminal
@@ -47,6 +48,9 @@ def _run_verb(args: Namespace) -> int:
     # Imported late, so that help and usage errors wait for neither asyncio nor D-Bus.
     from leddaemon.ctl.plumbing.client import with_client
 
+    args.leds = [args.led] if args.led else []
+    if args.verb.name == "desktop" and find_spec("leddaemon.ctl.desktop.verb"):
+        return int(import_module("leddaemon.ctl.desktop.verb").desktop(args) or 0)
     module, function = args.verb.handler.split(":")
     handler = getattr(import_module(f"{__package__}.{module}"), function)
     status: int | None = with_client(args.bus, lambda client: handler(client, args))

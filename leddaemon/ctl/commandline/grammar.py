@@ -91,6 +91,7 @@ _CANCEL = (
 _DESKTOP = (
     Argument("--rules", "default: ~/.config/leddaemon/desktop.toml", "FILE", str, "files"),
     Argument("--check", "validate the rules, print them and exit"),
+    Argument("--clear", "mark the desktop's notifications as read and exit"),
 )
 _COLOR = Argument("color", "such as orange, ff8000 or 2700K", "COLOR", quantities.color, "colors")
 _LEVEL = Argument("level", "such as 40%, +10% or 10%-", "LEVEL", quantities.level, _PERCENTS)

@@ -1,15 +1,13 @@
 """Calls to the daemon, with its errors turned into ones that say what to do."""
 
 import asyncio
-import os
-import pwd
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from leddaemon.bus import names
 from leddaemon.bus.connection import Connection, Message, RemoteError, Variant, connect, plain
-from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.errors import AccessDeniedError, HardwareError, InvalidInputError, LedError, StartError
+from leddaemon.ctl.plumbing.failures import NO_ANSWER, UnreachableError, explained
+from leddaemon.errors import InvalidInputError, LedError, StartError
 from leddaemon.light.color import Color, parse_color
 from leddaemon.text import quoted, suggestion
 
@@ -19,9 +17,6 @@ Options = Mapping[str, Any]
 CALL_LIMIT_S = 25.0
 
 _SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", list: "a(suu)"}
-_ABSENT = ("ServiceUnknown", "NameHasNoOwner")
-_LOST = ("NoReply", "Disconnected", "TimedOut", "Timeout", "Failed", "Spawn.", "org.freedesktop.systemd1.")
-_SEE_THE_LOG = "see `systemctl status leddaemon`"
 
 
 class Led(NamedTuple):
@@ -99,9 +94,9 @@ class Client:
             async with asyncio.timeout(CALL_LIMIT_S + extra_s):
                 return await bus.request(destination, path, interface, member, *call)
         except RemoteError as error:
-            raise self._explained(error) from None
+            raise explained(error.name, str(error), self._where) from None
         except TimeoutError:
-            raise UnreachableError(f"leddaemon does not answer; {_SEE_THE_LOG}") from None
+            raise UnreachableError(NO_ANSWER) from None
 
     async def ask_bus(self, member: str, argument: str) -> Message:
         return await self.request(names.DBUS, names.DBUS_PATH, names.DBUS, member, "s", argument)
@@ -147,22 +142,6 @@ class Client:
     async def pattern_defaults(self, pattern: str) -> dict[str, Any]:
         return dict((await self.call_notifications("GetPattern", "s", pattern))[1]) if pattern else {}
 
-    def _explained(self, error: RemoteError) -> LedError:
-        kind = error.name.removeprefix(names.DBUS_ERROR)
-        if kind in _ABSENT and self._where == "system":
-            return UnreachableError("leddaemon is not running; start it: sudo systemctl start leddaemon")
-        if kind in _ABSENT:
-            return UnreachableError(f"leddaemon is not running; start it: leddaemon --bus {self._where}")
-        if kind.startswith(_LOST):
-            return UnreachableError(f"no answer from leddaemon ({error}); {_SEE_THE_LOG}")
-        if kind == "AccessDenied":
-            return AccessDeniedError(
-                "access denied: only root and the groups leddaemon and video may change the LEDs; "
-                f"run `sudo adduser {user_name(os.geteuid())} leddaemon` and log in again"
-            )
-        kinds = {"InvalidArgs": InvalidInputError, names.HARDWARE_ERROR: HardwareError}
-        return kinds.get(kind, LedError)(str(error))
-
 
 def with_client(where: str, job: Callable[[Client], Awaitable[T]]) -> T:
     """The client connects at its first call, so a job decides itself what a missing bus means."""
@@ -183,10 +162,3 @@ def given(**options: object) -> dict[str, Any]:
 
 def variants(options: Options) -> dict[str, Variant]:
     return {key: Variant(_SIGNATURES[type(value)], value) for key, value in options.items()}
-
-
-def user_name(uid: int) -> str:
-    try:
-        return pwd.getpwuid(uid).pw_name
-    except KeyError:
-        return str(uid)

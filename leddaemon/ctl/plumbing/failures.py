@@ -1,12 +1,20 @@
 """What can go wrong for a client, and the exit status of each."""
 
 import os
+import pwd
 
+from leddaemon.bus import names
 from leddaemon.errors import AccessDeniedError, ConfigError, HardwareError, InvalidInputError, LedError
 
 FAILED = 1
 BAD_INPUT = 2
 CUT_SHORT = 3
+
+_SEE_THE_LOG = "see `systemctl status leddaemon`"
+NO_ANSWER = f"leddaemon does not answer; {_SEE_THE_LOG}"
+
+_ABSENT = ("ServiceUnknown", "NameHasNoOwner")
+_LOST = ("NoReply", "Disconnected", "TimedOut", "Timeout", "Failed", "Spawn.", "org.freedesktop.systemd1.")
 
 
 class UnreachableError(LedError):
@@ -29,3 +37,28 @@ _STATUSES = {
 
 def exit_status_of(error: LedError) -> int:
     return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), FAILED)
+
+
+def explained(error_name: str, text: str, bus: str) -> LedError:
+    """A D-Bus error as one of ours, which says what to do. `bus` is the value of --bus."""
+    kind = error_name.removeprefix(names.DBUS_ERROR)
+    if kind in _ABSENT and bus == "system":
+        return UnreachableError("leddaemon is not running; start it: sudo systemctl start leddaemon")
+    if kind in _ABSENT:
+        return UnreachableError(f"leddaemon is not running; start it: leddaemon --bus {bus}")
+    if kind.startswith(_LOST):
+        return UnreachableError(f"no answer from leddaemon ({text}); {_SEE_THE_LOG}")
+    if kind == "AccessDenied":
+        return AccessDeniedError(
+            "access denied: only root and the groups leddaemon and video may change the LEDs; "
+            f"run `sudo adduser {user_name(os.geteuid())} leddaemon` and log in again"
+        )
+    kinds = {"InvalidArgs": InvalidInputError, names.HARDWARE_ERROR: HardwareError}
+    return kinds.get(kind, LedError)(text)
+
+
+def user_name(uid: int) -> str:
+    try:
+        return pwd.getpwuid(uid).pw_name
+    except KeyError:
+        return str(uid)

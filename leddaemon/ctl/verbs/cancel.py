@@ -4,7 +4,8 @@ import os
 from argparse import Namespace
 
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Options, user_name
+from leddaemon.ctl.plumbing.client import Client, Options
+from leddaemon.ctl.plumbing.failures import user_name
 from leddaemon.errors import AccessDeniedError, InvalidInputError
 from leddaemon.light import stack
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Led, Options, user_name
+from leddaemon.ctl.plumbing.client import Client, Led, Options
+from leddaemon.ctl.plumbing.failures import user_name
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.light.color import Color
 from leddaemon.light.stack import MUTED_BELOW
