@@ -17,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRING_OR_COMMENT = r"""("[^"]*"|'[^']*')|#.*"""
+_NOT_UTF_8 = "[\udc80-\udcff]"  # what _decode makes of such a byte
+_SHIFT_OR_PADDING = "\x1b[$(]|\0.\0"  # ISO-2022's escape sequences; UTF-16 or UTF-32 without its mark
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -35,6 +38,11 @@ def parse_toml(data: bytes) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if line := _line_in_another_encoding(text):
+            raise InvalidInputError(
+                f"line {line} is not UTF-8, but another encoding such as Shift-JIS or Latin-1; "
+                "save the file as UTF-8"
+            ) from None
         last_line = f"at line {len(text.splitlines())}, the end of the file"
         reason = str(error).replace("at end of document", last_line)
         if "\xa0" in text:
@@ -42,6 +50,15 @@ def parse_toml(data: bytes) -> dict[str, Any]:
         elif "Invalid value" in reason or "Expected newline" in reason:
             reason += '; text goes in straight quotes, as in "48k"'
         raise InvalidInputError(f"broken TOML: {reason}") from None
+
+
+def _line_in_another_encoding(text: str) -> int | None:
+    """Such text can break the syntax: in Shift-JIS, GBK and Big5, half a character may be a backslash."""
+    for number, line in enumerate(text.split("\n"), 1):
+        without_comment = re.sub(_STRING_OR_COMMENT, r"\1", line)
+        if re.search(_NOT_UTF_8, without_comment) or re.search(_SHIFT_OR_PADDING, line):
+            return number
+    return None
 
 
 def _decode(data: bytes) -> str:
