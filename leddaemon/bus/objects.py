@@ -12,6 +12,7 @@ from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import quoted, suggestion
 
 ANNOUNCE_EVERY_S = 0.05
+_IN_DOUBT = object()  # in place of an announced value, when clients may hold different ones
 
 
 class DispatchError(LedError):
@@ -55,9 +56,7 @@ class ObjectTree:
         self._dirty[path] = None
 
     def announce(self) -> None:
-        """Also before each read: a value that is read and changes back unannounced would stay cached."""
-        if not self._dirty:
-            return
+        """Send PropertiesChanged for all that has changed since the last announcement."""
         dirty, self._dirty, self._announced_at = self._dirty, {}, self._loop.time()
         for path in dirty:
             for interface in self._own.get(path, ()):
@@ -106,7 +105,7 @@ class ObjectTree:
         interfaces = [
             Interface(PROPERTIES, properties, signals={"PropertiesChanged": changes}),
             Interface(f"{DBUS}.Introspectable", {"Introspect": introspect}),
-            Interface(f"{DBUS}.Peer", {"Ping": Method(tuple), "GetMachineId": machine_id}),
+            Interface(f"{DBUS}.Peer", {"Ping": Method(_ping), "GetMachineId": machine_id}),
         ]
         if path == ROOT_PATH:
             objects = Method(self._managed_objects, gives={"objects": "a{oa{sa{sv}}}"})
@@ -126,14 +125,24 @@ class ObjectTree:
             raise DispatchError("UnknownProperty", f"there is no property {quoted(name)}{hint}")
         return known[name]
 
+    def _note_read(self, path: str) -> None:
+        """A reader may cache a value that is not announced yet, so announce it even if it changes back."""
+        if path not in self._dirty:
+            return
+        for interface in self._own.get(path, ()):
+            announced = self._announced[path, interface.name]
+            for name, value in interface.announced_values().items():
+                if value != announced[name]:
+                    announced[name] = _IN_DOUBT
+
     def _get(self, path: str, interface_name: str, name: str) -> list[Variant]:
         found = self._property(path, interface_name, name)
-        self.announce()
+        self._note_read(path)
         return [Variant(found.signature, found.get())]
 
     def _get_all(self, path: str, interface_name: str) -> list[dict[str, Variant]]:
         interfaces = self._interfaces(path, interface_name)
-        self.announce()
+        self._note_read(path)
         return [{name: value for one in interfaces for name, value in one.variants().items()}]
 
     def _set(self, path: str, interface_name: str, name: str, value: Variant) -> Later:
@@ -152,8 +161,13 @@ class ObjectTree:
         return {interface.name: interface.variants() for interface in self._all[path]}
 
     def _managed_objects(self) -> list[dict[str, Any]]:
-        self.announce()
+        for path in self._dirty:
+            self._note_read(path)
         return [{path: self._describe(path) for path in self._all if path != ROOT_PATH}]
+
+
+def _ping() -> list[object]:
+    return []
 
 
 def _machine_id() -> list[str]:

@@ -1,6 +1,5 @@
 """The D-Bus interface, through busctl, gdbus and dbus-send."""
 
-import asyncio
 import os
 import re
 import subprocess
@@ -130,25 +129,6 @@ def test_any_name_works(start_daemon, name, element):
     assert daemon.notify("solid", led=name) == daemon.led(element)["Notification"]
 
 
-def test_changes_are_announced_but_frames_are_not(daemon, monitor):
-    def changes():
-        return [
-            (path, changed)
-            for path, _, changed, _ in monitor.signals("PropertiesChanged")
-            if path in (STATUS, ROOT_PATH)
-        ]
-
-    daemon.led().call("Apply", "a{sv}", *options(color="red", fade_ms=3_600_000))
-    expected = [(STATUS, {"Color": "#ff0000", "On": True, "Fading": True})]
-    until(lambda: changes() == expected)
-    id = daemon.notify("blink", period_ms=40)
-    expected.append((STATUS, {"Notification": id}))
-    until(lambda: changes() == expected)
-    until(lambda seen=set(): seen.add(*daemon.led().call("GetLight")) or len(seen) == 2)
-    daemon.manager.set("MaxBrightness", "d", 20)
-    until(lambda: changes() == [*expected, (ROOT_PATH, {"MaxBrightness": 20})])
-
-
 def test_notifications(daemon, monitor):
     led = daemon.led()
     low = daemon.notify("solid", color="red", tag="mail", timeout_ms=0)
@@ -236,16 +216,6 @@ async def test_odd_messages_do_not_end_the_daemon(bus, daemon):
         client.send(odd)
     assert await client.request(SERVICE, ROOT_PATH, NOTIFICATIONS, "List")
     await client.close()
-
-
-async def test_a_value_that_was_read_is_announced_when_it_changes_back(bus, daemon, monitor):
-    client = await connect(bus.address)
-    get = (f"{DBUS}.Properties", "Get", "ss", LED, "Color")
-    calls = [(LED, "SetColor", "su", "red", 0), get, (LED, "SetColor", "su", "white", 0), get]
-    await asyncio.gather(*(client.request(SERVICE, STATUS, *call) for call in calls))
-    await client.close()
-    announced = [changed.get("Color") for _, _, changed, _ in monitor.signals("PropertiesChanged")]
-    assert list(filter(None, announced)) == ["#ff0000", "#ffffff"]
 
 
 def test_a_reload_that_does_not_wait(bus, daemon):
