@@ -6,11 +6,15 @@ Usage: application.py [SECONDS]
 
 import asyncio
 import sys
+import typing
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from dbus_next import BusType, DBusError, Message, MessageType, Variant
-from dbus_next.aio import MessageBus
+# dbus-next 0.2.3 imports this name, which Python 3.15 removed.
+vars(typing).setdefault("no_type_check_decorator", lambda decorator: decorator)
+
+from dbus_next import BusType, DBusError, Message, MessageType, Variant  # noqa: E402
+from dbus_next.aio import MessageBus  # noqa: E402
 
 
 class Led:

@@ -20,26 +20,23 @@ class Callers:
         self.left: Event[[str]] = Event()
         self._bus = bus
         self._known: dict[str, Caller] = {}  # never stale: a bus does not reuse a unique name
-        self._waiting: dict[str, list[Callable[[Caller], None]]] = {}
+        self._waiting: dict[str, list[Callable[[], None]]] = {}
         self._watched: Counter[str] = Counter()
         bus.listen(self._hear)
 
-    def identify(self, sender: str, then: Callable[[Caller], None]) -> None:
-        if sender in self._known:
-            then(self._known[sender])
-        elif sender in self._waiting:
-            self._waiting[sender].append(then)
-        else:
-            self._waiting[sender] = [then]
+    def known(self, sender: str) -> Caller | None:
+        return self._known.get(sender)
+
+    def is_being_identified(self, sender: str) -> bool:
+        return sender in self._waiting
+
+    def identify(self, sender: str, then: Callable[[], None]) -> None:
+        """Ask the bus who the sender is. Once it is known, each `then` is called in the order given."""
+        if sender not in self._waiting:
+            self._waiting[sender] = []
             asked = self._bus.ask_bus("GetConnectionCredentials", "s", sender)
             asked.add_done_callback(partial(self._identified, sender))
-
-    def in_turn(self, sender: str, then: Callable[[], None]) -> None:
-        """Do not overtake an earlier call of this sender that waits to be identified."""
-        if sender in self._waiting:
-            self._waiting[sender].append(lambda _caller: then())
-        else:
-            then()
+        self._waiting[sender].append(then)
 
     def watch(self, sender: str) -> None:
         """Departures are subscribed to only while needed: each one on the bus wakes the daemon."""
@@ -59,11 +56,11 @@ class Callers:
     def _identified(self, sender: str, asked: asyncio.Future[Message]) -> None:
         credentials = {} if asked.exception() else plain(asked.result().body[0])
         uid, pid = credentials.get("UnixUserID", self._bus.sole_user), credentials.get("ProcessID")
-        caller = self._known[sender] = Caller(sender, uid, pid, _program(pid))
+        self._known[sender] = Caller(sender, uid, pid, _program(pid))
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
         for then in self._waiting.pop(sender):
-            then(caller)
+            then()
 
     def _checked(self, sender: str, owner: asyncio.Future[Message]) -> None:
         if owner.exception():

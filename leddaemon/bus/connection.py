@@ -11,18 +11,25 @@ from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from struct import unpack_from
-from typing import Any
-
-from dbus_next import Message, MessageType, SignatureTree, SignatureType, Variant
-from dbus_next._private.unmarshaller import Unmarshaller
-from dbus_next.aio import MessageBus
+from typing import Any, TypeVar
 
 from leddaemon.bus.addresses import cannot_connect, socket_addresses
+from leddaemon.bus.library import (
+    Message,
+    MessageBus,
+    MessageType,
+    SignatureTree,
+    SignatureType,
+    Unmarshaller,
+    Variant,
+)
 from leddaemon.bus.names import DBUS, DBUS_ERROR, DBUS_PATH
 from leddaemon.errors import LedError
 from leddaemon.values import MAX_UINT32
 
 __all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain"]
+
+T = TypeVar("T")
 
 _CONNECT_LIMIT_S = 25
 _CLOSE_LIMIT_S = 1
@@ -112,25 +119,17 @@ class Connection(MessageBus):
     ) -> asyncio.Future[Message]:
         """Sends the call at once. The future holds the reply, or a RemoteError."""
         call = Message(destination, path, interface, member, signature=signature, body=list(body))
-        call.serial = self.next_serial()
-        future: asyncio.Future[Message] = self._loop.create_future()
+        return self._call_and_read(call, _keeping_a_lone_descriptor)
 
-        def settle(reply: Message | None, _error: object = None) -> None:
-            if future.done():
-                return
-            if reply is None:
-                future.set_exception(RemoteError(DBUS_ERROR + "Disconnected", "the bus has gone away"))
-            elif reply.message_type is MessageType.ERROR:
-                future.set_exception(RemoteError(reply.error_name, str(reply.body[0]) if reply.body else ""))
-            else:
-                future.set_result(reply)
+    def request_descriptor(
+        self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
+    ) -> asyncio.Future[int]:
+        """For a method that returns one file descriptor, which the caller must close.
 
-        if self._disconnected:
-            settle(None)
-        else:
-            self._method_return_handlers[call.serial] = settle
-            self.send(call)
-        return future
+        This is the only way to keep one. All others are closed as soon as their message has been read.
+        """
+        call = Message(destination, path, interface, member, signature=signature, body=list(body))
+        return self._call_and_read(call, _take_descriptor)
 
     def ask_bus(self, member: str, signature: str = "", *body: object) -> asyncio.Future[Message]:
         return self.request(DBUS, DBUS_PATH, DBUS, member, signature, *body)
@@ -151,6 +150,27 @@ class Connection(MessageBus):
     def next_serial(self) -> int:
         self._serial: int = self._serial % MAX_UINT32 + 1
         return self._serial
+
+    def _call_and_read(self, call: Message, read: Callable[[Message], T]) -> asyncio.Future[T]:
+        call.serial = self.next_serial()
+        future: asyncio.Future[T] = self._loop.create_future()
+
+        def settle(reply: Message | None, _error: object = None) -> None:
+            if future.done():
+                return
+            try:
+                future.set_result(read(_successful(reply)))
+            except RemoteError as error:
+                future.set_exception(error)
+
+        if self._disconnected:
+            settle(None)
+        else:
+            self._method_return_handlers[call.serial] = settle
+            # A call that is given up may never be answered, and would be remembered for ever.
+            future.add_done_callback(lambda _: self._method_return_handlers.pop(call.serial, None))
+            self.send(call)
+        return future
 
     def _setup_socket(self) -> None:
         self._sock = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
@@ -209,11 +229,10 @@ class Connection(MessageBus):
                 return
             self._unmarshaller = self._create_unmarshaller()
             reader.readers.clear()  # a cycle, which would keep each message until a collection
-            if not (message and self._settles_a_call(message)):
-                for descriptor in reader.unix_fds:
-                    os.close(descriptor)
-                if message:
-                    self._deliver(message, reader.was_cut)
+            was_awaited = message is not None and self._settles_a_call(message)
+            _close_all(reader.unix_fds)  # such as the pidfd that newer buses add to a caller's credentials
+            if message and not was_awaited:
+                self._deliver(message, reader.was_cut)
             if len(SignatureTree._cache) > _MAX_CACHED_SIGNATURES:
                 SignatureTree._cache.clear()
             if self._disconnected or not self._is_reading:
@@ -237,8 +256,36 @@ class Connection(MessageBus):
         if not self._disconnected:
             self._user_disconnect = True  # `lost` tells of it; otherwise asyncio logs an unread exception
             super()._finalize(err or EOFError())
+            _close_all(self._unmarshaller.unix_fds)  # of a message that came only in part
             if not self.lost.done():
                 self.lost.set_result(None)
+
+
+def _successful(reply: Message | None) -> Message:
+    if reply is None:
+        raise RemoteError(DBUS_ERROR + "Disconnected", "the bus has gone away")
+    if reply.message_type is MessageType.ERROR:
+        raise RemoteError(reply.error_name, str(reply.body[0]) if reply.body else "")
+    return reply
+
+
+def _take_descriptor(reply: Message) -> int:
+    """On the wire, a descriptor is an index into those that came with the message."""
+    if reply.signature != "h" or reply.body[0] >= len(reply.unix_fds):
+        raise RemoteError(DBUS_ERROR + "InvalidSignature", "the reply holds no file descriptor")
+    descriptor: int = reply.unix_fds.pop(reply.body[0])
+    return descriptor
+
+
+def _keeping_a_lone_descriptor(reply: Message) -> Message:
+    if reply.signature == "h":  # logind's lock
+        reply.unix_fds = [_take_descriptor(reply)]
+    return reply
+
+
+def _close_all(descriptors: list[int]) -> None:
+    while descriptors:
+        os.close(descriptors.pop())
 
 
 async def connect(where: str) -> Connection:

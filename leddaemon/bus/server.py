@@ -6,11 +6,10 @@ import re
 from functools import partial
 from typing import Any
 
-from dbus_next import MessageFlag
-
 from leddaemon.bus.callers import Callers
 from leddaemon.bus.connection import Connection, Message, RemoteError
 from leddaemon.bus.interface import Later, Method
+from leddaemon.bus.library import MessageFlag
 from leddaemon.bus.names import DBUS_ERROR, HARDWARE_ERROR, SERVICE
 from leddaemon.bus.objects import DispatchError, ObjectTree
 from leddaemon.errors import (
@@ -67,33 +66,27 @@ class Server:
     def _handle(self, call: Message, was_cut: bool) -> None:
         try:
             method = self.objects.find_method(call.path, call.interface, call.member)
-            signature = "".join(method.takes.values())
-            if call.signature != signature and _with_variants(call.signature) != signature:
-                wanted = ", ".join(f"{kind} {name}" for name, kind in method.takes.items())
-                raise InvalidInputError(
-                    f'{call.member} takes "{signature}" ({wanted}), not "{call.signature}"'
-                )
-            if was_cut:
-                raise LimitError(f"an array in the call is over the limit of {MAX_CALL_ARRAY_BYTES} bytes")
+            _check_arguments(call, method, was_cut)
+            caller = self.callers.known(call.sender)
+            # A call that needs no caller waits too, if it would overtake an earlier one of the same sender.
+            if caller is None and (method.needs_caller or self.callers.is_being_identified(call.sender)):
+                # It is then handled from the start, as a reload may remove its object in the meantime.
+                self.callers.identify(call.sender, partial(self._handle, call, was_cut))
+            elif method.needs_caller:
+                self._run(call, method, [caller, *call.body])
+            else:
+                self._run(call, method, call.body)
         except Exception as error:
             self._refuse(call, error)
-            return
-        if method.needs_caller:
-            self.callers.identify(call.sender, partial(self._run, call, method))
-        else:
-            self.callers.in_turn(call.sender, partial(self._run, call, method))
 
-    def _run(self, call: Message, method: Method, *caller: object) -> None:
-        try:
-            if self._is_stopping:
-                raise DispatchError("Failed", "the daemon is stopping")
-            result = method.handler(*caller, *call.body)
-            if not isinstance(result, Later):
-                self._reply(call, method, result)
-            elif _wants_reply(call):
-                result.outcome.add_done_callback(partial(self._finish, call, method, result))
-        except Exception as error:
-            self._refuse(call, error)
+    def _run(self, call: Message, method: Method, arguments: list[Any]) -> None:
+        if self._is_stopping:
+            raise DispatchError("Failed", "the daemon is stopping")
+        result = method.handler(*arguments)
+        if not isinstance(result, Later):
+            self._reply(call, method, result)
+        elif _wants_reply(call):
+            result.outcome.add_done_callback(partial(self._finish, call, method, result))
 
     def _finish(self, call: Message, method: Method, later: Later, outcome: asyncio.Future[Any]) -> None:
         try:
@@ -120,6 +113,15 @@ class Server:
         log.debug("refused %s from %s: %s", call.member, call.sender, text)
         if _wants_reply(call):
             self.bus.send(Message.new_error(call, name, text))
+
+
+def _check_arguments(call: Message, method: Method, was_cut: bool) -> None:
+    signature = "".join(method.takes.values())
+    if call.signature != signature and _with_variants(call.signature) != signature:
+        wanted = ", ".join(f"{kind} {name}" for name, kind in method.takes.items())
+        raise InvalidInputError(f'{call.member} takes "{signature}" ({wanted}), not "{call.signature}"')
+    if was_cut:
+        raise LimitError(f"an array in the call is over the limit of {MAX_CALL_ARRAY_BYTES} bytes")
 
 
 def _with_variants(signature: str) -> str:
