@@ -107,8 +107,8 @@ def test_it_outlives_the_daemon_and_respects_cancel(desktop, start_daemon):
     desktop.send("--urgency", "critical")
     expect(daemon, "low", "critical")
 
-    desktop.server.close()  # the pop-ups go with their server, as if expired
-    expect(daemon, "critical")
+    desktop.server.close()  # the pop-ups go with their server, and so do their lights
+    expect(daemon)
     desktop.session.close()
     assert desktop.process.wait(30) == 69 and "session bus has gone away" in desktop.process.err()
 

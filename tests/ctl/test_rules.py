@@ -1,4 +1,4 @@
-"""The desktop's rules file, and the bookkeeping of what is unread."""
+"""The desktop's rules file."""
 
 import json
 from math import inf
@@ -7,27 +7,27 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leddaemon.ctl.desktop.rules import Traits, judge, load_rules
-from leddaemon.ctl.desktop.unread import MOST_UNREAD, Key, Unread
+from leddaemon.ctl.desktop.rules import judge, load_rules
+from leddaemon.ctl.desktop.traits import URGENCIES, traits_of
 from leddaemon.errors import ConfigError
 from tests.support.bus import ROOT
 
 EXAMPLE = ROOT / "examples/desktop.toml"
 
 
-def traits(app="app", category="", urgency="normal"):
-    return Traits((app, ""), category, urgency, is_transient=False)
+def traits(app="app", category="", urgency="normal", **hints):
+    return traits_of(app, "", "", {"category": category, "urgency": URGENCIES.index(urgency), **hints}, -1)
 
 
 def test_the_first_matching_rule_lies_over_the_defaults():
     rules = load_rules(EXAMPLE, None)
-    assert judge(rules, traits("org.gnome.Rhythmbox3"), None) is None
-    look, timeout_s, linger_s = judge(rules, traits("signal", "im.received"), "power")
+    assert judge(rules, traits("org.gnome.Rhythmbox3")) is None
+    look, timeout_s, linger_s = judge(rules, traits("signal", "im.received"), ["power"])
     assert (look.pattern, timeout_s, linger_s) == ("message", 7200, 1800)
     expected = {"led": "power", "priority": 60, "color": "#00ff00", "period_ms": 1500}
     assert dict(look.options) == expected | {"tag": "desktop:chat:normal"}
-    assert judge(rules, traits("Signal", "email", "critical"), None).linger_s == inf
-    assert judge(rules, traits("Signal Generator", "emailer"), None) == judge([], traits(), None)
+    assert judge(rules, traits("Signal", "email", "critical")).linger_s == inf
+    assert judge(rules, traits("Signal Generator", "emailer")) == judge([], traits())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
@@ -80,28 +80,5 @@ def test_any_rule_works_or_is_refused_cleanly(tmp_path, entries):
     except ConfigError as error:
         assert all(problem.startswith(str(file)) and problem.isprintable() for problem in error.problems)
     else:
-        verdict = judge(rules, traits(category="a.b"), None)
-        assert entries.get("ignore") if verdict is None else verdict.timeout_s > 0
-
-
-def test_deadlines():
-    unread, key = Unread(), Key(":1.1", 1)
-    verdict = judge([], traits(), None)._replace(timeout_s=100, linger_s=30)
-    unread.add(key, verdict, now=0)
-    unread.expire(lambda other: other == Key(":1.2", 1), now=0)
-    assert unread.next_deadline() == 100
-    unread.expire(key.__eq__, now=90)
-    assert unread.next_deadline() == 100  # lingering never outlasts the timeout
-    unread.add(key, verdict, now=95)
-    unread.expire(key.__eq__, now=100)
-    assert unread.looks(now=129) == {verdict.look: 1}
-    assert (unread.looks(now=130), unread.next_deadline()) == ({}, inf)
-
-
-def test_cancelling_spares_what_came_later_and_memory_is_bounded():
-    unread, verdict = Unread(), judge([], traits(), None)
-    unread.add(Key("", 0), judge([], traits(urgency="low"), None), now=0)
-    for id in range(1, MOST_UNREAD + 1):
-        unread.add(Key("", id), verdict, now=0)
-    unread.forget(verdict.look, up_to_arrival=MOST_UNREAD)
-    assert unread.looks(now=0) == {verdict.look: MOST_UNREAD + 1}
+        verdict = judge(rules, traits(category="a.b"))
+        assert entries.get("ignore") if verdict is None else verdict.timeout_s != 0

@@ -1,1 +1,5 @@
-"""`leddctl desktop`: unread desktop notifications on the LED."""
+"""`leddctl desktop`: unread desktop notifications on the LED.
+
+`monitor` hears them on the session bus, `rules` picks a light for each, `unread` keeps those that nobody has
+dismissed, and `relay` has the daemon show them, unless `quiet` finds the desktop in do-not-disturb.
+"""

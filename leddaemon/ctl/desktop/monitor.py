@@ -1,27 +1,34 @@
-"""Listening in on org.freedesktop.Notifications. A monitor may send nothing, or the bus drops it."""
+"""Listening in on the notification server, and reading its habits as plain events."""
 
-from collections.abc import Callable
-from typing import Any, Protocol
+from collections import deque
+from typing import NamedTuple, Protocol
 
-from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, connect
-from leddaemon.bus.names import DBUS, DBUS_PATH
-from leddaemon.ctl.desktop.rules import URGENCIES, Traits
+from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, plain
+from leddaemon.bus.names import DBUS, DBUS_PATH, PROPERTIES
+from leddaemon.ctl.desktop import session
+from leddaemon.ctl.desktop.session import GNOME_SHELL, SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL
+from leddaemon.ctl.desktop.traits import Traits, traits_of
 from leddaemon.ctl.desktop.unread import Key
-from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.errors import AccessDeniedError, StartError
+from leddaemon.errors import AccessDeniedError
 
-_NAME = "org.freedesktop.Notifications"
 _MATCHES = [
-    f"type='method_call',interface='{_NAME}',member='Notify'",
-    f"type='method_call',interface='{_NAME}',member='CloseNotification'",
+    f"type='method_call',interface='{SERVER}',member='Notify'",
+    f"type='method_call',interface='{SERVER}',member='CloseNotification'",
     # Only the owner of the name is believed. GNOME's owner passes each call on, so calls are seen twice.
-    f"type='method_return',sender='{_NAME}'",
-    f"type='signal',sender='{_NAME}',interface='{_NAME}'",
-    f"type='signal',sender='{DBUS}',member='NameOwnerChanged',arg0='{_NAME}'",
+    f"type='method_return',sender='{SERVER}'",
+    f"type='signal',sender='{SERVER}',interface='{SERVER}'",
+    f"type='signal',sender='{DBUS}',member='NameOwnerChanged',arg0='{SERVER}'",
+    # GNOME's owner drops the signals for a sender that has left. The shell behind it uses the same ids.
+    f"type='signal',sender='{GNOME_SHELL}',interface='{SERVER}'",
+    f"type='signal',sender='{DBUS}',member='NameOwnerChanged',arg0='{GNOME_SHELL}'",
+    # Do-not-disturb may have changed.
+    f"type='signal',sender='{SERVER}',path='{SERVER_PATH}',interface='{PROPERTIES}'",
+    f"type='signal',sender='{XFCONF}',interface='{XFCONF}',arg0='{XFCONF_CHANNEL}'",
+    f"type='signal',interface='{session.CLEAR_INTERFACE}',member='{session.CLEAR_SIGNAL}'",
 ]
 _EXPIRED = 1  # the other reasons: dismissed, closed by its application, undefined
 _MOST_UNANSWERED = 1024
-_LONGEST_TRAIT = 256
+_MOST_RECENT_CLOSES = 64
 
 
 class Listener(Protocol):
@@ -29,15 +36,36 @@ class Listener(Protocol):
 
     def dismissed(self, key: Key) -> None: ...
 
-    def expired(self, matches: Callable[[Key], bool]) -> None: ...
+    def expired(self, key: Key) -> None: ...
+
+    def expired_during(self, key: Key, newcomer: Traits) -> None:
+        """It was reported as expired while the server was taking in the newcomer."""
+
+    def server_left(self) -> None: ...
+
+    def settings_changed(self) -> None: ...
+
+    def cleared(self) -> None: ...
+
+
+class _Call(NamedTuple):
+    """A Notify that waits for its reply, which holds the id."""
+
+    traits: Traits
+    replaces_id: int
+    closes_before: int  # how many closes had been heard by then
+
+
+class _Close(NamedTuple):
+    number: int  # in the order of hearing, from 1
+    key: Key
+    has_expired: bool
 
 
 async def start_monitor(listener: Listener) -> Connection:
-    try:
-        bus = await connect("session")
-    except StartError as error:
-        raise UnreachableError(f"{error}; run this inside your desktop session") from None
-    bus.listen(_Monitor(listener).hear)
+    """Nothing may be sent on the connection after this, or the bus drops it."""
+    bus = await session.connect_to_session()
+    bus.listen(Monitor(listener).hear)
     try:
         await bus.request(DBUS, DBUS_PATH, f"{DBUS}.Monitoring", "BecomeMonitor", "asu", _MATCHES, 0)
     except RemoteError as error:
@@ -45,50 +73,68 @@ async def start_monitor(listener: Listener) -> Connection:
     return bus
 
 
-class _Monitor:
+class Monitor:
     def __init__(self, listener: Listener) -> None:
         self._listener = listener
-        self._unanswered: dict[tuple[str, int], Traits] = {}  # the id is only in the reply
-        self._server = ""
+        self._server_number = 0
+        self._unanswered: dict[tuple[str, int], _Call] = {}  # by sender and serial, oldest first
+        self._close_count = 0
+        self._recent_closes: deque[_Close] = deque(maxlen=_MOST_RECENT_CLOSES)
 
     def hear(self, message: Message) -> None:
-        body = message.body
         match message.message_type, message.member, message.signature:
             case MessageType.METHOD_CALL, "Notify", "susssasa{sv}i":
-                self._unanswered[message.sender, message.serial] = _traits(body[0], body[6])
-                if len(self._unanswered) > _MOST_UNANSWERED:
-                    del self._unanswered[next(iter(self._unanswered))]
+                self._hear_notify(message)
             case MessageType.METHOD_RETURN, _, "u":
-                if traits := self._unanswered.pop((message.destination, message.reply_serial), None):
-                    self._server = message.sender
-                    self._listener.arrived(Key(message.sender, body[0]), traits)
+                if call := self._unanswered.pop((message.destination, message.reply_serial), None):
+                    self._hear_reply(call, self._key(message.body[0]))
             case MessageType.METHOD_CALL, "CloseNotification", "u":  # once expired, no signal follows
-                self._listener.dismissed(Key(self._server, body[0]))
-            case MessageType.SIGNAL, "NotificationClosed", "uu" if body[1] == _EXPIRED:
-                self._listener.expired(lambda key: key == (message.sender, body[0]))
-            case (MessageType.SIGNAL, "NotificationClosed", "uu") | (
-                MessageType.SIGNAL,
-                "ActionInvoked",
-                "us",
-            ):
-                self._listener.dismissed(Key(message.sender, body[0]))
+                self._listener.dismissed(self._key(message.body[0]))
+            case MessageType.SIGNAL, "NotificationClosed", "uu":
+                self._hear_close(self._key(message.body[0]), has_expired=message.body[1] == _EXPIRED)
+            case MessageType.SIGNAL, "ActionInvoked", "us":
+                self._hear_close(self._key(message.body[0]), has_expired=False)
             case MessageType.SIGNAL, "NameOwnerChanged", "sss":
-                self._listener.expired(lambda key: key.server == body[1])
+                _name, old_owner, _new_owner = message.body
+                if old_owner:
+                    self._server_number += 1
+                    self._listener.server_left()
+            case MessageType.SIGNAL, "PropertiesChanged" | "PropertyChanged" | "PropertyRemoved", _:
+                self._listener.settings_changed()
+            case MessageType.SIGNAL, session.CLEAR_SIGNAL, _:
+                self._listener.cleared()
 
+    def _key(self, id: int) -> Key:
+        return Key(self._server_number, id)
 
-def _traits(app_name: str, hints: dict[str, Any]) -> Traits:
-    """Applications send hints of any type; one that makes no sense counts as absent."""
+    def _hear_notify(self, message: Message) -> None:
+        app_name, replaces_id, _icon, summary, body, _actions, hints, timeout_ms = message.body
+        traits = traits_of(app_name, summary, body, plain(hints), timeout_ms)
+        self._unanswered[message.sender, message.serial] = _Call(traits, replaces_id, self._close_count)
+        if len(self._unanswered) > _MOST_UNANSWERED:
+            del self._unanswered[next(iter(self._unanswered))]
 
-    def hint(name: str) -> object:
-        return hints[name].value if name in hints else None
+    def _hear_reply(self, call: _Call, key: Key) -> None:
+        if key.id == 0:  # dunst's answer to one that its own rules throw away
+            return
+        self._listener.arrived(key, call.traits)
+        for close in self._recent_closes:
+            if close.number <= call.closes_before:
+                continue
+            if close.key != key:
+                if close.has_expired:
+                    self._listener.expired_during(close.key, call.traits)
+            elif key.id != call.replaces_id:  # else that was the end of the pop-up which it replaces
+                self._report(close)  # it came before the reply, when the id meant nothing yet
 
-    def text(value: object) -> str:
-        return value[:_LONGEST_TRAIT] if isinstance(value, str) else ""
+    def _hear_close(self, key: Key, has_expired: bool) -> None:
+        self._close_count += 1
+        close = _Close(self._close_count, key, has_expired)
+        self._recent_closes.append(close)
+        self._report(close)
 
-    urgency = hint("urgency")
-    return Traits(
-        apps=(text(app_name), text(hint("desktop-entry"))),
-        category=text(hint("category")),
-        urgency=URGENCIES[urgency] if isinstance(urgency, int) and 0 <= urgency <= 2 else "normal",
-        is_transient=hint("transient") == 1,
-    )
+    def _report(self, close: _Close) -> None:
+        if close.has_expired:
+            self._listener.expired(close.key)
+        else:
+            self._listener.dismissed(close.key)

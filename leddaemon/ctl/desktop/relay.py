@@ -1,113 +1,162 @@
 """Keeping the daemon's notifications in step with the unread ones of the desktop."""
 
 import asyncio
-from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
-from math import inf
-from pathlib import Path
+from math import ceil, inf
 from typing import NamedTuple
 
+from leddaemon import clock
+from leddaemon.ctl.desktop.link import DaemonLink, Ticket
 from leddaemon.ctl.desktop.monitor import start_monitor
-from leddaemon.ctl.desktop.report import report
-from leddaemon.ctl.desktop.rules import Look, Offered, Rule, Traits, judge, load_rules
-from leddaemon.ctl.desktop.unread import Key, Unread
+from leddaemon.ctl.desktop.quiet import Quiet, ask_quiet
+from leddaemon.ctl.desktop.rules import Look, Rule, judge
+from leddaemon.ctl.desktop.session import connect_to_session
+from leddaemon.ctl.desktop.traits import Traits
+from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Ended, Follower
 from leddaemon.errors import AccessDeniedError, LedError
+from leddaemon.values import MAX_UINT32
+
+_POLL_S = 5
 
 
 class _Shown(NamedTuple):
     ticket: Ticket
     arrival: int
+    has_our_timeout: bool  # and not the timeout of its pattern
 
 
-async def desktop(client: Client, args: Namespace) -> None:
-    offered = None
-    try:
-        snapshot = await client.snapshot()
-        snapshot.select(args.led)
-        offered = Offered(await client.pattern_names(), [led.name for led in snapshot.leds])
-    except UnreachableError as error:
-        terminal.warn(f"warning: the names of patterns and LEDs are not checked: {error}")
-    rules = load_rules(None if args.rules is None else Path(args.rules), offered)
-    if args.check:
-        report(rules, args.json)
-    else:
-        await _Relay(client, rules, args.led).run()
-
-
-class _Relay:
+class Relay:
     """The monitor only changes what is unread. One loop then works toward it, so a flood queues no calls."""
 
-    def __init__(self, client: Client, rules: list[Rule], default_led: str | None) -> None:
-        self._client = client
+    def __init__(self, link: DaemonLink, rules: list[Rule], default_leds: Sequence[str]) -> None:
+        self._link = link
         self._rules = rules
-        self._default_led = default_led
-        self._follower = Follower(client)
-        self._loop = asyncio.get_running_loop()
+        self._default_leds = default_leds
         self._unread = Unread()
+        self._quiet = Quiet()
         self._shown: dict[Look, _Shown] = {}
         self._last_warning = ""
+        # What has happened since the loop's last turn:
+        self._has_news = asyncio.Event()
+        self._arrivals: dict[Key, Traits] = {}
+        self._ends: dict[Ticket, str] = {}
 
     def arrived(self, key: Key, traits: Traits) -> None:
-        if verdict := judge(self._rules, traits, self._default_led):
-            self._unread.add(key, verdict, self._loop.time())
-        else:
-            self._unread.remove(key)
-        self._follower.wake()
+        verdict = judge(self._rules, traits, self._default_leds)
+        self._unread.add(key, traits, verdict, clock.now())
+        if verdict:
+            self._arrivals[key] = traits
+        self._has_news.set()
 
     def dismissed(self, key: Key) -> None:
         self._unread.remove(key)
-        self._follower.wake()
+        self._has_news.set()
 
-    def expired(self, matches: Callable[[Key], bool]) -> None:
-        self._unread.expire(matches, self._loop.time())
-        self._follower.wake()
+    def expired(self, key: Key) -> None:
+        self._unread.expire(key, clock.now())
+        self._has_news.set()
+
+    def expired_during(self, key: Key, newcomer: Traits) -> None:
+        # That is how dunst reports one that it replaces. Its own rules can add a stack tag that we never see.
+        self._unread.remove_if_same_app(key, newcomer)
+        self._has_news.set()
+
+    def server_left(self) -> None:
+        self._unread.remove_open_popups()  # they went with it, and nobody can dismiss them
+        self._quiet = Quiet()
+        self._has_news.set()
+
+    def settings_changed(self) -> None:
+        self._has_news.set()
+
+    def cleared(self) -> None:
+        self._unread.mark_all_read()
+        self._has_news.set()
 
     async def run(self) -> None:
-        await self._follower.start()
-        session = await start_monitor(self)
-        session.lost.add_done_callback(lambda _lost: self._follower.wake())
+        await self._link.follow(self._has_news.set, self._ended)
+        session = await connect_to_session()  # for questions, which a monitor may not ask
+        monitor = await start_monitor(self)
+        for bus in (session, monitor, self._link.bus):
+            bus.lost.add_done_callback(lambda _lost: self._has_news.set())
         terminal.warn(f"watching desktop notifications; rules: {len(self._rules)}")
-        while not session.lost.done():
-            deadline = self._unread.next_deadline()
-            timer = self._loop.call_at(deadline, self._follower.wake) if deadline < inf else None
-            ended = await self._follower.next()
-            if timer:
-                timer.cancel()
-            for one in ended:
-                self._note_end(one)
-            if all(one.reason != DAEMON_LEFT for one in ended):  # a call now would start it again
+        while True:
+            await self._wait_for_news()
+            if self._link.bus.lost.done():
+                raise UnreachableError("the bus has gone away")
+            if session.lost.done() or monitor.lost.done():
+                raise UnreachableError("the session bus has gone away")
+            self._unread.remove_ended(clock.now())
+            if self._unread.has_noncritical():
+                self._quiet = await ask_quiet(session, self._quiet)
+            has_arrivals = self._sift_arrivals()
+            is_daemon_stopping = await self._note_ends()
+            # A call can start a daemon that was stopped on purpose. Only a new notification is worth that.
+            if not is_daemon_stopping and (self._link.owner or has_arrivals):
                 await self._catch_up()
-        raise UnreachableError("the session bus has gone away")
 
-    def _note_end(self, ended: Ended) -> None:
-        """What was cancelled, or has played its count, is done with. What a daemon took along is not."""
+    def _ended(self, ticket: Ticket, reason: str) -> None:
+        self._ends[ticket] = reason
+        self._has_news.set()
+
+    async def _wait_for_news(self) -> None:
+        wake_at = self._unread.next_end()
+        if self._quiet.needs_polling and self._unread.has_noncritical():
+            wake_at = min(wake_at, clock.now() + _POLL_S)
+        with suppress(TimeoutError):
+            async with asyncio.timeout_at(wake_at if wake_at < inf else None):
+                await self._has_news.wait()
+        self._has_news.clear()
+
+    def _sift_arrivals(self) -> bool:
+        """Drops those that the server has thrown away. True if any other has come."""
+        arrivals, self._arrivals = self._arrivals, {}
+        discarded = [key for key, traits in arrivals.items() if self._quiet.discards(traits)]
+        for key in discarded:
+            self._unread.remove(key)
+        return len(arrivals) > len(discarded)
+
+    async def _note_ends(self) -> bool:
+        """What was cancelled, or has played its count, is read. True if the daemon is stopping."""
+        ends, self._ends = self._ends, {}
+        is_stopping = False
         for look, shown in list(self._shown.items()):
-            if shown.ticket == ended.ticket:
-                del self._shown[look]
-                if ended.reason == DAEMON_LEFT:
-                    self._warn("leddaemon has stopped; unread notifications show again when it is back")
-                else:
-                    self._unread.forget(look, shown.arrival)
+            reason = ends.get(shown.ticket)
+            # A stopping daemon cancels bound notifications too. It is told apart by refusing every call.
+            if reason == "cancelled" and not await self._link.is_answering(shown.ticket.daemon):
+                is_stopping, reason = shown.ticket.daemon == self._link.owner, None
+            elif reason is None and shown.ticket.daemon == self._link.owner:
+                continue
+            del self._shown[look]
+            if reason is None:
+                self._warn("leddaemon has stopped; unread notifications show again when it is back")
+            elif not (reason == "expired" and shown.has_our_timeout):  # an update may have put off its end
+                self._unread.mark_read(look, shown.arrival)
+        return is_stopping
 
     async def _catch_up(self) -> None:
-        wanted = self._unread.looks(self._loop.time())
-        for look, arrival in sorted(wanted.items(), key=lambda item: item[1]):  # the newest goes on top
-            if look not in self._shown or self._shown[look].arrival < arrival:
-                await self._show(look, arrival)
-        for look in [look for look in self._shown if look not in wanted]:
+        looks = self._unread.wanted(clock.now(), only_critical=self._quiet.is_on)
+        for look, wanted in sorted(looks.items(), key=lambda item: item[1].arrival):  # the newest goes on top
+            if look not in self._shown or self._shown[look].arrival < wanted.arrival:
+                await self._show(look, wanted)
+        for look in [look for look in self._shown if look not in looks]:
             with suppress(UnreachableError):  # then it has ended anyway
-                await self._client.cancel(self._shown.pop(look).ticket)
+                await self._link.cancel(self._shown.pop(look).ticket)
 
-    async def _show(self, look: Look, arrival: int) -> None:
-        options = dict(look.options)
+    async def _show(self, look: Look, wanted: Wanted) -> None:
+        """Its tag replaces the notification that this look already has."""
+        options = {**dict(look.options), "bind": True}
         try:
-            # Its tag replaces the one that this look already has.
-            self._shown[look] = _Shown(await self._follower.notify(look.pattern, options), arrival)
+            # The daemon is told the end too, so that the light goes out even if this process hangs.
+            pattern_timeout_ms = (await self._link.pattern_defaults(look.pattern)).get("timeout_ms") or inf
+            remaining_ms = (wanted.end - clock.now()) * 1000
+            if remaining_ms < min(pattern_timeout_ms, MAX_UINT32):
+                options["timeout_ms"] = max(ceil(remaining_ms), 1)  # 0 would mean no end
+            ticket = await self._link.notify(look.pattern, options)
+            self._shown[look] = _Shown(ticket, wanted.arrival, has_our_timeout="timeout_ms" in options)
             self._last_warning = ""
         except AccessDeniedError:
             raise  # only a new login cures it
@@ -115,7 +164,7 @@ class _Relay:
             self._warn(str(error))
         except LedError as error:
             self._warn(f"cannot show {options['tag']}: {error}")
-            self._unread.forget(look, arrival)
+            self._unread.mark_read(look, wanted.arrival)
 
     def _warn(self, problem: str) -> None:
         if problem != self._last_warning:

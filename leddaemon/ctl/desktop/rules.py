@@ -1,7 +1,7 @@
 """The user's rules: which desktop notification gets which light."""
 
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fnmatch import fnmatchcase
 from math import inf
 from pathlib import Path
@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from leddaemon import values
 from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.desktop.traits import URGENCIES, Traits
 from leddaemon.errors import ConfigError, InvalidInputError
 from leddaemon.tables.files import read_toml
 from leddaemon.tables.table import Findings, Table
 from leddaemon.text import quoted, suggestion
 
-URGENCIES = ("low", "normal", "critical")  # in the order of the hint's values
-
+_TAG_PREFIX = "desktop"
 _LONGEST_NAME = 50  # a rule's name goes into a tag, which has 256 bytes
 _LINGER_S = 30 * 60.0
 # Only the critical ones show over what a script sends at the default priority.
@@ -24,15 +24,6 @@ DEFAULTS: Mapping[str, Mapping[str, Any]] = {
     "normal": {"pattern": "message", "priority": 60, "linger": _LINGER_S},
     "critical": {"pattern": "error", "priority": 150, "linger": _LINGER_S},
 }
-
-
-class Traits(NamedTuple):
-    """All that is kept of a desktop notification. Its summary and its body are not."""
-
-    apps: tuple[str, ...]  # its application's name and desktop entry
-    category: str
-    urgency: str
-    is_transient: bool
 
 
 class Look(NamedTuple):
@@ -44,7 +35,7 @@ class Look(NamedTuple):
 
 class Verdict(NamedTuple):
     look: Look
-    timeout_s: float  # from its arrival
+    timeout_s: float | None  # from its arrival; None if the rule gives none
     linger_s: float  # from when its pop-up expires unread
 
 
@@ -56,7 +47,7 @@ class Rule(NamedTuple):
     def matches(self, traits: Traits) -> bool:
         category_class = traits.category.rpartition(".")[0]  # so that "email" covers "email.arrived"
         facts = {
-            "app": traits.apps,
+            "app": (traits.app_name, traits.desktop_entry),
             "category": (traits.category, category_class),
             "urgency": (traits.urgency,),
         }
@@ -73,20 +64,39 @@ class Offered(NamedTuple):
     leds: Collection[str]
 
 
-def judge(rules: list[Rule], traits: Traits, default_led: str | None) -> Verdict | None:
+def judge(rules: list[Rule], traits: Traits, default_leds: Sequence[str] = ()) -> Verdict | None:
     """The first rule that matches, over the defaults for the urgency. None means no light."""
     rule = next((rule for rule in rules if rule.matches(traits)), Rule("", {}, {}))
-    effects = {"led": default_led, **DEFAULTS[traits.urgency]}
-    if traits.is_transient:  # such as a volume pop-up: its sender wants no trace of it kept
+    effects = dict(DEFAULTS[traits.urgency])
+    if traits.is_transient or traits.is_gauge:
         effects["linger"] = 0.0
     effects.update(rule.effects)
+    # A volume pop-up is no message, and a rule for a whole urgency was not written with it in mind.
+    if traits.is_gauge and not ("app" in rule.conditions or "category" in rule.conditions):
+        if traits.urgency != "critical":
+            return None
+        effects["linger"] = 0.0
     if effects.pop("ignore", False):
         return None
-    pattern, timeout_s, linger_s = effects.pop("pattern"), effects.pop("timeout", inf), effects.pop("linger")
-    effects["period_ms"] = effects.pop("period", None)
-    effects["tag"] = ":".join(filter(None, ("desktop", rule.name, traits.urgency)))
-    options = tuple((key, value) for key, value in effects.items() if value is not None)
-    return Verdict(Look(pattern, options), timeout_s, linger_s)
+    pattern, timeout_s, linger_s = effects.pop("pattern"), effects.pop("timeout", None), effects.pop("linger")
+    if "period" in effects:
+        effects["period_ms"] = effects.pop("period")
+    if default_leds and "led" not in effects:
+        effects.update(_led_option(default_leds))
+    effects["tag"] = ":".join(filter(None, (_TAG_PREFIX, rule.name, traits.urgency)))
+    return Verdict(Look(pattern, tuple(effects.items())), timeout_s, linger_s)
+
+
+def _led_option(names: Sequence[str]) -> dict[str, object]:
+    """One plain name goes in the option that every version of the daemon knows."""
+    if len(names) == 1 and not any(wildcard in names[0] for wildcard in "*?["):
+        return {"led": names[0]}
+    return {"leds": tuple(names)}
+
+
+def is_desktop_tag(tag: str) -> bool:
+    parts = tag.split(":")
+    return parts[0] == _TAG_PREFIX and parts[-1] in URGENCIES
 
 
 def default_rules_file() -> Path:

@@ -1,0 +1,61 @@
+"""What is kept of a desktop notification. Its summary and its body are not."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+URGENCIES = ("low", "normal", "critical")  # in the order of the hint's values
+
+USUAL_POPUP_S = 30.0  # generous: dunst and Xfce show one for 10 s
+LONGEST_POPUP_S = 30 * 60.0
+
+_SYNCHRONOUS_HINTS = ("synchronous", "private-synchronous", "x-canonical-private-synchronous")
+_STACK_TAG_HINTS = (*_SYNCHRONOUS_HINTS, "x-dunst-stack-tag")
+_GAUGE_HINTS = (*_SYNCHRONOUS_HINTS, "value")
+_LONGEST_TEXT = 256
+
+
+class Traits(NamedTuple):
+    app_name: str
+    desktop_entry: str
+    category: str
+    urgency: str
+    is_transient: bool  # its sender wants no trace of it kept
+    is_gauge: bool  # it shows a level, such as the volume, the brightness or a download's progress
+    popup_s: float  # how long its pop-up is taken to stay, in case the server never reports its end
+    stack_tag: str  # it replaces the application's earlier one with this tag
+    text_hash: int  # tells a repeat from news
+
+    def repeats(self, earlier: "Traits") -> bool:
+        """Whether this one makes the earlier one pointless to read."""
+        has_same_tag = bool(self.stack_tag) and self.stack_tag == earlier.stack_tag
+        return self.app_name == earlier.app_name and (has_same_tag or self.text_hash == earlier.text_hash)
+
+
+def traits_of(app_name: str, summary: str, body: str, hints: Mapping[str, Any], timeout_ms: int) -> Traits:
+    """From the arguments of Notify. Hints come in any type; one that makes no sense counts as absent."""
+
+    def text_hint(name: str) -> str:
+        value = hints.get(name)
+        return value[:_LONGEST_TEXT] if isinstance(value, str) else ""
+
+    level = hints.get("urgency")
+    urgency = URGENCIES[level] if isinstance(level, int) and 0 <= level < len(URGENCIES) else "normal"
+    category = text_hint("category")
+    return Traits(
+        app_name=app_name[:_LONGEST_TEXT],
+        desktop_entry=text_hint("desktop-entry"),
+        category=category,
+        urgency=urgency,
+        is_transient=hints.get("transient") == 1,
+        is_gauge=any(name in hints for name in _GAUGE_HINTS),
+        popup_s=_popup_s(timeout_ms, urgency),
+        stack_tag=next(filter(None, map(text_hint, _STACK_TAG_HINTS)), ""),
+        text_hash=hash((summary, body, category, urgency)),
+    )
+
+
+def _popup_s(timeout_ms: int, urgency: str) -> float:
+    """A timeout of 0 asks for a pop-up that stays. -1 leaves it to the server, which keeps critical ones."""
+    if timeout_ms > 0:
+        return min(timeout_ms / 1000, LONGEST_POPUP_S)
+    return LONGEST_POPUP_S if timeout_ms == 0 or urgency == "critical" else USUAL_POPUP_S
