@@ -16,6 +16,7 @@ from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.load import load_config
 from leddaemon.config.model import Config, Startup
 from leddaemon.errors import ConfigError
+from leddaemon.light.scene import ParkReason
 from leddaemon.ports.base import Ports
 from leddaemon.ports.linux import LinuxPorts
 from leddaemon.service.lights import Lights, Remembered
@@ -57,9 +58,12 @@ async def clean_up(options: Options) -> bool:
         log.info("the daemon did not stop cleanly; applying on_stop")
         config = marker.noted_config() or load_config(options.config)
         lights = _lights(options, marker, _state_store(options).load())
-        restoring = {name: led._replace(startup=Startup()) for name, led in config.leds.items()}
+        restoring = {
+            name: led._replace(startup=Startup(), keep_at_start=False) for name, led in config.leds.items()
+        }
+        lights.park(ParkReason.STOP)  # before the LEDs are set up, so that the old light never returns
         await lights.configure(config._replace(leds=restoring))
-        if not await lights.stop():  # with no turn of the loop between, so the old light never returns
+        if not await lights.stop():
             return False
     marker.remove()
     return True
@@ -117,18 +121,20 @@ class _Daemon:
         return stop.done()
 
     async def _start(self, config: Config) -> None:
-        # No chip's task runs before the first wait below, so its first write is already the right light.
         self._marker.note(config)
-        await self._lights.configure(config)
-        pending = self._pending.load()
-        if pending and pending.boot_id == runtime.boot_id():
-            self._notifier.restore(pending.last_id, pending.notifications)
+        with self._lights.held():
+            await self._lights.configure(config)
+            pending = self._pending.load()
+            if pending and pending.boot_id == runtime.boot_id():
+                self._notifier.restore(pending.last_id, pending.notifications)
         self._state.follow(self._lights.remembered)
         self._lights.resting_changed.listen(self._state.changed)
         self._lights.settings_changed.listen(self._state.changed)
         self._pending.follow(self._pending_now)
         self._notifier.added.listen(self._pending.changed)
         self._notifier.ended.listen(self._pending.changed)
+        if pending and pending.notifications:  # some may have ended just now, and must not end again
+            self._pending.changed()
         self._supervisor.feed_watchdog()
         # So that the first caller reads an Available that has been tried.
         await asyncio.wait([self._lights.shown()], timeout=_FIRST_WRITES_S)
@@ -138,10 +144,11 @@ class _Daemon:
 
     async def _stop(self) -> None:
         self._server.stop()
-        await self._reconfiguring.acquire()  # for good: no reload may follow
+        await self._reconfiguring.acquire()  # waits for a running reload; never released, so none can follow
         self._supervisor.stopping()
         self._exports.close()
-        self._notifier.end_where(lambda one: one.bound, "cancelled")
+        self._lights.park(ParkReason.STOP)  # first, or the resting light would flash when a notification ends
+        self._notifier.stop()
         is_clean, *_ = await asyncio.gather(self._lights.stop(), self._state.close(), self._pending.close())
         if is_clean:
             self._marker.remove()
@@ -150,7 +157,7 @@ class _Daemon:
 
     def _pending_now(self) -> runtime.Pending:
         stack = self._notifier.stack
-        return runtime.Pending(runtime.boot_id(), stack.last_id, [one for one in stack if not one.bound])
+        return runtime.Pending(runtime.boot_id(), stack.last_id, list(stack))
 
     def _start_reload(self) -> asyncio.Task[None]:
         task = asyncio.create_task(self._reload())

@@ -17,9 +17,9 @@ from tests.support.bus import ROOT
 from tests.support.manual import blocks
 from tests.support.virtual import config_of
 
-# tests/ctl and tests/test_examples.py run leddctl.md and recipes.md.
+# tests/ctl and tests/test_examples.py run leddctl.md, desktop.md and recipes.md.
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "recipes")]
+OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "desktop", "recipes")]
 
 
 def client_commands(page):

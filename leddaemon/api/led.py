@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from leddaemon import clock, values
+from leddaemon import values
 from leddaemon.bus.connection import plain
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import LED
@@ -34,7 +34,7 @@ def led_interface(led: Led) -> Interface:
         return Later(led.step(checked, values.named("fade_ms", values.fade_ms, fade_ms)))
 
     def light() -> list[str]:
-        return [Color.of_light(led.chip.driver.light(led.settings.lamp, clock.now())).hex]
+        return [Color.of_light(led.light()).hex]
 
     fade = {"fade_ms": "u"}
     methods = {
@@ -45,6 +45,7 @@ def led_interface(led: Led) -> Interface:
         "StepBrightness": Method(step, {"delta": "d"} | fade),
         "TurnOn": Method(lambda ms: apply(on=True, fade_ms=ms), fade),
         "TurnOff": Method(lambda ms: apply(on=False, fade_ms=ms), fade),
+        "Toggle": Method(lambda ms: Later(led.toggle(values.named("fade_ms", values.fade_ms, ms))), fade),
         "Apply": Method(lambda changes: apply_all(plain(changes)), {"changes": "a{sv}"}),
         "Resync": Method(lambda: Later(led.resync())),
         "GetLight": Method(light, gives={"color": "s"}),
@@ -57,15 +58,13 @@ def led_interface(led: Led) -> Interface:
         "On": Property("b", lambda: led.resting.on, lambda new: Later(led.change(on=values.boolean(new)))),
         "Name": Property("s", lambda: led.name),
         "Chip": Property("s", lambda: led.settings.chip),
-        "Order": Property("s", lambda: led.chip.driver.order),
-        "Capabilities": Property("as", lambda: list(led.chip.driver.capabilities() or ())),
+        "Order": Property("s", lambda: led.order),
+        "Capabilities": Property("as", lambda: list(led.capabilities())),
         "Fading": Property("b", lambda: led.is_fading),
         "Notification": Property("u", lambda: led.notification.id if led.notification else 0),
-        "Available": Property("b", lambda: not led.chip.error),
-        "Error": Property("s", lambda: led.chip.error),
-        "Currents": Property(
-            "ad", lambda: led.chip.driver.currents_ma(led.settings.lamp, clock.now()), announces=False
-        ),
-        "Registers": Property("a{sy}", lambda: led.chip.driver.registers(), announces=False),
+        "Available": Property("b", lambda: not led.error),
+        "Error": Property("s", lambda: led.error),
+        "Currents": Property("ad", led.currents_ma, announces=False),
+        "Registers": Property("a{sy}", led.registers, announces=False),
     }
     return Interface(LED, methods, properties)

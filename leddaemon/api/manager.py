@@ -47,6 +47,9 @@ def _manager_interface(lights: Lights, reload: Reload) -> Interface:
             raise AccessDeniedError("only root may reload the configuration")
         return Later(reload())
 
+    def get_led(name: str) -> list[str]:
+        return [led_path(lights.find(values.named("name", values.string, name)).name)]
+
     def set_muted(value: object) -> Later:
         lights.set_muted(values.boolean(value))
         return Later(lights.shown(), ignore_hardware=True)
@@ -61,4 +64,8 @@ def _manager_interface(lights: Lights, reload: Reload) -> Interface:
         "Muted": Property("b", lambda: lights.muted, set_muted),
         "MaxBrightness": Property("d", lambda: lights.max_brightness, set_max_brightness),
     }
-    return Interface(MANAGER, {"Reload": Method(reload_for, needs_caller=True)}, properties)
+    methods = {
+        "Reload": Method(reload_for, needs_caller=True),
+        "GetLed": Method(get_led, {"name": "s"}, {"path": "o"}),
+    }
+    return Interface(MANAGER, methods, properties)

@@ -7,12 +7,13 @@ from leddaemon.bus.connection import Variant, plain
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH
 from leddaemon.bus.server import Server
-from leddaemon.light.notification import Caller, Notification, find_pattern
-from leddaemon.light.pattern import restyled
+from leddaemon.light.notification import Caller, Notification
+from leddaemon.light.pattern import find_pattern, restyled
+from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
 
-_OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d"}
+_OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", tuple: "as"}
 
 
 def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
@@ -33,7 +34,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
 
     def list_all() -> list[object]:
         now = clock.now()
-        return [[_describe(one, now, lights.leds[one.led].notification is one) for one in notifier.stack]]
+        return [[_describe(one, notifier.leds_of(one), now) for one in notifier.stack]]
 
     def get_pattern(name: str) -> list[object]:
         steps, defaults = find_pattern(lights.config.patterns, name)
@@ -41,7 +42,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
         styled = restyled(steps, options.pop("color", None), options.pop("period_ms", None))
         return [
             [[color.hex, round(fade_ms), round(hold_ms)] for color, fade_ms, hold_ms in styled],
-            {key: Variant(_OPTION_SIGNATURES[type(value)], value) for key, value in options.items()},
+            {key: _option_variant(value) for key, value in options.items()},
         ]
 
     def on_added(notification: Notification) -> None:
@@ -49,15 +50,12 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
             server.callers.watch(notification.caller.sender)
 
     def on_ended(notification: Notification, reason: str) -> None:
-        def emit(_shown: object = None) -> None:
+        def emit(_shown: object) -> None:
             server.bus.emit(ROOT_PATH, NOTIFICATIONS, "Ended", "us", notification.id, reason)
 
         if notification.bound:
             server.callers.unwatch(notification.caller.sender)
-        if led := lights.leds.get(notification.led):
-            led.chip.shown().add_done_callback(emit)  # so that it never overtakes the reply to Notify
-        else:
-            emit()
+        notifier.shown([notification]).add_done_callback(emit)  # so it never overtakes the reply to Notify
 
     notifier.added.listen(on_added)
     notifier.ended.listen(on_ended)
@@ -78,17 +76,23 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
     return Interface(NOTIFICATIONS, methods, {"Patterns": patterns}, {"Ended": {"id": "u", "reason": "s"}})
 
 
-def _describe(notification: Notification, now: float, is_showing: bool) -> dict[str, Variant]:
+def _option_variant(value: object) -> Variant:
+    return Variant(_OPTION_SIGNATURES[type(value)], list(value) if isinstance(value, tuple) else value)
+
+
+def _describe(notification: Notification, leds: list[Led], now: float) -> dict[str, Variant]:
     """What is not known, or does not apply, is left out."""
     caller, left_s = notification.caller, notification.end - now
     entries = {
         "id": ("u", notification.id),
-        "led": ("s", notification.led),
+        "led": ("s", leds[0].name),
+        "leds": ("as", [led.name for led in leds] if len(leds) > 1 else None),
+        "indicator": ("s", notification.indicator or None),
         "pattern": ("s", notification.pattern),
         "priority": ("u", notification.priority),
         "tag": ("s", notification.tag),
         "bind": ("b", notification.bound),
-        "showing": ("b", is_showing),
+        "showing": ("b", any(led.notification is notification for led in leds)),
         "sender": ("s", caller.sender),
         "uid": ("u", caller.uid),
         "pid": ("u", caller.pid),

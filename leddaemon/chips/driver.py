@@ -95,6 +95,11 @@ class ChipSettings(ABC):
     def may_show_color(self) -> bool:
         return False
 
+    @property
+    def starts_on(self) -> bool:
+        """Whether a lamp with no stored state is on, as one is that rests on a kernel trigger."""
+        return False
+
     def can_become(self, other: "ChipSettings") -> bool:
         """Whether a running driver can adopt other settings for the same place."""
         return False

@@ -11,9 +11,9 @@ from contextlib import suppress
 from math import inf
 
 from leddaemon import clock
-from leddaemon.chips.driver import Driver, Plan
+from leddaemon.chips.driver import ChipSettings, Driver, Plan
 from leddaemon.errors import HardwareError
-from leddaemon.light.cue import Show
+from leddaemon.light.cue import Cue, Show, steady
 from leddaemon.ports.base import Job, Worker
 
 log = logging.getLogger(__name__)
@@ -51,21 +51,38 @@ class _Waiters:
 
 
 class ChipRunner:
-    def __init__(self, driver: Driver, worker: Worker, on_change: Callable[[], None]) -> None:
-        """`on_change` is called when `error` or the driver's capabilities have changed."""
+    def __init__(self, driver: Driver, lamps: int, worker: Worker, on_change: Callable[[], None]) -> None:
+        """It writes nothing before `start`. `on_change` is called when `error` has changed, or the driver
+        has learnt something about its device."""
         self.driver = driver
-        self.shows: list[Show] = []  # one for each lamp; read afresh for every plan
         self.error = ""
+        self._shows = [steady(Cue())] * lamps
         self._worker = worker
         self._on_change = on_change
-        self._capabilities = driver.capabilities()
+        self._known = self._what_is_known()
         self._loop = asyncio.get_running_loop()
         self._wake = asyncio.Event()
         self._shown, self._exact = _Waiters(), _Waiters()
         self._retry_s = FIRST_RETRY_S
         self._has_answered = False
         self._is_stuck = False  # in a job that hangs, or closed
-        self._task = self._loop.create_task(self._run())
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self) -> None:
+        self._task = self._task or self._loop.create_task(self._run())
+
+    def show(self, lamp: int, show: Show) -> None:
+        self._shows[lamp] = show
+        self._wake.set()
+
+    def adopt(self, settings: ChipSettings, lamps: int) -> None:
+        """Take the settings of a reload. Each lamp needs its show again, as their order may have changed."""
+        self.driver.adopt(settings)
+        self._shows = [steady(Cue())] * lamps
+
+    def resync(self) -> Outcome:
+        self.driver.resync()
+        return self.shown()
 
     def shown(self) -> Outcome:
         """Done when the first frames of the present shows, or of newer ones, are written."""
@@ -85,8 +102,10 @@ class ChipRunner:
     async def close(self, limit_s: float) -> bool:
         """Settle, and let go of the chip. False if a write is still under way."""
         deadline = self._loop.time() + limit_s
+        self.start()
         await self.settle(limit_s)
-        self._task.cancel()
+        if self._task:
+            self._task.cancel()
         self._give_up(self.error)
         released = self._worker.run(self.driver.release)
         self._worker.close()
@@ -118,7 +137,7 @@ class ChipRunner:
 
     async def _work(self) -> float:
         now = clock.now()
-        cues = [show(now) for show in self.shows]
+        cues = [show(now) for show in self._shows]
         plan = self.driver.plan(cues, now)
         if plan.job:
             await self._write(plan.job)
@@ -169,7 +188,10 @@ class ChipRunner:
             waiters.answer(error)
 
     def _report(self, error: str) -> None:
-        capabilities = self.driver.capabilities()
-        if (error, capabilities) != (self.error, self._capabilities):
-            self.error, self._capabilities = error, capabilities
+        known = self._what_is_known()
+        if (error, known) != (self.error, self._known):
+            self.error, self._known = error, known
             self._on_change()
+
+    def _what_is_known(self) -> object:
+        return self.driver.capabilities(), [self.driver.found(lamp) for lamp in range(len(self._shows))]

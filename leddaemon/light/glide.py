@@ -30,13 +30,18 @@ class Glide(NamedTuple):
     def at(self, now: float) -> Light:
         if now >= self.end:
             return self.target
-        way = max(now - self.start, 0) / (self.end - self.start)
-        first, last = max(self.origin), max(self.target)
-        if abs(last - first) > 1e-6:
-            low, high = lightness_of(first), lightness_of(last)
-            way = min(max((share_of(low + (high - low) * way) - first) / (last - first), 0.0), 1.0)
+        way = self.way(now)
         red, green, blue = (a + (b - a) * way for a, b in zip(self.origin, self.target, strict=True))
         return red, green, blue
+
+    def way(self, now: float) -> float:
+        """How far along the line the light is before its end: 0 at the origin, and 1 at the target."""
+        time_share = max(now - self.start, 0) / (self.end - self.start)
+        first, last = max(self.origin), max(self.target)
+        if abs(last - first) <= 1e-6:
+            return time_share
+        low, high = lightness_of(first), lightness_of(last)
+        return min(max((share_of(low + (high - low) * time_share) - first) / (last - first), 0.0), 1.0)
 
 
 def next_change(now: float, glides: Sequence[Glide], differs_at: Callable[[float], bool]) -> float:

@@ -1,17 +1,13 @@
-"""Patterns: steps of colour that repeat on absolute deadlines."""
+"""Patterns: steps of colour that repeat."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
-from itertools import accumulate
-from math import inf
 from typing import Any, NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
-from leddaemon.light.color import BLACK, WHITE, Color, parse_color
-from leddaemon.light.cue import Cue, Layer, Show, steady
-from leddaemon.light.lightness import luminance
-from leddaemon.text import quoted
+from leddaemon.light import codes
+from leddaemon.light.color import BLACK, WHITE, Color, parse_step_color
+from leddaemon.text import quoted, suggestion
 
 MAX_STEPS = 256
 MIN_PERIOD_MS = 40
@@ -21,6 +17,10 @@ class Step(NamedTuple):
     color: Color
     fade_ms: float
     hold_ms: float
+
+    @property
+    def length_ms(self) -> float:
+        return self.fade_ms + self.hold_ms
 
 
 Steps = tuple[Step, ...]
@@ -32,7 +32,7 @@ class Pattern(NamedTuple):
 
 
 def period_of(steps: Steps) -> float:
-    return sum(step.fade_ms + step.hold_ms for step in steps)
+    return sum(step.length_ms for step in steps)
 
 
 def check_period(value: object) -> int:
@@ -60,7 +60,7 @@ def _parse_step(value: object) -> Step:
             raise InvalidInputError("expected a colour, a fade and a hold")
         value = dict(zip(Step._fields, value, strict=True))
     checks: dict[str, values.Check[Any]] = {
-        "color": parse_color,
+        "color": parse_step_color,
         "fade_ms": values.fade_ms,
         "hold_ms": values.duration_ms,
     }
@@ -79,44 +79,20 @@ def restyled(steps: Steps, color: Color | None, period_ms: int | None) -> Steps:
     )
 
 
-def in_grey(steps: Steps) -> Steps:
-    """For a one-colour lamp: the lightest step is full, so that colours still make a rhythm."""
-    lightest = max(luminance(step.color.light()) for step in steps)
-
-    def grey(color: Color) -> Color:
-        level = max(Color.of_light((luminance(color.light()) / lightest,) * 3).red, 1)
-        return Color(level, level, level)
-
-    return tuple(step if step.color == BLACK else step._replace(color=grey(step.color)) for step in steps)
-
-
-def play(steps: Steps, share: float, start: float, end: float) -> Show:
-    """Every deadline derives from `start`, so a late wake-up never shifts the ones after it."""
-    if not share or all(step.color == steps[0].color for step in steps):
-        return steady(
-            Cue(steps[0].color.light(share), start + steps[0].fade_ms / 1000, layer=Layer.NOTIFICATION)
-        )
-    offsets = [0.0, *accumulate((step.fade_ms + step.hold_ms) / 1000 for step in steps)]
-    period = offsets[-1]
-
-    def cue_at(now: float) -> Cue:
-        # Hold the last step at the end, or the next round would flash before the notification is removed.
-        rounds, within = divmod(max(min(now, end - 1e-4) - start, 0), period)
-        index = bisect_right(offsets, within) - 1
-        step, round_start = steps[index], start + rounds * period
-        next_at = round_start + offsets[index + 1]
-        fade_start = round_start + offsets[index]
-        return Cue(
-            step.color.light(share),
-            fade_end=fade_start + step.fade_ms / 1000,
-            next_at=next_at if next_at < end - 1e-4 else inf,
-            # The step before may have been too short to show. Only the very first has none.
-            origin=steps[index - 1].color.light(share) if rounds or index else None,
-            fade_start=fade_start,
-            layer=Layer.NOTIFICATION,
-        )
-
-    return cue_at
+def find_pattern(patterns: Mapping[str, Pattern], name: str) -> Pattern:
+    """One of `patterns`, or a blink code or Morse text that the name itself spells out."""
+    if values.named("pattern", values.string, name) in patterns:
+        return patterns[name]
+    kind, _, text = name.partition(":")
+    spell = {"code": codes.blink_code, "morse": codes.morse}.get(kind.lower())
+    if spell is None:
+        raise InvalidInputError(f"unknown pattern {quoted(name)}; {suggestion(name, patterns)}")
+    steps = []
+    for blink in values.named(f"pattern {quoted(name)}", lambda _name: spell(text), name):
+        steps += [Step(WHITE, 0, blink.lit_ms), Step(BLACK, 0, blink.dark_ms)]
+    if len(steps) > MAX_STEPS:
+        raise LimitError(f"pattern {quoted(name)}: it has over {MAX_STEPS // 2} blinks, which is the limit")
+    return Pattern(tuple(steps))
 
 
 def _rhythm(*steps: tuple[Color, int, int]) -> Steps:

@@ -25,6 +25,7 @@ class Stack:
         self._all: _ById = {}
         self._by_led: defaultdict[str, _ById] = defaultdict(dict)
         self._by_user: defaultdict[int | None, _ById] = defaultdict(dict)
+        self._of_indicators: _ById = {}  # they count toward no limit here, and no tag replaces them
 
     def __iter__(self) -> Iterator[Notification]:
         return iter(list(self._all.values()))
@@ -33,16 +34,22 @@ class Stack:
         return self._all.get(id)
 
     def replaced_by(self, new: Notification) -> list[Notification]:
-        """Those that must go before `new` is added. Raises if it would not fit even then."""
+        """Those with the tag of `new` that its sender may replace."""
+        if not new.tag:
+            return []
+        candidates = {**self._by_user[new.caller.uid], **self._by_user[None]}
+        return [old for old in candidates.values() if old.tag == new.tag]
+
+    def check_room(self, new: Notification, leaving: list[Notification]) -> None:
         own = self._by_user[new.caller.uid]
-        replaced = []
-        if new.tag:
-            replaced = [old for old in {**own, **self._by_user[None]}.values() if old.tag == new.tag]
-        if len(own) - sum(old.id in own for old in replaced) >= MAX_PER_USER:
+        if len(own) - sum(old.id in own for old in leaving) >= MAX_PER_USER:
             raise LimitError(f"this user already has {MAX_PER_USER} notifications, which is the limit")
-        if len(self._all) - len(replaced) >= MAX_IN_ALL:
+        if len(self._all) - len(self._of_indicators) - len(leaving) >= MAX_IN_ALL:
             raise LimitError(f"there are already {MAX_IN_ALL} notifications, which is the limit")
-        return replaced
+
+    def least_important_ownerless(self) -> Notification | None:
+        """The lowest priority, and the oldest among equals."""
+        return min(self._by_user[None].values(), key=lambda one: one.priority, default=None)
 
     def new_id(self) -> int:
         while True:
@@ -58,10 +65,21 @@ class Stack:
         for index in self._indexes(notification):
             del index[notification.id]
 
-    def winner(self, led: str, muted: bool) -> Notification | None:
-        """The highest priority, and the newest among equals."""
-        best = max(reversed(self._by_led[led].values()), key=lambda one: one.priority, default=None)
-        return None if best and muted and best.priority < MUTED_BELOW else best
+    def on_led(self, led: str) -> list[Notification]:
+        return list(self._by_led[led].values())
 
-    def _indexes(self, notification: Notification) -> tuple[_ById, ...]:
-        return self._all, self._by_led[notification.led], self._by_user[notification.caller.uid]
+    def contenders(self, led: str, muted: bool) -> list[Notification]:
+        """The highest priority wins, and the newest among equals. If that is an indicator's, then all the
+        indicators of that priority share the LED, except that one with a count plays through first."""
+        here = self._by_led[led].values()
+        best = max(reversed(here), key=lambda one: one.priority, default=None)
+        if best is None or (muted and best.priority < MUTED_BELOW):
+            return []
+        if not best.indicator:
+            return [best]
+        equals = [one for one in here if one.indicator and one.priority == best.priority]
+        return [one for one in equals if one.is_counted][:1] or equals
+
+    def _indexes(self, notification: Notification) -> list[_ById]:
+        owners = self._of_indicators if notification.indicator else self._by_user[notification.caller.uid]
+        return [self._all, owners, *(self._by_led[led] for led in notification.leds)]

@@ -1,26 +1,29 @@
-"""One LED: its resting state, what lies over it, and the show that results."""
+"""One LED at run time. Each request makes a new scene, whose show is handed to the LED's chip."""
 
-import asyncio
 import logging
 from collections.abc import Callable
 from functools import partial
-from math import ceil, copysign, floor
 
 from leddaemon import clock
 from leddaemon.chips.driver import COLOR
 from leddaemon.chips.runner import ChipRunner, Outcome
 from leddaemon.config.model import LedSettings
-from leddaemon.errors import NotSupportedError
-from leddaemon.light.color import WHITE, Color, Light
-from leddaemon.light.cue import Cue, FadeMode, Show, steady
-from leddaemon.light.glide import Glide
-from leddaemon.light.lightness import share_of
+from leddaemon.errors import InvalidInputError, NotSupportedError
+from leddaemon.light.color import Color, Light
+from leddaemon.light.cue import FadeMode
+from leddaemon.light.fade import Scale
+from leddaemon.light.lamp import Lamp, scaled
 from leddaemon.light.notification import Notification
-from leddaemon.light.pattern import in_grey, play
 from leddaemon.light.resting import Resting
+from leddaemon.light.scene import Parked, ParkReason, Scene, show_of
+from leddaemon.light.stepping import stepped
+from leddaemon.light.turns import Turn
+from leddaemon.service.fade_watch import FadeWatch
 from leddaemon.text import quoted
 
 log = logging.getLogger(__name__)
+
+NEARLY_OVER_S = 1.0  # a step adds to the target of a fade that has no more than this left
 
 
 class Led:
@@ -30,37 +33,72 @@ class Led:
         chip: ChipRunner,
         resting: Resting,
         on_change: Callable[["Led"], None],
-        on_request: Callable[["Led"], None],
+        on_resting_change: Callable[["Led"], None],
     ) -> None:
         self.name = settings.name
         self.settings = settings
         self.chip = chip
-        self.resting = resting
-        self.notification: Notification | None = None
-        self._max_brightness = 100.0
-        self.parked_lit: bool | None = None  # for sleep and stop: True keeps the resting light, False is dark
         self._on_change = on_change
-        self._on_request = on_request
-        # The resting state's fade, which goes on while something else shows.
-        self._fade = Glide(target=resting.color.light(self._share(resting.shown_brightness)))
-        self._is_off_course = False  # the light is not where that fade has got to
-        self._mode: FadeMode | None = None
-        self._fade_over: Outcome | None = None
-        self._fade_timer: asyncio.TimerHandle | None = None
+        self._on_resting_change = on_resting_change
+        self._scene = Scene(self._lamp(), resting, is_as_found=settings.keep_at_start)
+        self._fade_watch: FadeWatch | None = None
+        self._is_stepping = False  # the last request was a step
+        self._is_removed = False
         self._logged_error = ""
 
-    @property
-    def is_fading(self) -> bool:
-        return self._fade_over is not None
+    # What it is and shows.
 
     @property
-    def has_one_color(self) -> bool:
-        capabilities = self.chip.driver.capabilities()
-        return capabilities is not None and COLOR not in capabilities
+    def resting(self) -> Resting:
+        return self._scene.resting
 
     @property
     def color(self) -> Color:
-        return WHITE if self.has_one_color else self.resting.color
+        return self._scene.color
+
+    @property
+    def turn(self) -> Turn | None:
+        return self._scene.turn
+
+    @property
+    def notification(self) -> Notification | None:
+        return self.turn.notification if self.turn else None
+
+    @property
+    def is_fading(self) -> bool:
+        return self._fade_watch is not None and not self._fade_watch.is_over
+
+    @property
+    def has_one_color(self) -> bool:
+        return self._scene.lamp.has_one_color
+
+    @property
+    def error(self) -> str:
+        return self.chip.error
+
+    @property
+    def order(self) -> str:
+        return self.chip.driver.order
+
+    def capabilities(self) -> tuple[str, ...]:
+        return self.chip.driver.capabilities() or ()
+
+    def light(self) -> Light:
+        return self.chip.driver.light(self.settings.lamp, clock.now())
+
+    def currents_ma(self) -> list[float]:
+        return self.chip.driver.currents_ma(self.settings.lamp, clock.now())
+
+    def registers(self) -> dict[str, int]:
+        return self.chip.driver.registers()
+
+    def free_at(self) -> float:
+        return self.chip.driver.free_at()
+
+    def shown(self) -> Outcome:
+        return self.chip.shown()
+
+    # What callers ask of it.
 
     def change(
         self,
@@ -71,128 +109,145 @@ class Led:
         mode: FadeMode | None = None,
         wait: bool = False,
     ) -> Outcome:
+        self._refuse_if_removed()
         if color and self.has_one_color:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
-        self.resting = self.resting.changed(color, brightness, on)
-        self._fade, self._mode = self._fade_from_here(fade_ms), mode
-        shown = self.refresh()
-        self._on_request(self)
-        self.abandon_fade(shown)
-        if fade_ms:
-            loop = asyncio.get_running_loop()
-            self._fade_over = loop.create_future()
-            self._fade_timer = loop.call_at(self._fade.end, self._await_last_frame, self._fade_over)
-            shown.add_done_callback(partial(_pass_on_error, self._fade_over))
-        return (self._fade_over or self.chip.exact()) if wait else shown
+        resting = self.resting.changed(color, brightness, on)
+        self.chip.driver.note_request()
+        self._stage(self._scene.changed(resting, clock.now(), fade_ms / 1000, mode))
+        self._is_stepping = False
+        shown = self.shown()
+        self._abandon_fade(shown)
+        self._on_resting_change(self)
+        if not fade_ms:
+            return self.chip.exact() if wait else shown
+        # The lambda looks the chip up when the fade ends: by then a reload may have replaced it.
+        self._fade_watch = FadeWatch(
+            self._scene.fade.end, shown, lambda: self.chip.exact(), partial(self._on_change, self)
+        )
+        return self._fade_watch.outcome if wait else shown
+
+    def toggle(self, fade_ms: int) -> Outcome:
+        return self.change(on=not self.resting.on, fade_ms=fade_ms)
 
     def step(self, delta: float, fade_ms: int) -> Outcome:
-        return self.change(brightness=self._stepped(delta) if delta else None, fade_ms=fade_ms)
-
-    def cap(self, max_brightness: float) -> None:
-        self._is_off_course |= max_brightness != self._max_brightness
-        self._max_brightness = max_brightness
-
-    def resync(self) -> Outcome:
-        self.chip.driver.resync()
-        return self.chip.shown()
-
-    def refresh(self) -> Outcome:
-        """Hand the chip what should show now."""
-        self.chip.shows[self.settings.lamp] = self._show()
-        self._on_change(self)
-        shown = self.chip.shown()
-        if self._is_covered:
-            self._is_off_course = True
-        elif self._is_off_course:
-            shown.add_done_callback(self._note_back_on_course)
+        self._refuse_if_removed()
+        if not delta:
+            return self.shown()
+        start = self._start_of_step(fade_ms)
+        if delta < 0 and self._scene.cap:  # or the first steps down could not be seen
+            start = min(start, self._scene.cap)
+        brightness = stepped(start, delta, self.settings.min_brightness, self.color, self._scene.lamp)
+        shown = self.change(brightness=brightness, fade_ms=fade_ms)
+        self._is_stepping = True
         return shown
 
-    def abandon_fade(self, answer: Outcome) -> None:
-        """Those who wait for the fade get this answer instead."""
-        if self._fade_over and self._fade_timer:
-            self._fade_timer.cancel()
-            answer.add_done_callback(partial(self._end_fade, self._fade_over))
-            self._fade_over = None
+    def resync(self) -> Outcome:
+        self._refuse_if_removed()
+        return self.chip.resync()
+
+    # What the rest of the service tells it.
+
+    def set_turn(self, turn: Turn | None) -> None:
+        if turn != self.turn:
+            self.chip.driver.note_request()
+            self._stage(self._scene._replace(turn=turn))
+
+    def set_cap(self, max_brightness: float) -> None:
+        if max_brightness != self._scene.cap:
+            self._stage(self._scene.dimmed(max_brightness, self._scene.ambient, clock.now()))
+
+    def set_ambient(self, percent: float, fade_s: float) -> None:
+        """Scale the brightness of all that the LED shows."""
+        now, old = clock.now(), self._scene.ambient
+        if percent / 100 != old.target and not self._is_removed:
+            ambient = Scale(old.at(now), percent / 100, now, now + fade_s)
+            self._stage(self._scene.dimmed(self._scene.cap, ambient, now))
+
+    def park(self, reason: ParkReason) -> None:
+        stays_lit = {
+            ParkReason.SLEEP: self.settings.keep_on_sleep,
+            ParkReason.STOP: self.settings.keep_on_stop,
+            ParkReason.REMOVAL: False,
+        }[reason]
+        self._stage(self._scene._replace(parked=Parked(reason, clock.now(), stays_lit)))
+        if reason is ParkReason.STOP:
+            self._abandon_fade(self.shown())
+
+    def unpark(self) -> None:
+        if self._scene.parked:
+            self._stage(self._scene._replace(parked=None))
+
+    def attach(self, settings: LedSettings, chip: ChipRunner) -> None:
+        """Take the settings and the chip that the configuration gives it."""
+        self.settings, self.chip = settings, chip
+        self._log_health()
+        self._follow_device()
+
+    def remove(self) -> None:
+        """Its place on the chip may go to another LED, so from now on it must not touch the chip."""
+        self._abandon_fade(self.shown())
+        self._is_removed = True
 
     def note_chip_change(self) -> None:
-        error, fields = self.chip.error, {"LED": self.name, "CHIP": self.settings.chip}
-        if error and error != self._logged_error:
-            log.warning("%s is unavailable: %s", self.name, error, extra=fields)
-        elif self._logged_error and not error:
-            log.info("%s is available again", self.name, extra=fields)
-        self._logged_error = error
-        if error:
+        self._log_health()
+        if self.error:  # a new show would wake the chip, and cut short its wait before the next try
             self._on_change(self)
-        else:  # a kernel LED may have turned out to have one colour
-            self.refresh()
+        else:
+            self._follow_device()
 
-    def _show(self) -> Show:
-        if self.parked_lit is not None:
-            return steady(Cue(self._light(self.resting.shown_brightness * self.parked_lit)))
-        if over := self.notification:
-            steps = in_grey(over.steps) if self.has_one_color else over.steps
-            return play(steps, self._share(min(over.brightness, self._max_brightness)), over.start, over.end)
-        cue = Cue(self._light(self.resting.shown_brightness), self._fade.end, mode=self._mode)
-        if self._is_off_course:
-            cue = cue._replace(origin=self._capped(self._fade.origin), fade_start=self._fade.start)
-        return steady(cue)
+    def _follow_device(self) -> None:
+        scene = self._scene._replace(lamp=self._lamp())  # a kernel LED may have turned out to have one colour
+        found = self.chip.driver.found(self.settings.lamp) if scene.is_as_found else None
+        if found is None:
+            self._stage(scene)
+        else:
+            self._stage(scene._replace(resting=_resting_for(found, scene)))
+            self._on_resting_change(self)
 
-    @property
-    def _is_covered(self) -> bool:
-        return self.notification is not None or self.parked_lit is not None
+    def _stage(self, scene: Scene) -> None:
+        self._scene = scene
+        self.chip.show(self.settings.lamp, show_of(scene, clock.now()))
+        self._on_change(self)
 
-    def _note_back_on_course(self, _shown: Outcome) -> None:
-        self._is_off_course = self._is_covered
+    def _lamp(self) -> Lamp:
+        capabilities = self.chip.driver.capabilities()
+        return Lamp(
+            is_linear=self.settings.linear,
+            has_one_color=capabilities is not None and COLOR not in capabilities,
+            rounded=partial(self.chip.driver.rounded, self.settings.lamp),
+        )
 
-    def _fade_from_here(self, fade_ms: int) -> Glide:
+    def _start_of_step(self, fade_ms: int) -> float:
+        """Steps in quick succession add up. In a long fade, a step starts from the light as it is."""
         now = clock.now()
-        origin = target = self.color.light(self._share(self.resting.shown_brightness))
-        if fade_ms:
-            origin = (
-                self._fade.at(now) if self._is_off_course else self.chip.driver.light(self.settings.lamp, now)
-            )
-        return Glide(origin, target, now, now + fade_ms / 1000)
+        left_s = self._scene.fade.end - now
+        if left_s <= NEARLY_OVER_S or (self._is_stepping and left_s <= fade_ms / 1000):
+            return self.resting.shown_brightness
+        return round(self._scene.resting_shade(now).brightness, 1)
 
-    def _capped(self, light: Light) -> Light:
-        scale = min(self._share(self._max_brightness) / (max(light) or 1), 1)
-        return light[0] * scale, light[1] * scale, light[2] * scale
+    def _abandon_fade(self, answer: Outcome) -> None:
+        if self._fade_watch:
+            self._fade_watch.abandon(answer)
+            self._fade_watch = None
 
-    def _light(self, brightness: float) -> Light:
-        return self.color.light(self._share(min(brightness, self._max_brightness)))
+    def _refuse_if_removed(self) -> None:
+        if self._is_removed:
+            raise InvalidInputError(f"a reload has removed the LED {quoted(self.name)}")
 
-    def _share(self, brightness: float) -> float:
-        share = brightness / 100 if self.settings.linear else share_of(brightness)
-        return max(share, 1e-9) if brightness else 0.0  # the tiniest brightness must not underflow to dark
-
-    def _stepped(self, delta: float) -> float:
-        """Go on past `delta`, in whole percent, until the hardware has moved that way."""
-
-        def level(brightness: float) -> float:
-            light = self.color.light(self._share(brightness))
-            return round(sum(self.chip.driver.rounded(self.settings.lamp, light)), 9)
-
-        start = self.resting.shown_brightness
-        if delta < 0:
-            start = min(start, self._max_brightness or start)
-        first = brightness = min(max(start + delta, 0.0), 100.0)
-        from_level = level(start)
-        while (level(brightness) - from_level) * copysign(1, delta) <= 0:
-            if brightness == (100 if delta > 0 else 0):
-                return brightness if from_level else first  # black has no levels to move through
-            brightness = float(floor(brightness) + 1 if delta > 0 else ceil(brightness) - 1)
-        return brightness
-
-    def _await_last_frame(self, fade_over: Outcome) -> None:
-        self.chip.exact().add_done_callback(partial(self._end_fade, fade_over))
-
-    def _end_fade(self, fade_over: Outcome, answer: Outcome) -> None:
-        if not fade_over.done():
-            fade_over.set_result(answer.result())
-        if self._fade_over is fade_over:
-            self._fade_over = None
-            self._on_change(self)
+    def _log_health(self) -> None:
+        fields = {"LED": self.name, "CHIP": self.settings.chip}
+        if self.error and self.error != self._logged_error:
+            log.warning("%s is unavailable: %s", self.name, self.error, extra=fields)
+        elif self._logged_error and not self.error:
+            log.info("%s is available again", self.name, extra=fields)
+        self._logged_error = self.error
 
 
-def _pass_on_error(fade_over: Outcome, shown: Outcome) -> None:
-    if shown.result() and not fade_over.done():
-        fade_over.set_result(shown.result())
+def _resting_for(found: Light, scene: Scene) -> Resting:
+    """The resting state that describes the light which the daemon found."""
+    share = max(found)
+    if not share:
+        return scene.resting.changed(on=False)
+    color = None if scene.lamp.has_one_color else Color.of_light(scaled(found, 1 / share))
+    return scene.resting.changed(color, max(round(scene.lamp.brightness(share), 1), 0.1))

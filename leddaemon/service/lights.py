@@ -1,21 +1,21 @@
 """All the LEDs: setting them up from a configuration, and what applies to every one of them."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 
 from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.runner import ChipRunner
-from leddaemon.config.model import Config
-from leddaemon.errors import InvalidInputError
+from leddaemon.config.model import Config, LedSettings
 from leddaemon.events import Event
-from leddaemon.light.cue import Cue, steady
+from leddaemon.light.notification import select_led
 from leddaemon.light.resting import Resting
+from leddaemon.light.scene import ParkReason
 from leddaemon.ports.base import Ports
 from leddaemon.service.led import Led
-from leddaemon.text import quoted, suggestion
 
 PARK_LIMIT_S = 3.0  # a ramp takes a second at most; the rest is for a slow bus
 
@@ -39,12 +39,20 @@ class Lights:
         self.led_changed: Event[[Led]] = Event()
         self.resting_changed: Event[[Led]] = Event()
         self.settings_changed: Event[[]] = Event()  # muted or max_brightness
+        self.muting_changed: Event[[]] = Event()  # is_silenced
         self.reconfigured: Event[[]] = Event()
         self._ports_for = ports_for
         self._unattended_at = unattended_at
         self._absent = dict(remembered.resting)  # of LEDs that are not configured now, and may return
         self._chips: dict[str, ChipRunner] = {}
-        self._is_asleep = False
+        self._imposed_mute, self._imposed_cap = False, 100.0
+        self._parked_for: ParkReason | None = None
+        self._is_held = False
+
+    @property
+    def is_silenced(self) -> bool:
+        """By Muted or by an indicator."""
+        return self.muted or self._imposed_mute
 
     def remembered(self) -> Remembered:
         resting = self._absent | {name: led.resting for name, led in self.leds.items()}
@@ -52,100 +60,139 @@ class Lights:
 
     def find(self, name: str) -> Led:
         """The name "" is the default LED."""
-        if not self.leds:
-            raise InvalidInputError("no LED is configured")
-        if name and name not in self.leds:
-            raise InvalidInputError(f"unknown LED {quoted(name)}; {suggestion(name, self.leds)}")
-        return self.leds[name or next(iter(self.leds))]
+        return self.leds[select_led(self.leds, name)]
 
     def set_muted(self, muted: bool) -> None:
         self.muted = muted
+        self.muting_changed.emit()
         self.settings_changed.emit()
 
     def set_max_brightness(self, percent: float) -> None:
         self.max_brightness = percent
-        for led in self.leds.values():
-            led.cap(percent)
-            led.refresh()
+        self._apply_cap()
         self.settings_changed.emit()
+
+    def impose(self, mute: bool, max_brightness: float) -> None:
+        """What the active indicators add to Muted and MaxBrightness. It is not stored."""
+        if max_brightness != self._imposed_cap:
+            self._imposed_cap = max_brightness
+            self._apply_cap()
+        if mute != self._imposed_mute:
+            self._imposed_mute = mute
+            self.muting_changed.emit()
 
     def shown(self) -> asyncio.Future[Any]:
         return asyncio.gather(*(chip.shown() for chip in self._chips.values()))
 
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Chips that are set up within this write nothing until it ends, so their first light is right."""
+        self._is_held = True
+        try:
+            yield
+        finally:
+            self._is_held = False
+            self._start_chips()
+
     async def configure(self, config: Config) -> None:
         """Chips whose settings are unchanged are not touched."""
-        # Closing comes first, as a new chip may want the lines of an old one.
-        if not await self._close([place for place in self._chips if not self._can_stay(place, config)]):
-            self._unattended_at = clock.now()
-        for place, settings in config.chips.items():
-            if place not in self._chips:
-                ports = self._ports_for(settings)
-                driver = settings.driver(ports, self._unattended_at)
-                self._chips[place] = ChipRunner(driver, ports.worker(), partial(self._chip_changed, place))
-            elif settings != self.config.chips[place]:
-                self._ports_for(settings)  # a simulated board rewires its model
-                self._chips[place].driver.adopt(settings)
-            self._chips[place].shows = [steady(Cue()) for led in config.leds.values() if led.place == place]
+        await self._close_outdated_chips(config)
         self._absent = self.remembered().resting
         for led in self.leds.values():
             if led.name not in config.leds:
-                led.abandon_fade(led.chip.shown())
+                led.remove()
+        for place, settings in config.chips.items():
+            self._set_up_chip(place, settings, sum(led.place == place for led in config.leds.values()))
         self.config = config
-        self.leds = {name: self._set_up(name) for name in config.leds}
+        self.leds = {name: self._set_up_led(settings) for name, settings in config.leds.items()}
+        self._apply_cap()
         self.reconfigured.emit()
+        if not self._is_held:
+            self._start_chips()
+
+    def park(self, reason: ParkReason) -> None:
+        """From now on no request changes what the LEDs show, but for a resting light that is kept."""
+        self._parked_for = reason
+        for led in self._leds_on(self._chips):
+            led.park(reason)
 
     async def sleep(self) -> None:
-        self._is_asleep = True
-        for led in self._leds_on(self._chips):
-            self._park(led, led.settings.keep_on_sleep)
+        self.park(ParkReason.SLEEP)
         await asyncio.gather(*(chip.settle(PARK_LIMIT_S) for chip in self._chips.values()))
 
     def wake(self) -> None:
         """The chips may have lost power."""
-        self._is_asleep = False
+        self._parked_for = None
         for led in self._leds_on(self._chips):
-            led.parked_lit = None
-            led.refresh()
-            led.resync()
+            led.unpark()
+        for chip in self._chips.values():
+            chip.resync()
 
     async def stop(self) -> bool:
         """Apply on_stop. False if a write hangs, so that a chip may yet change."""
-        return await self._close(list(self._chips), honour_keep=True)
+        return await self._close(list(self._chips), ParkReason.STOP)
+
+    def _apply_cap(self) -> None:
+        for led in self.leds.values():
+            led.set_cap(min(self.max_brightness, self._imposed_cap))
+
+    def _start_chips(self) -> None:
+        for chip in self._chips.values():
+            chip.start()
+
+    async def _close_outdated_chips(self, config: Config) -> None:
+        """They close before any new chip starts, since it may want their lines.
+
+        A chip that is removed or failing can take seconds. Those go first, so that an LED whose chip is only
+        set up anew keeps its light in the meantime.
+        """
+        outdated = [place for place in self._chips if not self._can_stay(place, config)]
+        replaced = [place for place in outdated if place in config.chips and not self._chips[place].error]
+        for places in ([place for place in outdated if place not in replaced], replaced):
+            if not await self._close(places, ParkReason.REMOVAL):
+                self._unattended_at = clock.now()
 
     def _can_stay(self, place: str, config: Config) -> bool:
         old, new = self.config.chips[place], config.chips.get(place)
         return new is not None and (new == old or old.can_become(new))
 
-    def _set_up(self, name: str) -> Led:
-        settings = self.config.leds[name]
-        chip, resting = self._chips[settings.place], self._absent.pop(name, Resting())
-        led = self.leds.get(name) or Led(
-            settings,
-            chip,
-            resting.changed(*settings.startup),
-            self.led_changed.emit,
-            self.resting_changed.emit,
-        )
-        led.settings, led.chip = settings, chip
-        led.cap(self.max_brightness)
-        led.parked_lit = settings.keep_on_sleep if self._is_asleep else None
-        led.refresh()
-        led.note_chip_change()
-        return led
-
-    async def _close(self, places: list[str], honour_keep: bool = False) -> bool:
+    async def _close(self, places: list[str], reason: ParkReason) -> bool:
         if not places:
             return True
         for led in self._leds_on(places):
-            self._park(led, honour_keep and led.settings.keep_on_stop)
-        return all(await asyncio.gather(*(self._chips.pop(place).close(PARK_LIMIT_S) for place in places)))
+            led.park(reason)
+        # They leave `_chips` at once, so that neither a sleep nor a wake-up lights them again.
+        chips = [self._chips.pop(place) for place in places]
+        return all(await asyncio.gather(*(chip.close(PARK_LIMIT_S) for chip in chips)))
 
-    def _park(self, led: Led, lit: bool) -> None:
-        led.parked_lit = lit
-        led.abandon_fade(led.refresh())
+    def _set_up_chip(self, place: str, settings: ChipSettings, lamps: int) -> None:
+        if place not in self._chips:
+            ports = self._ports_for(settings)
+            driver = settings.driver(ports, self._unattended_at)
+            self._chips[place] = ChipRunner(driver, lamps, ports.worker(), partial(self._chip_changed, place))
+        elif settings != self.config.chips[place]:
+            self._ports_for(settings)  # a simulated board rewires its model
+            self._chips[place].adopt(settings, lamps)
 
-    def _leds_on(self, places: Iterable[str]) -> list[Led]:
-        return [led for place in places for led in self.leds.values() if led.settings.place == place]
+    def _set_up_led(self, settings: LedSettings) -> Led:
+        chip = self._chips[settings.place]
+        stored = self._absent.pop(settings.name, Resting(on=self.config.chips[settings.place].starts_on))
+        led = self.leds.get(settings.name) or Led(
+            settings,
+            chip,
+            stored.changed(*settings.startup),
+            self.led_changed.emit,
+            self.resting_changed.emit,
+        )
+        led.attach(settings, chip)
+        if self._parked_for:
+            led.park(self._parked_for)
+        else:
+            led.unpark()
+        return led
+
+    def _leds_on(self, places: Collection[str]) -> list[Led]:
+        return [led for led in self.leds.values() if led.settings.place in places]
 
     def _chip_changed(self, place: str) -> None:
         for led in self._leds_on([place]):

@@ -17,7 +17,7 @@ NOTIFICATIONS_PACE = Pace(quiet_s=0.1, longest_s=1)
 
 
 class Pending(NamedTuple):
-    """The unbound notifications. Their times are on the boot's clock, so they mean nothing after it."""
+    """The live notifications. Their times are on the boot's clock, so they mean nothing after it."""
 
     boot_id: str
     last_id: int
@@ -36,6 +36,7 @@ def _encode(pending: Pending) -> dict[str, Any]:
     notifications = [
         one._asdict()
         | {
+            "leds": list(one.leds),
             "steps": [[color.hex, fade_ms, hold_ms] for color, fade_ms, hold_ms in one.steps],
             "caller": one.caller._asdict(),
             "end": one.end if one.end < inf else None,
@@ -50,6 +51,14 @@ def _decode(document: dict[str, Any]) -> Pending:
     if len({one.id for one in pending.notifications}) < len(pending.notifications):
         raise InvalidInputError("two notifications have one id")
     return pending
+
+
+def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    """It has one `led` for each notification, and knows no indicators."""
+    for one in _items(document.get("notifications")):
+        if isinstance(one, dict):
+            one |= {"leds": [one.pop("led", None)], "indicator": ""}
+    return document
 
 
 def _items(value: object, length: int | None = None) -> list[Any]:
@@ -81,7 +90,9 @@ _CALLER: dict[str, values.Check[Any]] = {
     "program": values.string,
 }
 _NOTIFICATION: dict[str, values.Check[Any]] = {
-    **{key: OPTIONS[key] for key in ("led", "brightness", "priority", "tag")},
+    **{key: OPTIONS[key] for key in ("brightness", "priority", "tag")},
+    "leds": lambda value: tuple(dict.fromkeys(map(values.string, _items(value)))),
+    "indicator": values.string,
     "id": lambda value: values.integer(value, 1),
     "pattern": values.string,
     "steps": _steps,
@@ -99,4 +110,4 @@ _PENDING: dict[str, values.Check[Any]] = {
     ],
 }
 
-NOTIFICATIONS_FORMAT = Format(1, _encode, _decode)
+NOTIFICATIONS_FORMAT = Format(2, _encode, _decode, upgrades={1: _from_format_1})

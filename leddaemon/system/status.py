@@ -10,13 +10,13 @@ def keep_status(lights: Lights, supervisor: Supervisor) -> None:
 
     def update() -> None:
         errors.clear()
-        errors.update((name, led.chip.error) for name, led in lights.leds.items() if led.chip.error)
+        errors.update((name, led.error) for name, led in lights.leds.items() if led.error)
         count = len(lights.leds)
         summary = f"{count - len(errors)} of {count} LEDs available" if count else "No LED is configured"
         supervisor.status("; ".join([summary, *(f"{name}: {error}" for name, error in errors.items())][:3]))
 
     def on_led_change(led: Led) -> None:
-        if led.chip.error != errors.get(led.name, ""):
+        if led.error != errors.get(led.name, ""):
             update()
 
     lights.reconfigured.listen(update)

@@ -4,7 +4,7 @@ import asyncio
 import json
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -31,6 +31,9 @@ class Format(NamedTuple, Generic[T]):
     version: int
     encode: Callable[[T], dict[str, Any]]
     decode: Callable[[dict[str, Any]], T]  # raises InvalidInputError
+    upgrades: Mapping[
+        int, Callable[[dict[str, Any]], dict[str, Any]]
+    ] = {}  # from each older version to the next
 
     def dumps(self, value: T) -> bytes:
         return json.dumps({"format": self.version, **self.encode(value)}).encode() + b"\n"
@@ -45,6 +48,8 @@ class Format(NamedTuple, Generic[T]):
         version = values.named("format", lambda value: values.integer(value, 1), document.pop("format", None))
         if version > self.version:
             raise NewerFormatError(version)
+        for older in range(version, self.version):
+            document = self.upgrades[older](document)
         return self.decode(document)
 
 

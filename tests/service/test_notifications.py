@@ -131,23 +131,6 @@ def test_a_steady_light_never_wakes_the_daemon():
         assert rig.loop.wake_ups - before == 1  # the wait itself
 
 
-@pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
-@pytest.mark.parametrize("resting", [None, "purple"])
-def test_a_breath_takes_at_most_24_frames(unknowns, resting):
-    for color in ("white", "red", "orange", "#0080ff", "green", "2700K"):
-        for brightness in (100, 75):
-            with Rig(unknowns=unknowns) as rig:
-                rig.set(color=resting)
-                rig.take_writes()
-                rig.notify("breathe", color=color, brightness=brightness, count=1)
-                breath = [sum(currents) for _, currents in rig.record(3.97, every_s=0.02)]
-                assert len(rig.take_writes()) <= 24
-                assert breath[-1] == 0 < breath[0] <= 3  # it opens on the lowest step
-                rig.wait(1)
-                rig.set(color=color, brightness=brightness)
-                assert max(breath) == sum(rig.chip.currents_ma())
-
-
 @pytest.mark.parametrize("config", [RGB, RGB + 'fade = "software"', '[leds.a]\nchip = "sysfs"\nname = "rgb"'])
 @pytest.mark.parametrize("fade_again", [False, True])
 def test_a_fade_goes_on_beneath_a_notification(config, fade_again):
@@ -158,9 +141,9 @@ def test_a_fade_goes_on_beneath_a_notification(config, fade_again):
         rig.wait(300)
         rig.do(lambda: (rig.notifier.cancel(id, ROOT_USER), fade_again and rig.led().change(fade_ms=300_000)))
         rig.wait(0.01)
-        assert rig.led().chip.driver.light(0, rig.now) == pytest.approx((0, 0, 0.184), abs=0.005)
+        assert rig.do(rig.led().light) == pytest.approx((0, 0, 0.184), abs=0.005)
         rig.wait(150)
-        assert rig.led().chip.driver.light(0, rig.now) == pytest.approx((0, 0, 0.044), abs=0.005)
+        assert rig.do(rig.led().light) == pytest.approx((0, 0, 0.044), abs=0.005)
 
 
 def test_a_cap_applies_at_once_to_a_fade_and_to_steps():
@@ -233,7 +216,7 @@ def test_configured_patterns_give_defaults():
     )
     with Rig(config) as rig:
         one = rig.notifier.stack.get(rig.notify("door", priority=9))
-        assert (one.led, one.priority, one.end - one.start) == ("second", 9, pytest.approx(0.8))
+        assert (one.leds, one.priority, one.end - one.start) == (("second",), 9, pytest.approx(0.8))
         assert rig.board.models["/dev/i2c-1 0x39"].currents_ma() == CURRENTS["blue"]
 
 

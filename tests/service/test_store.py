@@ -24,6 +24,7 @@ from tests.support.virtual import VirtualLoop
 
 STATE_1 = (ROOT / "tests/fixtures/state-format-1.json").read_bytes()
 NOTIFICATIONS_1 = (ROOT / "tests/fixtures/notifications-format-1.json").read_bytes()
+NOTIFICATIONS_2 = (ROOT / "tests/fixtures/notifications-format-2.json").read_bytes()
 CHANGED = Remembered({}, muted=True)
 
 
@@ -45,13 +46,29 @@ def test_format_1_opens_whole():
     pending = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_1)
     (one,) = pending.notifications
     assert (pending.last_id, one.id, one.tag, one.caller.uid, one.end) == (9, 7, "backup", 1000, inf)
-    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == json.loads(NOTIFICATIONS_1)
+    (stored,) = json.loads(NOTIFICATIONS_1)["notifications"]
+    (upgraded,) = json.loads(NOTIFICATIONS_FORMAT.dumps(pending))["notifications"]
+    assert upgraded.pop("leds") == [stored.pop("led")]
+    assert upgraded == stored | {"indicator": ""}
+
+
+def test_format_2_of_the_notifications_opens_whole():
+    pending = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_2)
+    assert [(one.leds, one.indicator) for one in pending.notifications] == [
+        (("status", "état"), ""),
+        (("status",), "offline"),
+    ]
+    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == json.loads(NOTIFICATIONS_2)
 
 
 @pytest.mark.parametrize(
     ("format", "sample"),
-    [(STATE_FORMAT, STATE_1), (NOTIFICATIONS_FORMAT, NOTIFICATIONS_1)],
-    ids=["state", "notifications"],
+    [
+        (STATE_FORMAT, STATE_1),
+        (NOTIFICATIONS_FORMAT, NOTIFICATIONS_1),
+        (NOTIFICATIONS_FORMAT, NOTIFICATIONS_2),
+    ],
+    ids=["state", "notifications 1", "notifications 2"],
 )
 @given(data=st.data())
 def test_any_file_is_a_value_or_a_clean_error(format, sample, data):

@@ -1,0 +1,51 @@
+"""The two things that move over time apart from patterns: the resting state's fade, and the ambient scale."""
+
+from typing import NamedTuple
+
+from leddaemon.light.color import DARK, Light
+from leddaemon.light.cue import FadeMode
+from leddaemon.light.glide import Glide
+from leddaemon.light.lamp import Lamp, scaled
+
+
+class Shade(NamedTuple):
+    """A colour at a brightness. The colour is in linear light, since a fade passes between sRGB's values."""
+
+    color: Light = DARK
+    brightness: float = 0.0
+
+
+class Fade(NamedTuple):
+    """It runs on the clock, also while a notification hides it or the board sleeps."""
+
+    origin: Shade = Shade()
+    target: Shade = Shade()
+    start: float = 0.0
+    end: float = 0.0
+    mode: FadeMode | None = None
+
+    def at(self, now: float, lamp: Lamp) -> Shade:
+        if now >= self.end:
+            return self.target
+        first, last = lamp.share(self.origin.brightness), lamp.share(self.target.brightness)
+        glide = Glide(scaled(self.origin.color, first), scaled(self.target.color, last), self.start, self.end)
+        share = first + (last - first) * glide.way(now)
+        if not share:
+            return Shade()
+        return Shade(scaled(glide.at(now), 1 / share), lamp.brightness(share))
+
+
+class Scale(NamedTuple):
+    """A factor on the brightness, on its way from `origin` to `target`."""
+
+    origin: float = 1.0
+    target: float = 1.0
+    start: float = 0.0
+    end: float = 0.0
+
+    def at(self, now: float) -> float:
+        if now >= self.end:
+            return self.target
+        if now <= self.start:
+            return self.origin
+        return self.origin + (self.target - self.origin) * (now - self.start) / (self.end - self.start)

@@ -1,0 +1,28 @@
+"""What must be known of a lamp to decide what it shows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from leddaemon.light.color import Light
+from leddaemon.light.lightness import lightness_of, share_of
+
+FAINTEST_SHARE = 1e-9  # asks for a lamp's lowest level, since any light above 0 must show
+
+
+def scaled(light: Light, share: float) -> Light:
+    return light[0] * share, light[1] * share, light[2] * share
+
+
+class Lamp(NamedTuple):
+    is_linear: bool  # brightness is a percentage of the current, and not of lightness
+    has_one_color: bool
+    rounded: Callable[[Light], Light]  # what the hardware gives when it is asked for a light
+
+    def share(self, brightness: float) -> float:
+        """The share of full light that a brightness stands for."""
+        if not brightness:
+            return 0.0
+        return max(brightness / 100 if self.is_linear else share_of(brightness), FAINTEST_SHARE)
+
+    def brightness(self, share: float) -> float:
+        return min(share * 100 if self.is_linear else lightness_of(share), 100.0)

@@ -1,0 +1,174 @@
+"""What an LED shows: one pure function of a scene, which holds all that has a say in it.
+
+The first of these that applies decides:
+
+1. The LED is parked: it is dark, or holds its resting light still.
+2. A notification has its turn: its pattern plays.
+3. The resting state shows, with its fade.
+
+Whichever it is, its brightness is multiplied by the ambient scale, and the cap applies last.
+"""
+
+from enum import Enum, auto
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from leddaemon.light.color import WHITE, Color, Light
+from leddaemon.light.cue import Cue, FadeMode, Layer, Show, steady
+from leddaemon.light.fade import Fade, Scale, Shade
+from leddaemon.light.fitting import fitted
+from leddaemon.light.glide import Glide
+from leddaemon.light.lamp import Lamp, scaled
+from leddaemon.light.playing import play
+from leddaemon.light.resting import Resting
+from leddaemon.light.turns import Turn
+
+_PRECISION_S = 0.001
+
+
+class ParkReason(Enum):
+    SLEEP = auto()
+    STOP = auto()
+    REMOVAL = auto()  # a reload takes its chip away, or sets it up anew
+
+
+class Parked(NamedTuple):
+    reason: ParkReason
+    since: float
+    stays_lit: bool
+
+
+class Scene(NamedTuple):
+    lamp: Lamp
+    resting: Resting
+    fade: Fade = Fade()
+    turn: Turn | None = None
+    ambient: Scale = Scale()
+    cap: float = 100.0
+    parked: Parked | None = None
+    is_as_found: bool = False  # startup = "keep", and the resting state has not been changed since
+
+    @property
+    def color(self) -> Color:
+        return WHITE if self.lamp.has_one_color else self.resting.color
+
+    def resting_shade(self, now: float) -> Shade:
+        """Where the resting state is in its fade, before scale and cap."""
+        if now < self.fade.end:
+            return self.fade.at(now, self.lamp)
+        return Shade(self.color.light(), self.resting.shown_brightness)
+
+    def changed(self, resting: Resting, now: float, fade_s: float, mode: FadeMode | None) -> "Scene":
+        """With a new resting state. Its fade runs between the lights that the cap lets through, and so takes
+        the time that was asked for, instead of spending some of it over the cap."""
+        new = self._replace(resting=resting, fade=Fade(), is_as_found=False)
+        if not fade_s:
+            return new
+        origin, target = self._under_cap(self.resting_shade(now), now), new._fade_target()
+        return new._replace(fade=Fade(origin, target, now, now + fade_s, mode))
+
+    def dimmed(self, cap: float, ambient: Scale, now: float) -> "Scene":
+        """With another cap or scale. A fade that was aimed at the old cap goes on to the new one."""
+        new = self._replace(cap=cap, ambient=ambient)
+        target = new._fade_target()
+        if now >= self.fade.end or target.brightness <= self.fade.target.brightness:
+            return new
+        return new._replace(fade=self.fade._replace(origin=self.resting_shade(now), target=target, start=now))
+
+    def share(self, brightness: float, now: float) -> float:
+        """The share of full light that is left of a brightness after the scale and the cap."""
+        return self.lamp.share(min(brightness * self.ambient.at(now), self.cap))
+
+    def _fade_target(self) -> Shade:
+        return self._under_cap(self.resting_shade(inf), inf)
+
+    def _under_cap(self, shade: Shade, now: float) -> Shade:
+        scale = self.ambient.at(now)
+        return Shade(shade.color, self.cap / scale) if shade.brightness * scale > self.cap else shade
+
+
+def show_of(scene: Scene, now: float) -> Show:
+    """The cues from `now` on."""
+    if scene.turn and not scene.parked:
+        return _notification_show(scene, scene.turn)
+    if scene.is_as_found:
+        return steady(Cue(_resting_light(scene, inf), layer=Layer.AS_FOUND))
+    if scene.parked:
+        return steady(_parked_cue(scene, scene.parked))
+    return _resting_show(scene, now)
+
+
+def _resting_light(scene: Scene, now: float) -> Light:
+    color, brightness = scene.resting_shade(now)
+    return scaled(color, scene.share(brightness, now))
+
+
+def _parked_cue(scene: Scene, parked: Parked) -> Cue:
+    if not parked.stays_lit:
+        return Cue()
+    # After a sleep the fade goes on. After a stop it does not, and the next daemon starts from its end.
+    return Cue(_resting_light(scene, parked.since if parked.reason is ParkReason.SLEEP else inf))
+
+
+def _resting_show(scene: Scene, now: float) -> Show:
+    """A cue is a straight line, so a new one begins at each moment where the course bends."""
+    fade, ambient = scene.fade, scene.ambient
+    if now >= max(fade.end, ambient.end):
+        return steady(Cue(_resting_light(scene, now)))
+    bends = sorted({now, fade.start, fade.end, ambient.start, ambient.end})
+    bends = bends[bends.index(now) :]
+    bends = sorted({*bends, *(_meets_cap_at(scene, start, end) for start, end in pairwise(bends))})
+    cues = [
+        Cue(
+            _resting_light(scene, end),
+            fade_end=end,
+            next_at=end if end < bends[-1] else inf,
+            mode=fade.mode if end <= fade.end else None,
+            origin=_resting_light(scene, start),
+            fade_start=start,
+        )
+        for start, end in pairwise(bends)
+    ]
+    return lambda then: next(cue for cue in cues if then < cue.next_at)
+
+
+def _meets_cap_at(scene: Scene, start: float, end: float) -> float:
+    """When the resting brightness passes the cap, up or down; `end` if it does not."""
+
+    def excess(then: float) -> float:
+        return round(scene.resting_shade(then).brightness * scene.ambient.at(then) - scene.cap, 6)
+
+    first_excess = excess(start)
+    if first_excess * excess(end) >= 0:
+        return end
+    while end - start > _PRECISION_S:
+        middle = (start + end) / 2
+        start, end = (middle, end) if excess(middle) * first_excess > 0 else (start, middle)
+    return end
+
+
+def _notification_show(scene: Scene, turn: Turn) -> Show:
+    brightness, ambient = turn.notification.brightness, scene.ambient
+    last_share = scene.share(brightness, inf)
+    greatest_share = max(last_share, scene.share(brightness, ambient.start))
+    if not greatest_share:
+        return steady(Cue(layer=Layer.NOTIFICATION))
+    steps = fitted(turn.notification.steps, scene.lamp, last_share or greatest_share)
+    at_full = play(steps, turn.start, turn.end)
+
+    def cue_at(now: float) -> Cue:
+        cue = at_full(now)
+        starts_from_anywhere = cue.origin is None and now < cue.fade_end
+        if now >= ambient.end or starts_from_anywhere:
+            origin = cue.origin and scaled(cue.origin, last_share)
+            return cue._replace(light=scaled(cue.light, last_share), origin=origin)
+        # While the scale moves, the step's fade and its hold are each a stretch of their own.
+        is_fading = now < cue.fade_end
+        start = max(ambient.start, cue.fade_start, 0.0 if is_fading else cue.fade_end)
+        end = min(ambient.end, cue.fade_end if is_fading else cue.next_at)
+        glide = Glide(cue.origin or cue.light, cue.light, cue.fade_start, cue.fade_end)
+        origin, light = (scaled(glide.at(then), scene.share(brightness, then)) for then in (start, end))
+        return Cue(light, end, end, origin=origin, fade_start=start, layer=Layer.NOTIFICATION)
+
+    return cue_at
