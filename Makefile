@@ -16,7 +16,7 @@ TEST_PROGRAMS := $(BUS) dbus-send:dbus-bin gdbus:libglib2.0-bin notify-send:libn
 SLOW_TEST_PROGRAMS := dunst:dunst Xvfb:xvfb xfconf-query:xfconf xfce4-notifyd-config:xfce4-notifyd \
   gdbus-codegen:libglib2.0-dev-bin /usr/lib/qt5/bin/qdbusxml2cpp:qtbase5-dev-tools
 
-.PHONY: demo play test test-slow test-system lint bench deb pictures clean
+.PHONY: demo play test test-slow test-system lint bench install deb pictures clean
 
 demo: .venv/has-daemon
 	$(call need,$(BUS))
@@ -45,6 +45,10 @@ lint: .venv/has-lint
 bench: .venv/has-daemon
 	$(call need,$(BUS) gcc:build-essential i2cset:i2c-tools feedbackd:feedbackd)
 	@$(BIN)/python -m benchmarks.run
+
+# Honours DESTDIR, PREFIX and the other variables of docs/packaging.md.
+install:
+	systemd/install-files all
 
 deb:
 	debian/build-deb

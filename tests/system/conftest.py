@@ -6,7 +6,7 @@ import pytest
 from tests.system.guest import board
 from tests.system.guest.service import PACKAGE, Service, is_installed
 from tests.system.guest.shell import attempt, run
-from tests.system.guest.trace import fresh_trace
+from tests.system.guest.trace import Trace, fresh_trace
 
 
 def pytest_collection_modifyitems(items):
@@ -47,6 +47,12 @@ def bare_machine():
 @pytest.fixture
 def trace():
     return fresh_trace()
+
+
+@pytest.fixture(scope="session")
+def boot_trace():
+    """What the kernel has recorded since it started. For the files named *_boot.py, which come first."""
+    return Trace()
 
 
 @pytest.fixture

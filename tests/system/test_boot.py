@@ -6,12 +6,11 @@ from tests.system.guest import bus
 from tests.system.guest.reboot import BOOT_CONFIG
 from tests.system.guest.service import UNIT, Service
 from tests.system.guest.shell import eventually, read, unit_property
-from tests.system.guest.trace import Trace
 
 
 @pytest.fixture(scope="module", autouse=True)
-def boot_trace():
-    yield Trace()
+def boot_config():
+    yield
     BOOT_CONFIG.unlink()
     bus.manager.call("Reload")
 

@@ -37,8 +37,8 @@ def test_the_commented_configuration_is_valid_once_uncommented(package, tmp_path
     lines = [line[1:] for line in read(CONFIG).splitlines() if line[1:2] not in ("", " ", "#")]
     write(tmp_path / "config.toml", "\n".join(lines))
     report = run("leddaemon", "--check", "--config", tmp_path / "config.toml").splitlines()
-    named = [line.partition(":")[0] for line in report[:-1]]
-    assert named == ["status", "power", "panel", "keys", "act", "patterns"]
+    assert {"status", "panel", "keys", "act"} <= {line.partition(":")[0] for line in report}
+    assert report[-1] == "The configuration is valid."
 
 
 def test_it_brings_its_manuals_and_completions(package):

@@ -9,7 +9,7 @@ import pytest
 from tests.system.guest.board import shared_with_daemon
 from tests.system.guest.bus import Led
 from tests.system.guest.service import CONFIG, PWM, RGB, Service, as_toml
-from tests.system.guest.shell import JOB, PATIENCE_S, eventually, refusal, run, write
+from tests.system.guest.shell import JOB, PATIENCE_S, eventually, read, refusal, run, write
 
 VENV = Path("/opt/leddaemon")
 
@@ -30,6 +30,7 @@ def test_it_takes_busctl_calls_and_drives_the_i2c_bus(bare_machine, own_bus, tra
     run("modprobe", "i2c-dev")
     write(tmp_path / "config.toml", as_toml({"status": RGB}))
     target = JOB / f"from-{origin}"
+    assert (target / "share/dbus-1/interfaces/org.leddaemon1.Led.xml").exists()
     # With -S, Debian's packages cannot stand in for a dependency that the wheel forgot.
     command = ["python3", "-S", target / "bin/leddaemon", "--config", "config.toml", "--bus", own_bus]
     with subprocess.Popen(command, cwd=tmp_path, env={"PYTHONPATH": target, "PATH": "/usr/bin"}) as daemon:
@@ -66,6 +67,7 @@ def test_the_install_script_sets_up_and_removes_the_service(bare_machine, trace,
     service.add(chip="ncp9003", **PWM).brightness(100)
     assert (trace.currents_ma(), trace.duties()[-1]) == ([30, 0, 0], 1)
     assert "#ff0000" in run("/usr/local/bin/leddctl", "--json", "status")
+    assert f"ExecStart={VENV}/bin/leddctl desktop" in read("/etc/systemd/user/leddctl-desktop.service")
 
     run(script, "--remove")
     assert (service.show("LoadState"), trace.chip().is_shut_down) == ("not-found", True)

@@ -4,12 +4,13 @@ import re
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.system.guest.shell import attempt, read, run, write
+from tests.system.guest.shell import JOB, attempt, read, run, write
 
 LEDS = Path("/sys/class/leds")
 PWM_CHIP = Path("/sys/class/pwm/pwmchip0")
 MULTICOLOR = "board:multicolor:status"
 PRIMARIES = ["board:red:indicator", "board:green:indicator", "board:blue:indicator"]
+NETWORK_LED = "lo:yellow:port"
 SHARED = [
     "/dev/i2c-0",
     "/dev/gpiochip0",
@@ -17,9 +18,14 @@ SHARED = [
     PWM_CHIP / "export",
     LEDS / "ACT/trigger",
 ]
-_LINES = {"BL_CS": 0, "BL_CLOCK": 1, "KEYS_EN": 2, "RGB_EN": 3}
+_LINES = {"BL_CS": 0, "BL_CLOCK": 1, "KEYS_EN": 2, "RGB_EN": 3, "LED_R": 4, "LED_G": 5, "LED_B": 6}
 _BUS = Path("/sys/bus/i2c/devices/i2c-0")
 _SPARE = Path("/sys/kernel/config/gpio-sim/spare")
+
+
+def kernel_is_lean():
+    """The lean kernel lacks what systemd's sandbox can use, and ACLs. The full kernel has them."""
+    return read(JOB / "machine/kernel") == "lean"
 
 
 def gpio_number(line):

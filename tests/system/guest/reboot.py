@@ -1,4 +1,10 @@
-"""Ends the first boot: leaves what test_boot.py looks for, and enables dbus-broker and UPower."""
+"""Ends the first boot: leaves what test_boot.py looks for, and enables dbus-broker and UPower.
+
+The arguments are the second boot's test files. Each may have a `prepare_boot()`, which is called last.
+"""
+
+import sys
+from importlib import import_module
 
 from tests.system.guest import bus
 from tests.system.guest.service import CONFIG, KEYS, PACKAGE, PWM, RGB, as_toml, is_installed
@@ -26,3 +32,6 @@ def prepare():
 
 if __name__ == "__main__":
     prepare()
+    for name in {file.partition(".py")[0] for file in sys.argv[1:]}:
+        if prepare_boot := getattr(import_module(f"tests.system.{name}"), "prepare_boot", None):
+            prepare_boot()

@@ -30,9 +30,15 @@ def is_installed():
     return attempt("dpkg-query", "-Wf", "${db:Status-Status}", "leddaemon").stdout == "installed"
 
 
+def toml_value(value):
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(inner)}" for key, inner in value.items()) + " }"
+    return json.dumps(value)
+
+
 def as_toml(leds):
     return "\n".join(
-        "\n".join([f"[leds.{name}]", *(f"{key} = {json.dumps(value)}" for key, value in keys.items())])
+        "\n".join([f"[leds.{name}]", *(f"{key} = {toml_value(value)}" for key, value in keys.items())])
         for name, keys in leds.items()
     )
 
