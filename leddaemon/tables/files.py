@@ -47,6 +47,8 @@ def parse_toml(data: bytes) -> dict[str, Any]:
         reason = str(error).replace("at end of document", last_line)
         if "\xa0" in text:
             reason += "; the file has no-break spaces, which TOML does not take for spaces"
+        elif re.search("^```", text, re.MULTILINE):
+            reason += "; remove the lines of ``` that were copied with it"
         elif "Invalid value" in reason or "Expected newline" in reason:
             reason += '; text goes in straight quotes, as in "48k"'
         raise InvalidInputError(f"broken TOML: {reason}") from None
