@@ -3,7 +3,7 @@
 from typing import Any
 
 from leddaemon import values
-from leddaemon.bus.connection import plain
+from leddaemon.api.dictionaries import read_dictionary
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import LED
 from leddaemon.light.color import Color, parse_color
@@ -46,7 +46,7 @@ def led_interface(led: Led) -> Interface:
         "TurnOn": Method(lambda ms: apply(on=True, fade_ms=ms), fade),
         "TurnOff": Method(lambda ms: apply(on=False, fade_ms=ms), fade),
         "Toggle": Method(lambda ms: Later(led.toggle(values.named("fade_ms", values.fade_ms, ms))), fade),
-        "Apply": Method(lambda changes: apply_all(plain(changes)), {"changes": "a{sv}"}),
+        "Apply": Method(lambda changes: apply_all(read_dictionary(changes)), {"changes": "a{sv}"}),
         "Resync": Method(lambda: Later(led.resync())),
         "GetLight": Method(light, gives={"color": "s"}),
     }

@@ -3,7 +3,8 @@
 from math import ceil, inf
 
 from leddaemon import clock
-from leddaemon.bus.connection import Variant, plain
+from leddaemon.api.dictionaries import read_dictionary
+from leddaemon.bus.connection import Variant
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH
 from leddaemon.bus.server import Server
@@ -19,8 +20,8 @@ _OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", tuple: "as"}
 def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
     """Calls succeed though the hardware fails: an error would lose the id of a kept notification."""
 
-    def notify(caller: Caller, pattern: str, options: dict[str, Variant]) -> Later:
-        id, shown = notifier.notify(pattern, plain(options), caller)
+    def notify(caller: Caller, pattern: str, options: dict[str, object]) -> Later:
+        id, shown = notifier.notify(pattern, read_dictionary(options), caller)
         return Later(shown, [id], ignore_hardware=True)
 
     def cancel(caller: Caller, id: int) -> Later:

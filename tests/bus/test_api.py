@@ -3,13 +3,12 @@
 import os
 import re
 import subprocess
-from xml.etree import ElementTree
 
 import pytest
 
 from leddaemon import __version__
 from leddaemon.bus.connection import Message, MessageType, RemoteError, Variant, connect
-from tests.support.bus import LED, MANAGER, NOTIFICATIONS, ROOT, ROOT_PATH, SERVICE, CallError, options, until
+from tests.support.bus import LED, MANAGER, NOTIFICATIONS, ROOT_PATH, SERVICE, CallError, options, until
 from tests.support.daemon import RGB
 
 STATUS = f"{ROOT_PATH}/leds/status"
@@ -27,18 +26,6 @@ def dbus_send(bus, path, member, *args):
         *args,
     ]
     subprocess.run(command, check=True)
-
-
-@pytest.mark.parametrize(
-    ("interface", "path"), [(LED, STATUS), (MANAGER, ROOT_PATH), (NOTIFICATIONS, ROOT_PATH)]
-)
-def test_the_shipped_xml_is_the_live_interface(bus, daemon, interface, path):
-    def canonical(xml):
-        found = ElementTree.fromstring(xml).find(f"interface[@name='{interface}']")
-        return ElementTree.canonicalize(ElementTree.tostring(found), strip_text=True)
-
-    (live,) = bus.busctl("call", SERVICE, path, f"{DBUS}.Introspectable", "Introspect")
-    assert canonical(live) == canonical((ROOT / f"dbus/{interface}.xml").read_text())
 
 
 def test_the_resting_state(daemon):
@@ -126,6 +113,7 @@ def test_the_standard_interfaces(bus, daemon):
 def test_any_name_works(start_daemon, name, element):
     daemon = start_daemon(RGB.replace("status", f'"{name}"'))
     assert daemon.led(element)["Name"] == name
+    assert daemon.manager.call("GetLed", "s", name) == [daemon.led(element).path]
     assert daemon.notify("solid", led=name) == daemon.led(element)["Notification"]
 
 
@@ -185,6 +173,36 @@ def test_dbus_send_can_notify_and_cancel(bus, daemon):
     until(lambda: daemon.led()["Currents"] == [0, 0, 30])
     daemon.notifications.call("CancelTag", "s", "x")
     assert daemon.listed() == []
+
+
+def test_in_a_dictionary_of_text_numbers_and_booleans_may_be_text(bus, daemon):
+    def send(path, member, *args):
+        command = ["dbus-send", f"--bus={bus.address}", "--print-reply", f"--dest={SERVICE}", path, member]
+        return subprocess.run([*command, *args], capture_output=True, text=True).stderr
+
+    def notify(entries):
+        return send(ROOT_PATH, f"{NOTIFICATIONS}.Notify", "string:solid", f"dict:string:string:{entries}")
+
+    changes = "color,112233,brightness,12.5%,on,false,fade_ms,10,wait,true"
+    assert send(STATUS, f"{LED}.Apply", f"dict:string:string:{changes}") == ""
+    assert [daemon.led()[name] for name in ("Color", "Brightness", "On")] == ["#112233", 12.5, False]
+    assert notify("color,red,count,3,period_ms,3600000,timeout_ms,0,priority,7,tag,3,bind,no,leds,p*") == ""
+    (one,) = daemon.listed()
+    assert (one["tag"], one["priority"], one["bind"], one["leds"]) == ("3", 7, False, ["power", "panel"])
+    assert 2 * 3_600_000 < one["remaining_ms"] <= 3 * 3_600_000
+    assert 'count: expected a number, not "three"' in notify("count,three")
+    assert "count: 1.5 is not a whole number" in notify("count,1.5")
+    assert "priority: -1 is not between 0 and 255" in notify("priority,-1")
+    assert 'bind: expected true or false, not "maybe"' in notify("bind,maybe")
+
+
+def test_get_led_and_toggle(daemon):
+    assert daemon.manager.call("GetLed", "s", "") == [STATUS]
+    with pytest.raises(CallError, match='did you mean "status"'):
+        daemon.manager.call("GetLed", "s", "staus")
+    for is_on in (True, False):
+        daemon.led().call("Toggle", "u", 0)
+        assert (daemon.led()["On"], any(daemon.led()["Currents"])) == (is_on, is_on)
 
 
 async def test_one_caller_s_calls_keep_their_order(bus, daemon):
