@@ -1,16 +1,44 @@
 <!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
   "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
 <node>
-  <!-- At /org/leddaemon1, beside org.freedesktop.DBus.ObjectManager. docs/dbus.md has the details. -->
+  <!--
+    org.leddaemon1.Manager:
+    @short_description: What applies to all LEDs
+
+    At /org/leddaemon1, which is also an org.freedesktop.DBus.ObjectManager for the LEDs.
+    The manual is docs/dbus.md.
+  -->
   <interface name="org.leddaemon1.Manager">
-    <!-- For root. A bad configuration is an error, and the running one stays. -->
+    <!--
+      Reload:
+
+      Reads the configuration again. Only root and the daemon's own user may call it.
+      If the configuration is bad, the call fails and the running one stays in force.
+    -->
     <method name="Reload"/>
 
+    <!--
+      GetLed:
+      @name: The LED's name in the configuration, or "" for the default LED.
+      @path: Its object, which has the interface #org.leddaemon1.Led.
+
+      Finds an LED by its name. Do not build the path with sd_bus_path_encode, whose rules differ.
+    -->
+    <method name="GetLed">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="path" type="o" direction="out"/>
+    </method>
+
+    <!-- Version: The daemon's version. -->
     <property name="Version" type="s" access="read"/>
-    <!-- The default LED comes first. -->
+
+    <!-- Leds: The objects of all LEDs. The first is the default LED. -->
     <property name="Leds" type="ao" access="read"/>
-    <!-- Hides notifications below priority 200. -->
+
+    <!-- Muted: While it is true, notifications below priority 200 are hidden. -->
     <property name="Muted" type="b" access="readwrite"/>
+
+    <!-- MaxBrightness: No LED is brighter than this, from 0 to 100, whatever it shows. -->
     <property name="MaxBrightness" type="d" access="readwrite"/>
   </interface>
 </node>

@@ -22,7 +22,9 @@ def test_anyone_may_read_but_not_change(bus, daemon):
     assert bus.busctl("get-property", SERVICE, led.path, LED, "On", **STRANGER) is False
     assert led.call("GetLight", **STRANGER) == ["#000000"]
     assert daemon.notifications.call("List", **STRANGER) == [[]]
+    assert daemon.manager.call("GetLed", "s", "", **STRANGER) == [led.path]
     for change in (
+        lambda: led.call("Toggle", "u", 0, **STRANGER),
         lambda: led.call("TurnOn", "u", 0, **STRANGER),
         lambda: led.set("On", "b", "true", **STRANGER),
         lambda: daemon.manager.set("Muted", "b", "true", **STRANGER),
