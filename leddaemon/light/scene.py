@@ -25,6 +25,7 @@ from leddaemon.light.resting import Resting
 from leddaemon.light.turns import Turn
 
 _PRECISION_S = 0.001
+_PIECES_OF_A_CURVE = 8
 
 
 class ParkReason(Enum):
@@ -116,8 +117,10 @@ def _resting_show(scene: Scene, now: float) -> Show:
     fade, ambient = scene.fade, scene.ambient
     if now >= max(fade.end, ambient.end):
         return steady(Cue(_resting_light(scene, now)))
-    bends = sorted({now, fade.start, fade.end, ambient.start, ambient.end})
-    bends = bends[bends.index(now) :]
+    first_end, last_end = sorted([fade.end, ambient.end])
+    # While both move, their product is a curve.
+    curve = (now + (first_end - now) * n / _PIECES_OF_A_CURVE for n in range(_PIECES_OF_A_CURVE))
+    bends = sorted({now, last_end, *([*curve, first_end] if now < first_end else [])})
     bends = sorted({*bends, *(_meets_cap_at(scene, start, end) for start, end in pairwise(bends))})
     cues = [
         Cue(

@@ -1,5 +1,7 @@
 """The resting state, start-up, reload, sleep and stop."""
 
+import asyncio
+
 import pytest
 
 from leddaemon.errors import InvalidInputError
@@ -133,3 +135,39 @@ def test_nothing_relights_an_led_that_a_reload_is_removing(meanwhile):
         rig.run(reload)
         assert not rig.chip.is_awake
         assert rig.led().resting.on
+
+
+def test_a_dead_chip_does_not_blank_a_panel_that_a_reload_sets_up_anew():
+    with Rig(RGB + PANEL) as rig:
+        rig.set(color="red")
+        rig.set("panel", on=True)
+        rig.board.unplugged.add("/dev/i2c-1 0x38")
+        rig.take_writes()
+        rig.reload(PANEL.replace("CLOCK", "OTHER"))
+        times = [time for time, wire, _ in rig.take_writes() if wire == "CS"]
+        assert times[-1] - times[0] < 0.02
+        assert rig.board.models["CS"].level == 7
+
+
+def test_a_removed_led_cannot_light_the_lamp_that_took_its_place():
+    second = '[leds.second]\nchip = "ncp5623b"\nbus = 1\noutputs = [2]\n'
+    with Rig(RGB + "outputs = [1]\n" + second) as rig:
+        removed = rig.led("status")
+        rig.reload(second)
+        with pytest.raises(InvalidInputError, match='removed the LED "status"'):
+            rig.do(removed.change, on=True)
+        rig.wait(1)
+        assert rig.chip.currents_ma() == [0, 0, 0]
+
+
+def test_held_chips_write_nothing_so_their_first_light_is_right():
+    async def start():
+        with rig.lights.held():
+            await rig.lights.configure(config_of(RGB + 'startup = { color = "red" }'))
+            await asyncio.sleep(1)
+            assert rig.take_writes() == []
+            rig.lights.impose(False, 50)
+
+    with Rig("") as rig:
+        rig.run(start())
+        assert max(currents[0] for _, currents in rig.record(0.1)) == pytest.approx(5.5, abs=0.2)
