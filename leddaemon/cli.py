@@ -81,4 +81,18 @@ def _report(config: Config) -> list[str]:
     ]
     if own := [name for name, pattern in config.patterns.items() if pattern is not BUILT_IN.get(name)]:
         lines.append(f"patterns: {', '.join(own)}")
+    if config.indicators or any(led.ambient for led in config.leds.values()):
+        lines += _report_surroundings(config)
     return [*lines, "The configuration is valid." if config.leds else "No LED is configured."]
+
+
+def _report_surroundings(config: Config) -> list[str]:
+    from leddaemon.config import describe  # the daemon itself does without it
+
+    lines = [
+        f"{led.name}: {describe.describe_ambient(led.ambient)}" for led in config.leds.values() if led.ambient
+    ]
+    for indicator in config.indicators.values():
+        lines.append(describe.describe_indicator(indicator))
+        lines += [f"warning: {warning}" for warning in describe.sandbox_warnings(indicator)]
+    return lines

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import signal
 from collections.abc import Callable
+from contextlib import suppress
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -15,13 +16,16 @@ from leddaemon.bus.server import Server
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.load import load_config
 from leddaemon.config.model import Config, Startup
-from leddaemon.errors import ConfigError
+from leddaemon.errors import ConfigError, StartError
 from leddaemon.light.scene import ParkReason
 from leddaemon.ports.base import Ports
 from leddaemon.ports.linux import LinuxPorts
 from leddaemon.service.lights import Lights, Remembered
 from leddaemon.service.notifier import Notifier
-from leddaemon.sources.logind import follow_sleep
+from leddaemon.service.surroundings import Surroundings
+from leddaemon.sources.base import Context, Reading
+from leddaemon.sources.logind import RESUMED, Suspend
+from leddaemon.sources.services import Services, start
 from leddaemon.system import runtime
 from leddaemon.system.marker import RunMarker
 from leddaemon.system.state import STATE_FILE, STATE_FORMAT, STATE_PACE
@@ -62,11 +66,28 @@ async def clean_up(options: Options) -> bool:
             name: led._replace(startup=Startup(), keep_at_start=False) for name, led in config.leds.items()
         }
         lights.park(ParkReason.STOP)  # before the LEDs are set up, so that the old light never returns
-        await lights.configure(config._replace(leds=restoring))
+        await _configure_for_clean_up(options, lights, config._replace(leds=restoring))
         if not await lights.stop():
             return False
     marker.remove()
     return True
+
+
+async def _configure_for_clean_up(options: Options, lights: Lights, config: Config) -> None:
+    """An LED that stays lit must stay as dim as its indicators and its light sensor had it."""
+    bus = None
+    if any(led.keep_on_stop and (led.ambient or config.indicators) for led in config.leds.values()):
+        with suppress(StartError):
+            bus = await connect(options.bus)
+    if bus is None:
+        await lights.configure(config)
+        return
+    surroundings = Surroundings(lights, Notifier(lights), Context(Services(bus)))
+    await surroundings.prepare(config)
+    with lights.held():
+        await lights.configure(config)
+        surroundings.apply(config)
+        surroundings.close()
 
 
 def _state_store(options: Options) -> Store[Remembered]:
@@ -99,10 +120,12 @@ class _Daemon:
         )
         self._lights = _lights(options, self._marker, self._state.load())
         self._notifier = Notifier(self._lights)
+        self._sources = Context(Services(server.bus))
+        self._surroundings = Surroundings(self._lights, self._notifier, self._sources)
         self._exports = Exports(self._lights, self._supervisor)
         self._reloads: set[asyncio.Task[None]] = set()
         self._reconfiguring = asyncio.Lock()
-        publish(server, self._lights, self._notifier, self._start_reload)
+        publish(server, self._lights, self._notifier, self._surroundings, self._start_reload)
         keep_status(self._lights, self._supervisor)
 
     async def run(self, config: Config) -> bool:
@@ -111,8 +134,10 @@ class _Daemon:
         for number in (signal.SIGTERM, signal.SIGINT):
             loop.add_signal_handler(number, lambda: None if stop.done() else stop.set_result(None))
         loop.add_signal_handler(signal.SIGHUP, self._start_reload)
-        await self._start(config)
-        sleep = loop.create_task(follow_sleep(bus, self._lights.sleep, self._lights.wake))
+        async with self._reconfiguring:  # a SIGHUP waits for the start
+            await self._start(config)
+        suspend = Suspend(prepare=self._lights.sleep)
+        sleep = start(suspend.follow(self._sources, self._hear_suspend), suspend.label)
         await asyncio.wait([stop, bus.lost], return_when=asyncio.FIRST_COMPLETED)
         if not stop.done():
             log.error("the bus has gone away; stopping")
@@ -122,11 +147,13 @@ class _Daemon:
 
     async def _start(self, config: Config) -> None:
         self._marker.note(config)
+        await self._surroundings.prepare(config)
         with self._lights.held():
             await self._lights.configure(config)
             pending = self._pending.load()
             if pending and pending.boot_id == runtime.boot_id():
                 self._notifier.restore(pending.last_id, pending.notifications)
+            self._surroundings.apply(config)  # after the restored notifications have taken their ids
         self._state.follow(self._lights.remembered)
         self._lights.resting_changed.listen(self._state.changed)
         self._lights.settings_changed.listen(self._state.changed)
@@ -147,6 +174,7 @@ class _Daemon:
         await self._reconfiguring.acquire()  # waits for a running reload; never released, so none can follow
         self._supervisor.stopping()
         self._exports.close()
+        self._surroundings.close()
         self._lights.park(ParkReason.STOP)  # first, or the resting light would flash when a notification ends
         self._notifier.stop()
         is_clean, *_ = await asyncio.gather(self._lights.stop(), self._state.close(), self._pending.close())
@@ -154,6 +182,10 @@ class _Daemon:
             self._marker.remove()
         self._server.objects.announce()
         await self._server.bus.close()
+
+    def _hear_suspend(self, reading: Reading) -> None:
+        if reading is RESUMED:
+            self._lights.wake()
 
     def _pending_now(self) -> runtime.Pending:
         stack = self._notifier.stack
@@ -170,7 +202,10 @@ class _Daemon:
             config = load_config(self._options.config)
             self._supervisor.reloading()
             try:
-                await self._lights.configure(config)
+                await self._surroundings.prepare(config)
+                with self._lights.held():
+                    await self._lights.configure(config)
+                    self._surroundings.apply(config)
                 self._marker.note(config)
             finally:
                 self._supervisor.ready()

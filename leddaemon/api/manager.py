@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 
 from leddaemon import __version__, values
+from leddaemon.api.indicators import list_indicators
 from leddaemon.api.led import led_interface
 from leddaemon.api.notifications import notifications_interface
 from leddaemon.bus.interface import Interface, Later, Method, Property
@@ -15,11 +16,14 @@ from leddaemon.light.notification import Caller
 from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
+from leddaemon.service.surroundings import Surroundings
 
 Reload = Callable[[], asyncio.Task[None]]
 
 
-def publish(server: Server, lights: Lights, notifier: Notifier, reload: Reload) -> None:
+def publish(
+    server: Server, lights: Lights, notifier: Notifier, surroundings: Surroundings, reload: Reload
+) -> None:
     objects = server.objects
     paths: dict[Led, str] = {}
 
@@ -33,14 +37,16 @@ def publish(server: Server, lights: Lights, notifier: Notifier, reload: Reload) 
         objects.changed(ROOT_PATH)
 
     objects.export(
-        ROOT_PATH, _manager_interface(lights, reload), notifications_interface(server, lights, notifier)
+        ROOT_PATH,
+        _manager_interface(lights, surroundings, reload),
+        notifications_interface(server, lights, notifier),
     )
     lights.reconfigured.listen(follow_configuration)
     lights.settings_changed.listen(lambda: objects.changed(ROOT_PATH))
     lights.led_changed.listen(lambda led: objects.changed(paths[led]) if led in paths else None)
 
 
-def _manager_interface(lights: Lights, reload: Reload) -> Interface:
+def _manager_interface(lights: Lights, surroundings: Surroundings, reload: Reload) -> Interface:
     def reload_for(caller: Caller) -> Later:
         # The daemon's own user could send SIGHUP anyway. A caller that has left has passed the bus policy.
         if caller.uid not in (0, os.getuid(), None):
@@ -67,5 +73,6 @@ def _manager_interface(lights: Lights, reload: Reload) -> Interface:
     methods = {
         "Reload": Method(reload_for, needs_caller=True),
         "GetLed": Method(get_led, {"name": "s"}, {"path": "o"}),
+        "ListIndicators": Method(lambda: [list_indicators(surroundings)], gives={"indicators": "aa{sv}"}),
     }
     return Interface(MANAGER, methods, properties)

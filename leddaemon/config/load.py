@@ -7,6 +7,7 @@ from typing import Any
 
 from leddaemon import values
 from leddaemon.chips.families import FAMILIES
+from leddaemon.config.ambient import parse_ambient
 from leddaemon.config.model import Config, LedSettings, Startup
 from leddaemon.config.patterns import read_patterns
 from leddaemon.errors import ConfigError, InvalidInputError
@@ -17,7 +18,7 @@ from leddaemon.tables.table import Findings, Table
 from leddaemon.text import as_identifier, quoted, suggestion
 
 DEFAULT_PATH = Path("/etc/leddaemon/config.toml")
-_SECTIONS = ("leds", "patterns")
+_SECTIONS = ("leds", "patterns", "indicators")
 _MAX_EXPORT_BYTES = 63  # uleds' LED_MAX_NAME_SIZE, less the NUL
 
 
@@ -52,9 +53,14 @@ def build_config(documents: Mapping[Path, dict[str, Any]], findings: Findings) -
             leds[table.name] = _read_led(table, parts[table.name], place, lamp, chips[place].may_show_color)
             table.refuse_unknown_keys()
     patterns = read_patterns(sections["patterns"], sections["leds"])
+    indicators = {}
+    if sections["indicators"]:
+        from leddaemon.config.indicators import read_indicators  # it brings in all the sources
+
+        indicators = read_indicators(sections["indicators"], patterns, sections["leds"])
     if findings.problems:
         raise ConfigError(list(dict.fromkeys(findings.problems)))
-    return Config({name: leds[name] for name in parts}, chips, patterns, documents)
+    return Config({name: leds[name] for name in parts}, chips, patterns, documents, indicators)
 
 
 def _drop_ins(folder: Path, findings: Findings) -> list[Path]:
@@ -73,7 +79,7 @@ def _merge(documents: Mapping[Path, dict[str, Any]], findings: Findings) -> dict
     for file, document in documents.items():
         for section, tables in document.items():
             if section not in sections or not isinstance(tables, dict):
-                remedy = "keys go under [leds.NAME] or [patterns.NAME]"
+                remedy = "keys go under [leds.NAME], [patterns.NAME] or [indicators.NAME]"
                 hint = remedy if section in sections else suggestion(section, _SECTIONS, remedy)
                 findings.report(file, quoted(section), f"not a section; {hint}")
                 continue
@@ -86,9 +92,17 @@ def _merge(documents: Mapping[Path, dict[str, Any]], findings: Findings) -> dict
                 except InvalidInputError as error:
                     findings.report(file, table.place, error)
                 else:
-                    table.update(entries, file)
+                    table.update(_with_when_spread(entries) if section == "indicators" else entries, file)
                     sections[section][name] = table
     return sections
+
+
+def _with_when_spread(entries: dict[str, Any]) -> dict[str, Any]:
+    """Each condition becomes a key of its own, such as "when.time", which a later file can override alone."""
+    if not isinstance(entries.get("when"), dict):
+        return entries
+    conditions = {f"when.{kind}": value for kind, value in entries["when"].items()}
+    return conditions | {key: value for key, value in entries.items() if key != "when"}
 
 
 def _read_led(table: Table, chip: str, place: str, lamp: int, may_show_color: bool) -> LedSettings:
@@ -111,6 +125,7 @@ def _read_led(table: Table, chip: str, place: str, lamp: int, may_show_color: bo
         export=export,
         keep_at_start=keep_at_start,
         min_brightness=table.get("min_brightness", fields.quantity(0, 100, "%"), 0.0),
+        ambient=table.get("ambient", parse_ambient, None),
     )
 
 

@@ -2,11 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.light.color import Color
 from leddaemon.light.pattern import Pattern
+
+if TYPE_CHECKING:
+    from leddaemon.config.indicators import Indicator
+
+Levels = tuple[tuple[float, float], ...]  # lux and percent, by rising lux
 
 
 class Startup(NamedTuple):
@@ -15,6 +20,12 @@ class Startup(NamedTuple):
     color: Color | None = None
     brightness: float | None = None
     on: bool | None = None
+
+
+class Ambient(NamedTuple):
+    sensor: str
+    levels: Levels
+    every_s: float
 
 
 class LedSettings(NamedTuple):
@@ -29,6 +40,7 @@ class LedSettings(NamedTuple):
     export: str | None
     keep_at_start: bool  # the light stays as it was found, until the resting state is changed
     min_brightness: float
+    ambient: Ambient | None
 
 
 class Config(NamedTuple):
@@ -36,3 +48,4 @@ class Config(NamedTuple):
     chips: Mapping[str, ChipSettings]
     patterns: Mapping[str, Pattern]
     documents: Mapping[Path, dict[str, Any]] = {}  # what it was built from
+    indicators: Mapping[str, "Indicator"] = {}

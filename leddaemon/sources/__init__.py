@@ -1,1 +1,1 @@
-"""What the daemon follows of the board around it."""
+"""What the daemon follows of the board around it. base.py has the protocol that all sources share."""

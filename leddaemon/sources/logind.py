@@ -5,81 +5,81 @@ import logging
 import os
 from collections.abc import Awaitable, Callable
 from functools import cache
+from typing import Any
 
-from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError
-from leddaemon.bus.names import DBUS, DBUS_ERROR
+from leddaemon.bus.connection import RemoteError
+from leddaemon.bus.names import DBUS_ERROR
+from leddaemon.sources.base import Context, Reading, Report, Source
+from leddaemon.sources.services import Owner
+from leddaemon.sources.signals import Signal
 
 log = logging.getLogger(__name__)
 
 _LOGIND = "org.freedesktop.login1"
-_MANAGER = f"{_LOGIND}.Manager"
-_MATCHES = (
-    f"type='signal',sender='{_LOGIND}',interface='{_MANAGER}',member='PrepareForSleep'",
-    f"type='signal',sender='{DBUS}',interface='{DBUS}',member='NameOwnerChanged',arg0='{_LOGIND}'",
-)
+_PATH = "/org/freedesktop/login1"
+MANAGER = f"{_LOGIND}.Manager"
+
+ASLEEP = Reading(True, "going to sleep")
+RESUMED = Reading(False, "resumed")
 
 
-async def follow_sleep(
-    bus: Connection, sleep: Callable[[], Awaitable[None]], wake: Callable[[], None]
-) -> None:
-    """Runs until cancelled. logind may start after the daemon, restart, or never be there."""
-    heard: asyncio.Queue[Message] = asyncio.Queue()
+class Suspend(Source):
+    """Reports ASLEEP and RESUMED. The suspend waits until `prepare` has returned."""
 
-    def hear(message: Message) -> None:
-        is_signal = message.message_type is MessageType.SIGNAL
-        # Anyone can address a signal to us, but only the matches bring in those without a destination.
-        if not is_signal or message.destination:
-            return
-        if message.member == "PrepareForSleep" or (message.member, message.body[:1]) == (
-            "NameOwnerChanged",
-            [_LOGIND],
-        ):
-            heard.put_nowait(message)
+    def __init__(self, prepare: Callable[[], Awaitable[None]]) -> None:
+        self._prepare = prepare
 
-    bus.listen(hear)
-    lock, is_asleep = None, False
-    try:
-        for match in _MATCHES:
-            await bus.ask_bus("AddMatch", "s", match)
-        while True:
-            previous, lock = lock, None if is_asleep else await _take_lock(bus)
-            if previous is not None:
-                os.close(previous)
-            message = await heard.get()
-            if message.member == "PrepareForSleep" and message.body == [True]:
-                is_asleep = True
-                await sleep()
-            elif message.member == "PrepareForSleep" or is_asleep:  # a new logind will not say "resumed"
-                is_asleep = False
-                wake()
-    except RemoteError as error:
-        log.debug("not following suspend: %s", error)
-    finally:
-        if lock is not None:
-            os.close(lock)
+    @property
+    def label(self) -> str:
+        return "suspend"
+
+    async def follow(self, context: Context, report: Report) -> None:
+        last = RESUMED
+
+        def relay(reading: Reading) -> None:
+            nonlocal last
+            if reading.value is None:
+                log.debug("%s", reading.text)
+                if last is RESUMED:
+                    return
+                reading = RESUMED  # logind has gone, and a new one will not say so
+            last = reading
+            report(reading)
+
+        await context.services.follow(_LOGIND, self._serve, relay)
+
+    async def _serve(self, owner: Owner) -> None:
+        heard: asyncio.Queue[list[Any]] = asyncio.Queue()
+        lock, is_asleep = None, False
+        with owner.listening(Signal(MANAGER, "PrepareForSleep", _PATH), heard.put_nowait):
+            try:
+                while True:
+                    if lock is None and not is_asleep:
+                        lock = await _take_lock(owner)
+                    is_asleep = await heard.get() == [True]
+                    owner.report(ASLEEP if is_asleep else RESUMED)
+                    if is_asleep:
+                        await self._prepare()
+                        _release(lock)
+                        lock = None
+            finally:
+                _release(lock)
 
 
-async def _take_lock(bus: Connection) -> int | None:
-    if not (await bus.ask_bus("NameHasOwner", "s", _LOGIND)).body[0]:  # a call would start it
-        log.debug("logind is not running")
-        return None
+async def _take_lock(owner: Owner) -> int | None:
     reason = "Setting the LEDs for sleep"
     try:
-        reply = await bus.request(
-            _LOGIND,
-            "/org/freedesktop/login1",
-            _MANAGER,
-            "Inhibit",
-            "ssss",
-            "sleep",
-            "leddaemon",
-            reason,
-            "delay",
+        return await owner.call_for_descriptor(
+            _PATH, MANAGER, "Inhibit", "sleep", "leddaemon", reason, "delay"
         )
     except RemoteError as error:
         _warn_once(error.name, str(error))
         return None
-    return reply.unix_fds[0]
+
+
+def _release(lock: int | None) -> None:
+    if lock is not None:
+        os.close(lock)
 
 
 @cache  # the lock is asked for again after every resume

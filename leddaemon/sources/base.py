@@ -1,0 +1,58 @@
+"""What a source is: one thing on the board, which reports a reading whenever it may have changed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from leddaemon.sources.services import Services
+    from leddaemon.sources.wall_clock import WallClock
+
+Scalar = bool | int | float | str
+
+
+class Reading(NamedTuple):
+    # None if the source is absent. A set holds words that are all true, as "discharging" and "low" can be.
+    value: Scalar | frozenset[str] | None
+    text: str  # the value for people, or why there is none
+
+
+Report = Callable[[Reading], None]
+
+
+def absent(reason: str) -> Reading:
+    return Reading(None, reason)
+
+
+NO_ANSWER_YET = absent("no answer yet")
+
+
+class Context:
+    """What all sources share."""
+
+    def __init__(self, services: "Services") -> None:
+        self.services = services
+
+    @cached_property
+    def wall_clock(self) -> "WallClock":
+        from leddaemon.sources.wall_clock import WallClock  # few boards need it
+
+        return WallClock()
+
+
+class Source(ABC):
+    """Making one does no I/O. Sources that compare equal are followed once."""
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """What it is, in the words of the configuration."""
+
+    @abstractmethod
+    async def follow(self, context: Context, report: Report) -> None:
+        """Runs until it is cancelled, and never blocks the loop."""
+
+    def describe(self, reading: Reading) -> str:
+        """What it sees now, given its last reading."""
+        return reading.text

@@ -1,0 +1,153 @@
+"""The state of the whole system, and of single units."""
+
+import asyncio
+import logging
+import re
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from leddaemon.bus.connection import RemoteError
+from leddaemon.bus.names import PROPERTIES
+from leddaemon.sources.base import Context, Reading, Report, Source
+from leddaemon.sources.properties import Properties, Values, get_property, unknown_value
+from leddaemon.sources.services import Owner, Serve, start
+from leddaemon.sources.signals import Signal
+
+log = logging.getLogger(__name__)
+
+SYSTEMD = "org.freedesktop.systemd1"
+MANAGER = f"{SYSTEMD}.Manager"
+_UNIT = f"{SYSTEMD}.Unit"
+_PATH = "/org/freedesktop/systemd1"
+
+SYSTEM_STATES = ("starting", "running", "degraded", "maintenance", "stopping")
+UNIT_STATES = (
+    "active",
+    "inactive",
+    "failed",
+    "activating",
+    "deactivating",
+    "reloading",
+    "refreshing",
+    "maintenance",
+)
+
+# SystemState is never announced. It depends on the end of the boot, on jobs, and on NFailedUnits.
+SYSTEM_STATE_SIGNALS = (
+    Signal(MANAGER, "StartupFinished", _PATH),
+    Signal(MANAGER, "JobNew", _PATH),
+    Signal(MANAGER, "JobRemoved", _PATH),
+    Signal(PROPERTIES, "PropertiesChanged", _PATH, MANAGER),
+)
+
+
+@dataclass(frozen=True)
+class SystemState(Source):
+    @property
+    def label(self) -> str:
+        return "system"
+
+    async def follow(self, context: Context, report: Report) -> None:
+        async def serve(owner: Owner) -> None:
+            await Properties(owner, _PATH, MANAGER, ["SystemState"], _system_state).follow(
+                SYSTEM_STATE_SIGNALS
+            )
+
+        await follow_systemd(context, serve, report)
+
+
+@dataclass(frozen=True)
+class UnitState(Source):
+    name: str
+
+    @property
+    def label(self) -> str:
+        return f"unit {self.name}"
+
+    async def follow(self, context: Context, report: Report) -> None:
+        await follow_systemd(context, self._serve, report)
+
+    async def _serve(self, owner: Owner) -> None:
+        name, exists = await self._look_up(owner)
+
+        def interpret(values: Values) -> Reading:
+            state = values["ActiveState"]
+            if state not in UNIT_STATES:
+                return unknown_value("ActiveState", state)
+            return Reading(state, "inactive, no such unit" if state == "inactive" and not exists else state)
+
+        properties = Properties(owner, _unit_path(name), _UNIT, ["ActiveState"], interpret)
+
+        async def read_if_loaded() -> Values:
+            # Reading an inactive unit loads it, and systemd unloads it again. Its signals about both
+            # would have us read it for ever. GetUnit loads nothing.
+            try:
+                await owner.call(_PATH, MANAGER, "GetUnit", name)
+            except RemoteError as error:
+                if error.name == f"{SYSTEMD}.NoSuchUnit":
+                    return {"ActiveState": "inactive"}
+                raise
+            return await properties.read()
+
+        # UnitNew and UnitRemoved. The state that a unit is loaded in is not announced.
+        await properties.follow([Signal(MANAGER, None, _PATH, name)], read_if_loaded)
+
+    async def _look_up(self, owner: Owner) -> tuple[str, bool]:
+        """The unit's main name, which its signals carry even if ours is an alias, and whether it exists."""
+        try:
+            name = await get_property(owner, _unit_path(self.name), _UNIT, "Id")
+            load_state = await get_property(owner, _unit_path(self.name), _UNIT, "LoadState")
+        except RemoteError:
+            return self.name, True
+        return name if is_unit_name(name) else self.name, load_state != "not-found"
+
+
+def is_unit_name(name: object) -> bool:
+    return isinstance(name, str) and bool(re.fullmatch(r"[-\w:.\\]+(@[-\w:.\\@]+)?\.[a-z]+", name, re.ASCII))
+
+
+async def follow_systemd(context: Context, serve: Serve, report: Report) -> None:
+    await context.services.follow(SYSTEMD, partial(_serve_between_reloads, serve), report)
+
+
+async def _serve_between_reloads(serve: Serve, owner: Owner) -> None:
+    """Starts afresh after each daemon-reload, which may change what a unit's name means."""
+    reloaded = asyncio.Event()
+
+    def hear_reloading(arguments: list[Any]) -> None:
+        # daemon-reexec begins with this signal too, and then systemd leaves the bus for a moment.
+        owner.is_restarting = arguments == [True]
+        if arguments == [False]:
+            reloaded.set()
+
+    with owner.listening(Signal(MANAGER, "Reloading", _PATH), hear_reloading):
+        while True:
+            reloaded.clear()
+            await _subscribe(owner)
+            serving = start(serve(owner), SYSTEMD)
+            try:
+                await reloaded.wait()
+            finally:
+                serving.cancel()
+
+
+async def _subscribe(owner: Owner) -> None:
+    """systemd sends no signal while it has no subscriber."""
+    try:
+        await owner.call(_PATH, MANAGER, "Subscribe")
+    except RemoteError as error:
+        if error.name != f"{SYSTEMD}.AlreadySubscribed" and owner.has_name:
+            log.warning("systemd refused to send its signals, so a change may go unnoticed: %s", error)
+
+
+def _system_state(values: Values) -> Reading:
+    state = values["SystemState"]
+    if state == "initializing":
+        state = "starting"
+    return Reading(state, state) if state in SYSTEM_STATES else unknown_value("SystemState", state)
+
+
+def _unit_path(name: str) -> str:
+    escaped = re.sub(r"^[0-9]|[^A-Za-z0-9]", lambda char: f"_{ord(char[0]):02x}", name)
+    return f"{_PATH}/unit/{escaped}"
