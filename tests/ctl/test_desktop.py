@@ -1,4 +1,4 @@
-"""`leddctl desktop` between the real notify-send and the real daemon, on two private buses."""
+"""`leddctl desktop` between the real notify-send and the real daemon, with servers of our own."""
 
 import os
 import signal
@@ -6,28 +6,21 @@ import signal
 import pytest
 
 from leddaemon.bus.connection import Variant
-from tests.ctl.notification_server import DISMISSED, EXPIRED, NotificationServer
-from tests.support.bus import ROOT, PrivateBus, until
+from tests.ctl.desktop_session import SECRET, Session, expect
+from tests.ctl.notification_server import (
+    DISMISSED,
+    EXPIRED,
+    GnomeServer,
+    NotificationServer,
+    PlasmaServer,
+)
+from tests.support.bus import ROOT, until
 from tests.support.daemon import RGB
 
-SECRET = "s3cret"
+LOW = ("--urgency", "low", "--expire-time", "0")  # without a time, its light would end after 30 s
 
 
-class Desktop:
-    def __init__(self, shell, session):
-        self.shell, self.session = shell, session
-        self.server = NotificationServer(session.address)
-
-    def start(self, *flags, **how):
-        self.process = self.shell.start("leddctl", "desktop", *flags, **how)
-        until(lambda: "watching" in self.process.err() or self.process.poll() is not None)
-        assert self.process.poll() is None, self.process.err()
-
-    def send(self, *flags):
-        done = self.shell.run("notify-send", "--print-id", *flags, f"{SECRET} summary", f"{SECRET} body")
-        assert done.returncode == 0, done.stderr
-        return int(done.stdout)
-
+class Desktop(Session):
     def send_hints(self, **hints):
         return self.server.call("Notify", "susssasa{sv}i", "app", 0, "", SECRET, SECRET, [], hints, -1)[0]
 
@@ -36,24 +29,21 @@ class Desktop:
 
 
 @pytest.fixture
-def desktop(shell, monkeypatch):
-    session = PrivateBus(session=True)
-    monkeypatch.setenv("DBUS_SESSION_BUS_ADDRESS", session.address)
-    desktop = Desktop(shell, session)
+def desktop(shell, monkeypatch, request):
+    desktop = Desktop(shell, monkeypatch)
+    desktop.server = getattr(request, "param", NotificationServer)(desktop.bus.address)
     yield desktop
     desktop.server.close()
-    session.close()
+    desktop.bus.close()
 
 
-def expect(daemon, *tags):
-    wanted = sorted(f"desktop:{tag}" for tag in tags)
-    until(lambda: sorted(one["tag"] for one in daemon.listed()) == wanted)
-    return {one["tag"].removeprefix("desktop:"): one for one in daemon.listed()}
+def with_server(kind):
+    return pytest.mark.parametrize("desktop", [kind], indirect=True)
 
 
 def test_unread_ones_show_until_dismissed(desktop, start_daemon):
     daemon = start_daemon(RGB, flags=["--log-level", "debug"])
-    desktop.start()
+    desktop.start_relay()
     first, second = desktop.send("--app-name", SECRET), desktop.send()
     critical = desktop.send("--urgency", "critical")
     shown = expect(daemon, "normal", "critical")
@@ -69,7 +59,7 @@ def test_unread_ones_show_until_dismissed(desktop, start_daemon):
     desktop.server.call("CloseNotification", "u", second)
     expect(daemon)
 
-    fleeting = [desktop.send("--urgency", "low"), desktop.send("--transient")]
+    fleeting = [desktop.send(*LOW), desktop.send("--transient")]
     expect(daemon, "low", "normal")
     for id in fleeting:
         desktop.close(id, EXPIRED)
@@ -80,17 +70,15 @@ def test_unread_ones_show_until_dismissed(desktop, start_daemon):
     desktop.send_hints(urgency=Variant("s", "high"), category=Variant("u", 7))
     expect(daemon, "normal", "critical")
 
-    desktop.process.terminate()
-    assert desktop.process.wait(30) == -signal.SIGTERM
+    desktop.relay.terminate()
+    assert desktop.relay.wait(30) == -signal.SIGTERM
     expect(daemon)
-    assert (
-        desktop.process.out() + desktop.process.err() == "leddctl: watching desktop notifications; rules: 0\n"
-    )
+    assert desktop.relay.out() + desktop.relay.err() == "leddctl: watching desktop notifications; rules: 0\n"
     assert SECRET not in daemon.log and not daemon.led()["On"]
 
 
 def test_it_outlives_the_daemon_and_respects_cancel(desktop, start_daemon):
-    desktop.start()
+    desktop.start_relay()
     desktop.send()
     daemon = start_daemon(RGB)
     expect(daemon, "normal")
@@ -100,7 +88,7 @@ def test_it_outlives_the_daemon_and_respects_cancel(desktop, start_daemon):
         expect(daemon, "normal")
 
     daemon.notifications.call("CancelAll")
-    desktop.send("--urgency", "low")
+    desktop.send(*LOW)
     expect(daemon, "low")
     desktop.close(desktop.send("--urgency", "critical"))
     desktop.close(desktop.send())  # the cancelled one counts as read, so none is left
@@ -109,20 +97,18 @@ def test_it_outlives_the_daemon_and_respects_cancel(desktop, start_daemon):
 
     desktop.server.close()  # the pop-ups go with their server, and so do their lights
     expect(daemon)
-    desktop.session.close()
-    assert desktop.process.wait(30) == 69 and "session bus has gone away" in desktop.process.err()
+    desktop.bus.close()
+    assert desktop.relay.wait(30) == 69 and "session bus has gone away" in desktop.relay.err()
 
 
 def test_rules(desktop, daemon):
-    rules = desktop.shell.folder / ".config/leddaemon/desktop.toml"
-    rules.parent.mkdir(parents=True)
-    rules.write_text(
+    desktop.write_rules(
         (ROOT / "examples/desktop.toml").read_text()
         + '[rules.steady]\napp = "steady"\npattern = "solid"\ncolor = "blue"\npriority = 255\n'
         + 'linger = "50ms"\n'
         + '[rules.keys]\napp = "keys"\nled = "keys"\n'
     )
-    desktop.start()
+    desktop.start_relay()
     desktop.send("--app-name", "SPOTIFY", "--urgency", "critical")
     desktop.send("--category", "email.arrived")
     desktop.send("--hint", "string:desktop-entry:org.telegram.desktop")
@@ -136,22 +122,124 @@ def test_rules(desktop, daemon):
 
     for _ in range(100):  # more than a user may have
         desktop.send_hints()
-    desktop.send("--urgency", "low")
+    desktop.send(*LOW)
     expect(daemon, "mail:normal", "chat:normal", "keys:normal", "normal", "low")
-    assert desktop.process.err().count("\n") == 1
+    assert desktop.relay.err().count("\n") == 1
 
 
 def test_a_rule_that_a_later_daemon_refuses_spoils_no_other(desktop, start_daemon):
     rules = desktop.shell.folder / "rules.toml"
     rules.write_text('[rules.typo]\nurgency = "low"\npattern = "blnk"\n')
-    desktop.start("--rules", rules)
+    desktop.start_relay("--rules", rules)
     daemon = start_daemon(RGB)
-    desktop.send("--urgency", "low")
+    desktop.send(*LOW)
     desktop.send()
     expect(daemon, "normal")
-    assert 'cannot show desktop:typo:low: unknown pattern "blnk"' in desktop.process.err()
+    assert 'cannot show desktop:typo:low: unknown pattern "blnk"' in desktop.relay.err()
 
 
 def test_no_session_bus(leddctl, daemon):
     outcome = leddctl("desktop")
     assert outcome.status == os.EX_UNAVAILABLE and "inside your desktop session" in outcome.err
+
+
+@with_server(GnomeServer)
+def test_on_gnome_the_shell_is_heard_behind_its_proxy(desktop, daemon):
+    desktop.start_relay("--led", "keys")
+    critical, _normal = desktop.send("--urgency", "critical"), desktop.send()
+    assert expect(daemon, "critical", "normal")["normal"]["led"] == "keys"
+    desktop.server.close_in_shell(critical)
+    expect(daemon, "normal")
+
+    desktop.server.restart_shell()
+    expect(daemon)
+    again = desktop.send("--urgency", "critical")
+    assert again == critical  # the same id, from another shell
+    expect(daemon, "critical")
+    desktop.server.close_in_shell(again)
+    expect(daemon)
+
+
+@with_server(PlasmaServer)
+def test_do_not_disturb_and_clear(desktop, start_daemon, leddctl, monkeypatch):
+    daemon = start_daemon(RGB)
+    desktop.server.inhibit(True)  # before the relay is there to hear it
+    desktop.start_relay()
+    held_back = desktop.send()
+    desktop.send("--urgency", "critical")
+    expect(daemon, "critical")
+    desktop.server.inhibit(False)
+    expect(daemon, "critical", "normal")
+    desktop.server.inhibit(True)
+    critical = expect(daemon, "critical")["critical"]
+
+    others = [daemon.notify("blink", tag=tag, timeout_ms=0) for tag in ("backup", "desktop:x:normal")]
+    assert leddctl("desktop", "--clear", "--json").json == {"cancelled": [critical["id"]]}
+    assert sorted(one["id"] for one in daemon.listed()) == others
+    daemon.notifications.call("CancelAll")
+    desktop.server.inhibit(False)
+    desktop.send("--replace-id", str(held_back))  # an update that says nothing new
+    desktop.send(*LOW)
+    expect(daemon, "low")
+
+    daemon.stop()
+    assert leddctl("desktop", "--clear") == (0, "", "")
+    daemon.start()
+    desktop.send("--replace-id", str(held_back), summary="news")
+    expect(daemon, "normal")
+
+    with monkeypatch.context() as over_ssh:
+        over_ssh.setenv("DBUS_SESSION_BUS_ADDRESS", f"unix:path={desktop.shell.folder}/no-bus")
+        assert leddctl("desktop", "--clear") == (0, "", "")
+    desktop.send("--urgency", "critical")
+    expect(daemon, "critical")
+
+
+def test_a_light_ends_though_the_server_reports_nothing(desktop, start_daemon):
+    daemon = start_daemon(RGB + '[patterns.brief]\nlike = "blink"\ntimeout_ms = 600000\n')
+    desktop.write_rules(
+        '[rules.short]\napp = "short"\nlinger = "50ms"\n'
+        '[rules.endless]\napp = "endless"\nlinger = "forever"\n'
+        '[rules.brief]\napp = "brief"\npattern = "brief"\n'
+    )
+    desktop.start_relay()
+    for app in ("plain", "endless", "brief"):
+        desktop.send("--app-name", app)
+    short = desktop.send("--app-name", "short", "--expire-time", "0")
+    lights = expect(daemon, "normal", "endless:normal", "brief:normal", "short:normal")
+    assert 1_700_000 < lights["normal"]["remaining_ms"] <= 1_830_001  # the daemon knows the end too
+    assert lights["brief:normal"]["remaining_ms"] <= 600_000  # a pattern's own timeout still holds
+    assert "remaining_ms" not in lights["endless:normal"]
+    desktop.send("--app-name", "short", "--replace-id", str(short), "--expire-time", "50")
+    expect(daemon, "normal", "endless:normal", "brief:normal")
+
+
+@pytest.mark.slow
+def test_an_update_carries_the_light_past_its_first_end(desktop, start_daemon):
+    daemon = start_daemon(RGB)
+    desktop.start_relay()
+    id = desktop.send("--urgency", "low", "--expire-time", "4000")
+    first = expect(daemon, "low")["low"]
+    desktop.send(*LOW, "--replace-id", str(id))
+    until(lambda: any(one["id"] != first["id"] for one in daemon.listed()))
+    assert expect(daemon, "low")["low"]["remaining_ms"] > 1_700_000
+
+
+@pytest.mark.slow
+def test_a_server_that_ignores_our_questions_still_gets_its_light(desktop, start_daemon):
+    daemon = start_daemon(RGB)
+    desktop.server.unanswered_members = {"Get"}
+    desktop.start_relay()
+    id = desktop.send()
+    expect(daemon, "normal")
+    desktop.close(id)
+    expect(daemon)
+
+
+def test_mistakes_in_the_flags(leddctl, daemon):
+    for flags, problem in {
+        ("--clear", "--check"): "--clear reads no rules",
+        ("--led", "key"): 'unknown LED "key"; did you mean "keys"?',
+    }.items():
+        outcome = leddctl("desktop", *flags)
+        assert outcome.status == 2 and problem in outcome.err

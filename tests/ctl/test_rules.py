@@ -26,8 +26,55 @@ def test_the_first_matching_rule_lies_over_the_defaults():
     assert (look.pattern, timeout_s, linger_s) == ("message", 7200, 1800)
     expected = {"led": "power", "priority": 60, "color": "#00ff00", "period_ms": 1500}
     assert dict(look.options) == expected | {"tag": "desktop:chat:normal"}
-    assert judge(rules, traits("Signal", "email", "critical")).linger_s == inf
+    assert judge(rules, traits("Signal", "email", "critical")).linger_s == 7200
     assert judge(rules, traits("Signal Generator", "emailer")) == judge([], traits())
+
+
+def test_every_light_of_the_example_has_an_end():
+    for rule in load_rules(EXAMPLE, None):
+        assert inf not in rule.effects.values(), rule.name
+
+
+def rules_of(tmp_path, text):
+    (tmp_path / "rules.toml").write_text(text)
+    return load_rules(tmp_path / "rules.toml", None)
+
+
+@pytest.mark.parametrize(
+    "hints",
+    [
+        {"x-canonical-private-synchronous": "volume"},
+        {"x-canonical-private-synchronous": ""},
+        {"private-synchronous": "volume"},
+        {"synchronous": "brightness"},
+        {"value": 0},
+        {"x-dunst-stack-tag": "volume", "value": 40},
+    ],
+)
+def test_a_volume_popup_gets_a_light_only_if_critical_or_asked_for(tmp_path, hints):
+    rules = rules_of(
+        tmp_path,
+        '[rules.mixer]\napp = "mixer"\n[rules.copy]\ncategory = "transfer"\nlinger = "5s"\n'
+        '[rules.all]\nlinger = "forever"\n',
+    )
+    assert judge([], traits(**hints)) is None
+    assert judge(rules, traits(**hints)) is None
+    assert judge(rules, traits(urgency="critical", **hints)).linger_s == 0
+    assert judge(rules, traits("mixer", **hints)).linger_s == 0
+    assert judge(rules, traits(category="transfer", **hints)).linger_s == 5
+
+
+def test_a_rule_s_led_wins_over_the_flags(tmp_path):
+    rules = rules_of(tmp_path, '[rules.a]\napp = "a"\nled = "keys"\n')
+
+    def where(app, *flags):
+        options = dict(judge(rules, traits(app), flags).look.options)
+        return options.get("led"), options.get("leds")
+
+    assert where("a", "p*") == ("keys", None)
+    assert where("b") == (None, None)
+    assert where("b", "p*") == (None, ("p*",))
+    assert where("b", "power", "act") == (None, ("power", "act"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
