@@ -1,17 +1,22 @@
 """The common part of drivers whose one lamp is simply set to a level, and so fades in software."""
 
 from abc import abstractmethod
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial
-from math import inf
+from math import ceil, inf
 
 from leddaemon.chips.driver import Driver, Plan
 from leddaemon.light.color import DARK, Light
-from leddaemon.light.cue import Cue
-from leddaemon.light.glide import Glide, next_change
+from leddaemon.light.cue import Cue, Layer
+from leddaemon.light.glide import TICK_S, Glide
+from leddaemon.light.lightness import lightness_of
+from leddaemon.ports.base import Job
 
-Levels = tuple[int, ...]
-PWM_LEVELS = 1000
+Levels = tuple[int, ...]  # one for each emitter; 0 is dark
+
+# A fade is written when it has moved this far, in CIE L*. Rounding and a late wake-up leave that under 3.
+_VISIBLE_LIGHTNESS = 1.8
 
 
 def nearest_level(share: float, top: int) -> int:
@@ -20,9 +25,15 @@ def nearest_level(share: float, top: int) -> int:
 
 
 class LevelDriver(Driver):
-    def __init__(self) -> None:
+    def __init__(self, others_can_write: bool) -> None:
+        """Other programs can write to a PWM or a kernel LED, but not to a GPIO that we hold."""
+        self._others_can_write = others_can_write
         self._cue, self._glide = Cue(), Glide()
         self._written: Levels | None = None  # None: not known
+        self._must_repeat = False
+        self._has_written = False
+        self._has_looked = False
+        self._found: Levels | None = None
 
     @abstractmethod
     def _levels_for(self, light: Light) -> Levels: ...
@@ -31,20 +42,29 @@ class LevelDriver(Driver):
     def _light_of(self, levels: Levels) -> Light: ...
 
     @abstractmethod
+    def _read(self) -> Levels | None:
+        """Blocks, and changes nothing. None if the lamp cannot be read."""
+
+    @abstractmethod
     def _write(self, levels: Levels, before: Levels | None) -> None:
-        """Blocks."""
+        """Blocks. Without `before`, nothing may be assumed of the lamp."""
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         (cue,) = cues
+        # Under a notification may lie a light that has to be put back.
+        if cue.layer is not Layer.RESTING and not self._has_looked and not self._has_written:
+            return Plan(self._look, -inf, shown=False, exact=False)
+        if cue.layer is Layer.AS_FOUND:
+            self._cue, self._glide = cue, Glide(target=self.found(0) or cue.light)
+            return Plan(self._job_to_put_back(), inf)
         if cue != self._cue:
             self._cue, self._glide = cue, Glide.toward(cue, self._glide.at(now), now)
-        glide = self._glide
-        levels = self._levels_for(glide.at(now))
-        job = partial(self._write, levels, self._written) if levels != self._written else None
-        self._written = levels
-        if now >= glide.end:
-            return Plan(job, inf)
-        return Plan(job, next_change(now, [glide], lambda then: self._levels_for(glide.at(then)) != levels))
+        levels = self._levels_for(self._glide.at(now))
+        if now >= self._glide.end:
+            return Plan(self._job_to_write(levels), inf)
+        if self._written is not None and not self._look_different(levels, self._written):
+            levels = self._written
+        return Plan(self._job_to_write(levels), self._next_visible_change(levels, now))
 
     def finished(self, now: float, failed: bool) -> None:
         if failed:
@@ -53,8 +73,46 @@ class LevelDriver(Driver):
     def resync(self) -> None:
         self._written = None
 
+    def note_request(self) -> None:
+        if self._others_can_write:
+            self._must_repeat = True
+
+    def found(self, lamp: int) -> Light | None:
+        return None if self._found is None else self._light_of(self._found)
+
     def rounded(self, lamp: int, light: Light) -> Light:
         return self._light_of(self._levels_for(light))
 
     def light(self, lamp: int, now: float) -> Light:
-        return self._light_of(self._written) if self._written else DARK
+        if self._written is not None:
+            return self._light_of(self._written)
+        is_as_found = self._cue.layer is Layer.AS_FOUND
+        return self._glide.target if is_as_found else DARK
+
+    def _look(self) -> None:
+        self._found = self._read()
+        self._has_looked = True
+
+    def _job_to_put_back(self) -> Job | None:
+        if not self._has_written:
+            return None
+        return self._job_to_write(self._levels_for(self._cue.light) if self._found is None else self._found)
+
+    def _job_to_write(self, levels: Levels) -> Job | None:
+        before = None if self._must_repeat else self._written
+        self._written, self._must_repeat, self._has_written = levels, False, True
+        return partial(self._write, levels, before) if levels != before else None
+
+    def _look_different(self, first: Levels, second: Levels) -> bool:
+        pairs = zip(self._light_of(first), self._light_of(second), strict=True)
+        return any(abs(lightness_of(a) - lightness_of(b)) >= _VISIBLE_LIGHTNESS for a, b in pairs)
+
+    def _next_visible_change(self, shown: Levels, now: float) -> float:
+        """Found to the millisecond, by bisection. It is a tick away at least, unless the fade ends sooner."""
+        glide, earliest = self._glide, now + TICK_S
+
+        def is_visible(wait_ms: int) -> bool:
+            return self._look_different(self._levels_for(glide.at(earliest + wait_ms / 1000)), shown)
+
+        wait_ms = bisect_left(range(ceil((glide.end - earliest) * 1000)), True, key=is_visible)
+        return min(earliest + wait_ms / 1000, glide.end)

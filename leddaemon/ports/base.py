@@ -11,11 +11,12 @@ Job = Callable[[], None]
 
 
 class PwmChannel(NamedTuple):
-    chip: int
+    chip: int | str  # its number, or the name of its device
     channel: int
 
     def __str__(self) -> str:
-        return f"pwmchip{self.chip}:{self.channel}"
+        chip = f"pwmchip{self.chip}" if isinstance(self.chip, int) else self.chip
+        return f"{chip}:{self.channel}"
 
 
 class Port(Protocol):
@@ -31,10 +32,18 @@ class GpioPort(Port, Protocol):
     def set(self, high: bool) -> None:
         """The first call requests the line at this level, so that it never shows another."""
 
+    def read(self) -> bool | None:
+        """The level at which it is driven, without changing it. None for an input."""
+
 
 class PwmPort(Port, Protocol):
-    def set(self, duty: float) -> None:
-        """The share of each period that the pin is high. The signal runs on when the port is closed."""
+    stops_high: bool  # the pin's level when the kernel stops the signal, as in suspend; known after `run`
+
+    def run(self, duty: float, hz: float) -> None:
+        """`duty` is the share of each period that the pin is high. It runs on when the port is closed."""
+
+    def read(self) -> float:
+        """The duty, without changing it."""
 
 
 class KernelLedInfo(NamedTuple):
@@ -42,12 +51,36 @@ class KernelLedInfo(NamedTuple):
     colors: tuple[str, ...]  # its multi_index; empty for a plain LED
 
 
+class KernelLedLight(NamedTuple):
+    levels: tuple[int, ...]  # under a trigger, those of its lit moments
+    has_trigger: bool
+
+
+class Trigger(NamedTuple):
+    name: str
+    settings: tuple[tuple[str, str], ...] = ()  # files and their texts, in the order of writing
+
+    def __str__(self) -> str:
+        return " ".join([self.name, *(f"{file}={text}" for file, text in self.settings)])
+
+
 class KernelLedPort(Port, Protocol):
+    """The first write takes the LED from its trigger. Closing gives that back, unless ours is running."""
+
     def open(self) -> KernelLedInfo:
-        """Take the LED from its trigger. Closing gives it back."""
+        """Changes nothing."""
+
+    def read(self) -> KernelLedLight:
+        """The light that `put_back` would leave."""
 
     def set(self, levels: Sequence[int]) -> None:
         """One level for each of its colours, or a single one."""
+
+    def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
+        """At these levels, if that trigger can be dimmed."""
+
+    def put_back(self) -> None:
+        """Undo all writes: the light, the trigger and its settings."""
 
 
 class Worker(Protocol):
@@ -64,6 +97,7 @@ class Ports(Protocol):
 
     def gpio(self, line: str) -> GpioPort: ...
 
-    def pwm(self, channel: PwmChannel, hz: float) -> PwmPort: ...
+    def pwm(self, channel: PwmChannel, should_stop_high: bool) -> PwmPort:
+        """The port sets the polarity that stops at that level, if the controller has it."""
 
     def kernel_led(self, name: str) -> KernelLedPort: ...

@@ -18,6 +18,7 @@ _gpiod: Any = gpiod  # its two generations share no types
 
 class _Held(NamedTuple):
     set: Callable[[bool], None]
+    get: Callable[[], bool]
     release: Callable[[], None]
 
 
@@ -32,12 +33,22 @@ class _ChipV2:
     def holder(self, offset: int) -> str | None:
         return self._chip.get_line_info(offset).consumer  # type: ignore[no-any-return]
 
-    def request(self, offset: int, high: bool) -> _Held:
+    def is_output(self, offset: int) -> bool:
+        return bool(self._chip.get_line_info(offset).direction == _gpiod.line.Direction.OUTPUT)
+
+    def request(self, offset: int, high: bool | None) -> _Held:
         levels = (_gpiod.line.Value.INACTIVE, _gpiod.line.Value.ACTIVE)
-        settings = _gpiod.LineSettings(direction=_gpiod.line.Direction.OUTPUT, output_value=levels[high])
+        if high is None:
+            settings = _gpiod.LineSettings(direction=_gpiod.line.Direction.AS_IS)
+        else:
+            settings = _gpiod.LineSettings(direction=_gpiod.line.Direction.OUTPUT, output_value=levels[high])
         request = self._chip.request_lines({offset: settings}, consumer=CONSUMER)
         self.close()
-        return _Held(lambda level: request.set_value(offset, levels[level]), request.release)
+        return _Held(
+            set=lambda level: request.set_value(offset, levels[level]),
+            get=lambda: request.get_value(offset) == levels[True],
+            release=request.release,
+        )
 
 
 class _ChipV1:
@@ -51,10 +62,20 @@ class _ChipV1:
     def holder(self, offset: int) -> str | None:
         return self._chip.get_line(offset).consumer()  # type: ignore[no-any-return]
 
-    def request(self, offset: int, high: bool) -> _Held:
+    def is_output(self, offset: int) -> bool:
+        return bool(self._chip.get_line(offset).direction() == _gpiod.Line.DIRECTION_OUTPUT)
+
+    def request(self, offset: int, high: bool | None) -> _Held:
         line = self._chip.get_line(offset)
-        line.request(consumer=CONSUMER, type=_gpiod.LINE_REQ_DIR_OUT, default_vals=[int(high)])
-        return _Held(lambda level: line.set_value(int(level)), self.close)  # a line lives in its chip
+        if high is None:
+            line.request(consumer=CONSUMER, type=_gpiod.LINE_REQ_DIR_AS_IS)
+        else:
+            line.request(consumer=CONSUMER, type=_gpiod.LINE_REQ_DIR_OUT, default_vals=[int(high)])
+        return _Held(
+            set=lambda level: line.set_value(int(level)),
+            get=lambda: bool(line.get_value()),
+            release=self.close,  # a line lives in its chip
+        )
 
 
 _Chip = _ChipV2 if hasattr(gpiod, "request_lines") else _ChipV1
@@ -75,13 +96,28 @@ class GpioLine:
             self.close()
             raise self._fault(error) from error
 
+    def read(self) -> bool | None:
+        """An output stays held from here on, as releasing a line may change it."""
+        try:
+            if not self._held:
+                path, offset = self._locate()
+                with closing(_Chip(path)) as chip:
+                    if not chip.is_output(offset):
+                        return None
+                self._held = self._request(None)
+            return self._held.get()
+        except OSError as error:
+            self.close()
+            raise self._fault(error) from error
+
     def close(self) -> None:
         held, self._held = self._held, None
         if held:
             with suppress(OSError):
                 held.release()
 
-    def _request(self, high: bool) -> _Held:
+    def _request(self, high: bool | None) -> _Held:
+        """None leaves the line as it is."""
         path, offset = self._locate()
         chip = _Chip(path)
         try:

@@ -10,6 +10,7 @@ from leddaemon.ports.worker import ThreadWorker
 class LinuxPorts:
     def __init__(self, runtime_dir: Path | None) -> None:
         self._runtime_dir = runtime_dir
+        self._open_leds: dict[str, KernelLed] = {}
 
     def worker(self) -> Worker:
         return ThreadWorker()
@@ -24,10 +25,10 @@ class LinuxPorts:
 
         return GpioLine(line)
 
-    def pwm(self, channel: PwmChannel, hz: float) -> PwmPort:
+    def pwm(self, channel: PwmChannel, should_stop_high: bool) -> PwmPort:
         from leddaemon.ports.pwm import PwmOutput
 
-        return PwmOutput(channel, hz)
+        return PwmOutput(channel, should_stop_high)
 
     def kernel_led(self, name: str) -> KernelLedPort:
-        return KernelLed(name, self._runtime_dir)
+        return KernelLed(name, self._runtime_dir, self._open_leds)

@@ -1,12 +1,17 @@
 """One channel of the kernel's PWM class."""
 
 import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from periphery import PWM
 
 from leddaemon.errors import HardwareError
 from leddaemon.ports.base import PwmChannel
+from leddaemon.text import printable
+
+CHIPS = Path("/sys/class/pwm")
 
 
 class _StaysExported(PWM):
@@ -15,46 +20,85 @@ class _StaysExported(PWM):
 
 
 class PwmOutput:
-    def __init__(self, channel: PwmChannel, hz: float) -> None:
+    def __init__(self, channel: PwmChannel, should_stop_high: bool) -> None:
+        self.stops_high = False  # true with an inverted polarity: a stopped PWM rests at its inactive level
         self._channel = channel
-        self._hz = hz
-        self._period_ns = round(1e9 / hz)
+        self._should_stop_high = should_stop_high
+        self._may_change_polarity = True
+        self._chip_number = 0
+        self._hz = 0.0
         self._pwm: PWM | None = None
-        self._inverted = False
 
-    def set(self, duty: float) -> None:
-        try:
-            if self._pwm:
+    def run(self, duty: float, hz: float) -> None:
+        with self._explained():
+            if self._pwm and hz == self._hz:
                 self._pwm.duty_cycle_ns = self._duty_ns(duty)
             else:
+                self._hz = hz
                 self._pwm = self._start(duty)
-        except (OSError, LookupError) as error:
-            self.close()
-            raise HardwareError(self._explain(error)) from error
+
+    def read(self) -> float:
+        with self._explained():
+            pwm = self._export()
+            active: float = pwm.duty_cycle_ns / pwm.period_ns if pwm.enabled and pwm.period_ns else 0.0
+            return 1 - active if self.stops_high else active
 
     def close(self) -> None:
         self._pwm = None
 
-    def _duty_ns(self, duty: float) -> int:
-        return round(self._period_ns * (1 - duty if self._inverted else duty))
+    @property
+    def _period_ns(self) -> int:
+        return round(1e9 / self._hz)
 
-    def _start(self, duty: float) -> PWM:
-        pwm = _StaysExported(*self._channel)
-        self._inverted = pwm.polarity == "inversed"  # some controllers have no other
-        if pwm.duty_cycle_ns > self._period_ns:  # the kernel refuses a period shorter than the duty
-            pwm.duty_cycle_ns = self._duty_ns(duty)
-        pwm.period_ns = self._period_ns
-        pwm.duty_cycle_ns = self._duty_ns(duty)
-        pwm.enable()
+    def _duty_ns(self, duty: float) -> int:
+        return round(self._period_ns * (1 - duty if self.stops_high else duty))
+
+    def _export(self) -> PWM:
+        self._chip_number = _number_of(self._channel)
+        pwm = _StaysExported(self._chip_number, self._channel.channel)
+        self.stops_high = pwm.polarity == "inversed"
         return pwm
 
+    def _start(self, duty: float) -> PWM:
+        pwm = self._export()
+        if pwm.duty_cycle_ns > self._period_ns:  # the kernel refuses a period shorter than the duty
+            pwm.duty_cycle_ns = self._duty_ns(duty)
+        pwm.period_ns = self._period_ns  # and it refuses everything while the period is 0
+        if self.stops_high != self._should_stop_high and self._may_change_polarity:
+            try:
+                self._run_with_polarity(pwm, duty, self._should_stop_high)
+                return pwm
+            except OSError:  # some controllers refuse at once, and some only when they are enabled
+                self._run_with_polarity(pwm, duty, not self._should_stop_high)
+                self._may_change_polarity = False
+                return pwm
+        self._run_with_polarity(pwm, duty, self.stops_high)
+        return pwm
+
+    def _run_with_polarity(self, pwm: PWM, duty: float, is_inverted: bool) -> None:
+        if is_inverted != self.stops_high:
+            pwm.polarity = "inversed" if is_inverted else "normal"
+            self.stops_high = is_inverted
+        pwm.duty_cycle_ns = self._duty_ns(duty)
+        pwm.enable()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, LookupError) as error:
+            self.close()
+            raise HardwareError(self._explain(error)) from error
+
     def _is_exported(self) -> bool:
-        return Path(f"/sys/class/pwm/pwmchip{self._channel.chip}/pwm{self._channel.channel}").exists()
+        return (CHIPS / f"pwmchip{self._chip_number}" / f"pwm{self._channel.channel}").exists()
 
     def _explain(self, error: Exception) -> str:
         code = error.errno if isinstance(error, OSError) else errno.ENOENT
         if code in (errno.ENOENT, errno.ENODEV):
-            return f"there is no PWM {self._channel}; enable it in the device tree, and see /sys/class/pwm"
+            known = ", ".join(f"pwmchip{number} is {device}" for number, device in _devices().items())
+            hint = f" ({printable(known)})" if known else ""
+            return f"there is no PWM {self._channel}; enable it in the device tree, and see {CHIPS}{hint}"
         if code in (errno.EACCES, errno.EPERM, errno.EROFS):
             return f"no permission for PWM {self._channel}; install the udev rules"
         if code == errno.EBUSY and self._is_exported():
@@ -64,3 +108,21 @@ class PwmOutput:
         if code in (errno.EINVAL, errno.ERANGE):
             return f"PWM {self._channel} cannot run at {self._hz:g} Hz; set pwm_hz to what it supports"
         return f"cannot set PWM {self._channel}: {error}; see the kernel's log"
+
+
+def _devices() -> dict[int, str]:
+    """The name of each PWM chip's device, by the chip's number."""
+    folders = sorted(CHIPS.glob("pwmchip*"))
+    return {int(each.name.removeprefix("pwmchip")): (each / "device").resolve().name for each in folders}
+
+
+def _number_of(channel: PwmChannel) -> int:
+    if isinstance(channel.chip, int):
+        return channel.chip
+    numbers = [number for number, device in _devices().items() if device == channel.chip]
+    if len(numbers) > 1:
+        places = " or ".join(f'"{PwmChannel(number, channel.channel)}"' for number in numbers)
+        raise HardwareError(f"the device {channel.chip} has several PWM chips; use {places}")
+    if not numbers:
+        raise LookupError(channel.chip)
+    return numbers[0]

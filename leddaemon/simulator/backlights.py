@@ -3,16 +3,19 @@
 
 class Ncp5008Model:
     def __init__(self, rref_ohm: float, is_local: bool) -> None:
+        self.rref_ohm = rref_ohm
+        self.pwm_hz = 0.0  # of a PWM on CS
         self.photo_ua = 0.0  # the NCP5009's ambient light sensor
         self.level = 0
         self.misuse: list[str] = []
-        self._reference_ua = 1.24e6 / rref_ohm
         self._is_local = is_local
         self._cs = 1.0  # it has a pull-up
         self._clock = 0.0
         self._pulses = 0
 
     def set_cs(self, level: float) -> None:
+        if self.pwm_hz and 0 < (low_ns := round((1 - level) * 1e9 / self.pwm_hz)) < 250:
+            self.misuse.append(f"CS is low for {low_ns} ns")
         if level < self._cs:
             self._pulses = 0
         elif level > self._cs and not self._is_local:
@@ -29,13 +32,15 @@ class Ncp5008Model:
     def currents_ma(self) -> list[float]:
         """The inductor's peak, times the share of the time that the converter runs."""
         level, running = (7, 1 - self._cs) if self._is_local else (self.level, float(self.level > 0))
-        return [max(self._reference_ua - self.photo_ua, 0) * 746 * (level + 0.5) / 1000 * running]
+        reference_ua = 1.24e6 / self.rref_ohm
+        return [max(reference_ua - self.photo_ua, 0) * 746 * (level + 0.5) / 1000 * running]
 
 
 class Ncp9003Model:
     def __init__(self, rsense_ohm: float, enable_is_tied_high: bool) -> None:
         self.is_latched_off = False  # set it to simulate an over-voltage
-        self._rsense_ohm = rsense_ohm
+        self.rsense_ohm = rsense_ohm
+        self.dark_duty = 0.95  # of the board's filter on FB
         self._enable = float(enable_is_tied_high)  # otherwise its pull-down holds it low
         self._chopping = 1.0
         self._feedback = 0.0
@@ -53,4 +58,4 @@ class Ncp9003Model:
 
     def currents_ma(self) -> list[float]:
         running = 0 if self.is_latched_off else self._enable * self._chopping
-        return [200 / self._rsense_ohm * running * max(1 - self._feedback / 0.95, 0)]
+        return [200 / self.rsense_ohm * running * max(1 - self._feedback / self.dark_duty, 0)]

@@ -1,54 +1,28 @@
 """A board that wires a model to each configured chip, and offers it as ports."""
 
 import logging
-from collections.abc import Callable, Sequence
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
 
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.ncp5008 import Ncp5008Settings
 from leddaemon.chips.ncp5623.settings import Ncp5623Settings
 from leddaemon.chips.ncp9003 import Ncp9003Settings
+from leddaemon.chips.plain import GpioSettings, PwmSettings
+from leddaemon.chips.wiring import Wiring
 from leddaemon.errors import HardwareError
-from leddaemon.ports.base import KernelLedInfo, PwmChannel, Worker
+from leddaemon.ports.base import PwmChannel, Worker
 from leddaemon.ports.worker import ThreadWorker
 from leddaemon.simulator.backlights import Ncp5008Model, Ncp9003Model
+from leddaemon.simulator.leds import KernelLedModel, PlainLedModel
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
+from leddaemon.simulator.wires import GpioWire, I2cWire, PwmWire, Wire
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
-
-
-class Wire(Generic[T]):
-    """Any kind of port: it passes each write on to a model."""
-
-    def __init__(self, name: str, board: "Board", receive: Callable[[T], None]) -> None:
-        self.name = name
-        self.receive = receive
-        self.last: T | None = None
-        self.is_held = False
-        self._board = board
-
-    def set(self, value: T) -> None:
-        self._board.carry(self, value)
-
-    send = set
-
-    def close(self) -> None:
-        self.is_held = False
-
-
-class KernelLedModel(Wire[Sequence[int]]):
-    """The name decides what it is: one with "multicolor" or "rgb" in it has three colours."""
-
-    def __init__(self, name: str, board: "Board") -> None:
-        super().__init__(name, board, lambda _levels: None)
-        is_multicolor = "multicolor" in name or "rgb" in name
-        self.info = KernelLedInfo(255, ("red", "green", "blue") if is_multicolor else ())
-
-    def open(self) -> KernelLedInfo:
-        self.is_held = True
-        return self.info
+W = TypeVar("W", bound=Wire[Any])
 
 
 class Board:
@@ -58,25 +32,28 @@ class Board:
         self.unplugged: set[str] = set()
         self._clock = clock
         self._unknowns = unknowns or Unknowns()
+        self._by_wiring: dict[tuple[object, ...], Any] = {}
 
     def wire_up(self, chip: ChipSettings) -> "Board":
+        """A chip that is wired up again, as in a reload, keeps its state."""
         if isinstance(chip, Ncp5623Settings):
             self._add_ncp5623(chip)
         elif isinstance(chip, Ncp5008Settings):
-            backlight = Ncp5008Model(chip.rref_ohm, is_local=not chip.clock)
-            self._connect(chip.cs or chip.pwm, backlight, backlight.set_cs)
-            self._connect(chip.clock, backlight, backlight.set_clock)
+            self._add_ncp5008(chip)
         elif isinstance(chip, Ncp9003Settings):
-            boost = Ncp9003Model(chip.rsense_ohm, enable_is_tied_high=not chip.enable)
-            self._connect(chip.enable, boost, boost.set_enable)
-            self._connect(
-                chip.pwm, boost, boost.set_feedback_pwm if chip.pwm_into_fb else boost.set_enable_pwm
-            )
+            self._add_ncp9003(chip)
+        elif isinstance(chip, GpioSettings):
+            self._add_plain_led(GpioWire, chip.lines, chip.active_low)
+        elif isinstance(chip, PwmSettings):
+            self._add_plain_led(PwmWire, chip.channels, chip.active_low)
         return self
 
-    def carry(self, wire: Wire[T], value: T) -> None:
+    def require(self, wire: Wire[Any]) -> None:
         if wire.name in self.unplugged:
             raise HardwareError(f"{wire.name} does not answer; plug it in")
+
+    def carry(self, wire: Wire[T], value: T) -> None:
+        self.require(wire)
         wire.last, wire.is_held = value, True
         wire.receive(value)
         log.debug("wire %s: %s", wire.name, _spelled(value))
@@ -84,19 +61,19 @@ class Board:
     def worker(self) -> Worker:
         return ThreadWorker()
 
-    def i2c(self, bus: str, address: int) -> Wire[int]:
-        return self.wires[f"{bus} {address:#04x}"]
+    def i2c(self, bus: str, address: int) -> I2cWire:
+        return self._wire(I2cWire, f"{bus} {address:#04x}")
 
-    def gpio(self, line: str) -> Wire[bool]:
-        return self.wires[line]
+    def gpio(self, line: str) -> GpioWire:
+        return self._wire(GpioWire, line)
 
-    def pwm(self, channel: PwmChannel, hz: float) -> Wire[float]:
-        return self.wires[str(channel)]
+    def pwm(self, channel: PwmChannel, should_stop_high: bool) -> PwmWire:
+        wire = self._wire(PwmWire, str(channel))
+        wire.should_stop_high = should_stop_high
+        return wire
 
     def kernel_led(self, name: str) -> KernelLedModel:
-        wire = self.wires.setdefault(name, KernelLedModel(name, self))
-        assert isinstance(wire, KernelLedModel)
-        return wire
+        return self._wire(KernelLedModel, name)
 
     def _add_ncp5623(self, chip: Ncp5623Settings) -> None:
         name = f"{chip.bus} {chip.address:#04x}"
@@ -108,14 +85,50 @@ class Board:
                 raise HardwareError(f"{name} has no power; raise {chip.enable}")
             model.receive(byte)
 
-        self._connect(name, model, receive)
-        self._connect(chip.enable, model, lambda high: None if high else model.brown_out())
+        self._connect(I2cWire, name, model, receive)
+        self._connect(GpioWire, chip.enable, model, lambda high: None if high else model.brown_out())
 
-    def _connect(self, place: object, model: object, receive: Callable[[Any], None]) -> None:
+    def _add_ncp5008(self, chip: Ncp5008Settings) -> None:
+        fresh = Ncp5008Model(chip.rref_ohm, is_local=not chip.clock)
+        model = self._kept(fresh, chip.cs, chip.clock, chip.pwm)
+        model.rref_ohm, model.pwm_hz = chip.rref_ohm, chip.pwm_hz if chip.pwm else 0.0
+        self._connect(GpioWire, chip.cs, model, model.set_cs)
+        self._connect(PwmWire, chip.pwm, model, model.set_cs)
+        self._connect(GpioWire, chip.clock, model, model.set_clock)
+
+    def _add_ncp9003(self, chip: Ncp9003Settings) -> None:
+        fresh = Ncp9003Model(chip.rsense_ohm, enable_is_tied_high=not chip.enable)
+        model = self._kept(fresh, chip.enable, chip.pwm, chip.pwm_into_fb)
+        model.rsense_ohm, model.dark_duty = chip.rsense_ohm, chip.dark_duty
+        self._connect(GpioWire, chip.enable, model, model.set_enable)
+        pwm_pin = model.set_feedback_pwm if chip.pwm_into_fb else model.set_enable_pwm
+        self._connect(PwmWire, chip.pwm, model, pwm_pin)
+
+    def _add_plain_led(self, kind: type[Wire[Any]], wiring: Wiring[object], active_low: bool) -> None:
+        model = self._kept(PlainLedModel([color for color, _ in wiring], active_low), wiring, active_low)
+        for color, place in wiring:
+            self._connect(kind, place, model, partial(model.set_pin, color))
+
+    def _kept(self, fresh: T, *wiring: object) -> T:
+        """The model that is wired in this way already, or else the fresh one."""
+        kept: T = self._by_wiring.setdefault((type(fresh), *wiring), fresh)
+        return kept
+
+    def _connect(
+        self, kind: type[Wire[Any]], place: object, model: object, receive: Callable[[Any], None]
+    ) -> None:
         if place:
-            name = str(place)
-            self.wires.setdefault(name, Wire(name, self, receive)).receive = receive
-            self.models[name] = model
+            self._wire(kind, str(place)).receive = receive
+            self.models[str(place)] = model
+
+    def _wire(self, kind: type[W], name: str) -> W:
+        wire = self.wires.get(name)
+        if type(wire) is not kind:
+            # A GPIO and a kernel LED may have the same name.
+            name = name if wire is None else f"{name} ({kind.__name__})"
+            wire = self.wires.setdefault(name, kind(name, self))
+        assert isinstance(wire, kind)
+        return wire
 
 
 def _spelled(value: object) -> str:

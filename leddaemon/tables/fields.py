@@ -22,6 +22,8 @@ def quantity(low: float, high: float, unit: str = "") -> values.Check[float]:
     """A number, also in quotes and with its unit."""
 
     def check(value: object) -> float:
+        if unit == "%" and isinstance(value, str):  # elsewhere a comma may part thousands, as in "1,000 Hz"
+            value = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", value)
         if isinstance(value, str) and (text := re.fullmatch(rf"\s*({_DECIMAL})\s*({unit})?\s*", value, re.I)):
             value = float(text[1])
         return values.number(value, low, high)
@@ -81,17 +83,26 @@ def gpio_line(value: object) -> str:
 
 def pwm(table: Table) -> tuple[PwmChannel | None, float]:
     """The keys pwm and pwm_hz."""
-    channel = table.get("pwm", _pwm_channel, None)
+    channel = table.get("pwm", pwm_channel, None)
     if channel:
         table.claim("pwm", f"PWM {channel}")
-    return channel, table.get("pwm_hz", quantity(20, 1_000_000, "Hz"), 10_000.0)
+    return channel, pwm_hz(table, 10_000.0)
 
 
-def _pwm_channel(value: object) -> PwmChannel:
-    place = re.fullmatch(r"pwmchip([0-9]+)\s*:\s*([0-9]+)", name(value), re.I)
+def pwm_hz(table: Table, default: float) -> float:
+    return table.get("pwm_hz", quantity(20, 1_000_000, "Hz"), default)
+
+
+def pwm_channel(value: object) -> PwmChannel:
+    """The chip is named by its number, or by its device, whose name may have colons of its own."""
+    place = re.fullmatch(r"([^/]+?)\s*:\s*([0-9]+)", name(value)) if isinstance(value, str) else None
     if not place:
-        raise InvalidInputError(f'{quoted(value)} is not a PWM channel; write it as "pwmchip0:0"')
-    return PwmChannel(int(place[1]), int(place[2]))
+        raise InvalidInputError(
+            f'{quoted(value)} is not a PWM channel; write it as "pwmchip0:0", '
+            'or with the name of its device, as in "1f00098000.pwm:0"'
+        )
+    number = re.fullmatch(r"pwmchip([0-9]+)", place[1], re.I)
+    return PwmChannel(int(number[1]) if number else place[1], int(place[2]))
 
 
 def kernel_led_name(value: object) -> str:

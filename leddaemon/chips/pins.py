@@ -1,0 +1,61 @@
+"""A GPIO or a PWM, seen by how much light it gives and not by its voltage."""
+
+import logging
+
+from leddaemon.ports.base import Ports, PwmChannel
+
+log = logging.getLogger(__name__)
+
+PWM_LEVELS = 1000
+
+
+class GpioPin:
+    top = 1
+
+    def __init__(self, ports: Ports, line: str, active_low: bool = False) -> None:
+        self._port = ports.gpio(line)
+        self._active_low = active_low
+
+    def read(self) -> float:
+        """A line that nothing drives counts as dark."""
+        high = self._port.read()
+        return 0.0 if high is None else float(high != self._active_low)
+
+    def set(self, share: float, from_scratch: bool = False) -> None:
+        self._port.set(bool(share) != self._active_low)
+
+    def release(self) -> None:
+        self._port.close()
+
+
+class PwmPin:
+    top = PWM_LEVELS
+
+    def __init__(
+        self, ports: Ports, channel: PwmChannel, hz: float, active_low: bool, suspend_remedy: str | None
+    ) -> None:
+        """`suspend_remedy` is for a PWM that stops at full light; None if something else darkens the lamp."""
+        self._port = ports.pwm(channel, active_low)
+        self._channel = channel
+        self._active_low = active_low
+        self._suspend_remedy = suspend_remedy
+        self.hz = hz
+
+    def read(self) -> float:
+        duty = self._port.read()
+        return 1 - duty if self._active_low else duty
+
+    def set(self, share: float, from_scratch: bool = False) -> None:
+        if from_scratch:
+            self._port.close()  # so that its period and its enable are written again too
+        self._port.run(1 - share if self._active_low else share, self.hz)
+        if self._suspend_remedy and self._port.stops_high != self._active_low:
+            log.warning(
+                "the polarity of PWM %s cannot be changed, so its lamp may be fully lit during suspend; %s",
+                self._channel,
+                self._suspend_remedy,
+            )
+            self._suspend_remedy = None  # once is enough
+
+    def release(self) -> None:
+        """The signal runs on, since stopping it may mean full light."""

@@ -1,0 +1,111 @@
+"""LEDs wired straight to GPIOs or PWM channels: one emitter, or several of different colours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from leddaemon import values
+from leddaemon.chips.driver import ChipSettings, Driver
+from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
+from leddaemon.chips.mixing import Emitter, Mixer
+from leddaemon.chips.pins import PWM_LEVELS, GpioPin, PwmPin
+from leddaemon.chips.wiring import Wiring, describe_wiring, read_wiring
+from leddaemon.light.color import Light
+from leddaemon.ports.base import Ports, PwmChannel
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table
+
+_PWM_HZ = 1000.0  # no flicker, and within reach of slow controllers such as the PCA9685
+_SUSPEND_REMEDY = "use a PWM that supports both polarities, or wire the LED the other way round"
+
+
+@dataclass(frozen=True)
+class GpioSettings(ChipSettings):
+    lines: Wiring[str]
+    active_low: bool
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        (table,) = tables
+        lines = read_wiring(table, "line", fields.gpio_line, "GPIO", example='"GPIO17"')
+        return cls(lines, table.get("active_low", values.boolean, False))
+
+    @property
+    def may_show_color(self) -> bool:
+        return len(self.lines) != 1
+
+    def describe(self, lamp: int) -> str:
+        return f"{describe_wiring(self.lines, self.active_low)}, on or off"
+
+    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+        return PlainDriver({color: GpioPin(ports, line, self.active_low) for color, line in self.lines})
+
+
+@dataclass(frozen=True)
+class PwmSettings(ChipSettings):
+    channels: Wiring[PwmChannel]
+    pwm_hz: float
+    active_low: bool
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        (table,) = tables
+        channels = read_wiring(table, "pwm", fields.pwm_channel, "PWM", example='"pwmchip0:0"')
+        return cls(channels, fields.pwm_hz(table, _PWM_HZ), table.get("active_low", values.boolean, False))
+
+    @property
+    def may_show_color(self) -> bool:
+        return len(self.channels) != 1
+
+    def can_become(self, other: ChipSettings) -> bool:
+        return isinstance(other, PwmSettings) and replace(other, pwm_hz=self.pwm_hz) == self
+
+    def describe(self, lamp: int) -> str:
+        return f"{describe_wiring(self.channels, self.active_low)}, {PWM_LEVELS} levels at {self.pwm_hz:g} Hz"
+
+    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+        return PlainDriver(
+            {
+                color: PwmPin(ports, channel, self.pwm_hz, self.active_low, _SUSPEND_REMEDY)
+                for color, channel in self.channels
+            }
+        )
+
+
+class PlainDriver(LevelDriver):
+    def __init__(self, pins_by_color: dict[str, GpioPin | PwmPin]) -> None:
+        self._pins = list(pins_by_color.values())
+        self._pwms = [pin for pin in self._pins if isinstance(pin, PwmPin)]
+        self._mixer = Mixer([Emitter(color, pin.top) for color, pin in pins_by_color.items()])
+        super().__init__(others_can_write=bool(self._pwms))
+
+    def adopt(self, settings: PwmSettings) -> None:
+        for pin in self._pwms:
+            pin.hz = settings.pwm_hz
+        self.note_request()
+
+    def capabilities(self) -> tuple[str, ...]:
+        return self._mixer.capabilities()
+
+    def currents_ma(self, lamp: int, now: float) -> list[float]:
+        return []
+
+    def release(self) -> None:
+        for pin in self._pins:
+            pin.release()
+
+    def _levels_for(self, light: Light) -> Levels:
+        return self._mixer.levels_for(light)
+
+    def _light_of(self, levels: Levels) -> Light:
+        return self._mixer.light_of(levels)
+
+    def _read(self) -> Levels:
+        return tuple(nearest_level(pin.read(), pin.top) for pin in self._pins)
+
+    def _write(self, levels: Levels, before: Levels | None) -> None:
+        changes = [new - old for new, old in zip(levels, before, strict=True)] if before else levels
+        # What falls comes before what rises, so that nothing brighter shows in between.
+        for n in sorted(range(len(levels)), key=lambda n: changes[n]):
+            if before is None or changes[n]:
+                self._pins[n].set(levels[n] / self._pins[n].top, from_scratch=before is None)

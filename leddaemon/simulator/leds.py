@@ -1,0 +1,112 @@
+"""Plain LEDs on pins, and the kernel's LED class."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
+from leddaemon.ports.triggers import no_such_setting, no_such_trigger
+from leddaemon.simulator.wires import Carrier, Wire
+
+_NETDEV_EVENTS = "link link_10 link_100 link_1000 link_2500 link_5000 link_10000 half_duplex full_duplex"
+_TRIGGER_SETTINGS = {
+    "activity": "invert",
+    "backlight": "inverted",
+    "cpu": "",
+    "default-on": "",
+    "disk-activity": "",
+    "disk-read": "",
+    "disk-write": "",
+    "heartbeat": "invert",
+    "kbd-capslock": "",
+    "kbd-numlock": "",
+    "mtd": "",
+    "nand-disk": "",
+    "netdev": f"device_name interval rx tx rx_err tx_err {_NETDEV_EVENTS}",
+    "oneshot": "delay_on delay_off invert shot",
+    "panic": "",
+    "pattern": "pattern hr_pattern hw_pattern repeat",
+    "rfkill-any": "",
+    "timer": "delay_on delay_off",
+    "transient": "activate duration state",
+    "tty": "ttyname rx tx cts dsr dcd rng",
+    "usb-gadget": "",
+    "usb-host": "",
+    "usbport": "",
+}
+
+
+class PlainLedModel:
+    """Emitters that are each wired to a pin. A pin's level is its duty: 0 is low, 1 is high."""
+
+    def __init__(self, colors: Sequence[str], active_low: bool) -> None:
+        self.shares = dict.fromkeys(colors, 0.0)  # of full light
+        self._active_low = active_low
+
+    def set_pin(self, color: str, level: float) -> None:
+        self.shares[color] = 1.0 - level if self._active_low else float(level)
+
+
+class KernelLedState(NamedTuple):
+    levels: tuple[int, ...]
+    trigger: Trigger | None = None
+
+    def __str__(self) -> str:
+        return (
+            f"{list(self.levels)} under the trigger {self.trigger}"
+            if self.trigger
+            else str(list(self.levels))
+        )
+
+
+class KernelLedModel(Wire[KernelLedState]):
+    """The name decides what it is: "rgbw" in it gives four colours, and "rgb" or "multicolor" three."""
+
+    def __init__(self, name: str, board: Carrier) -> None:
+        super().__init__(name, board)
+        colors: tuple[str, ...] = ()
+        if "multicolor" in name or "rgb" in name:
+            colors = ("red", "green", "blue", "white") if "rgbw" in name else ("red", "green", "blue")
+        self.info = KernelLedInfo(255, colors)
+        self._found: KernelLedState | None = None
+
+    @property
+    def state(self) -> KernelLedState:
+        return self.last or KernelLedState((0,) * max(len(self.info.colors), 1))
+
+    def open(self) -> KernelLedInfo:
+        self._board.require(self)
+        self.is_held = True
+        return self.info
+
+    def read(self) -> KernelLedLight:
+        levels, trigger = self._found or self.state
+        return KernelLedLight(levels, trigger is not None)
+
+    def set(self, levels: Sequence[int]) -> None:
+        self._change(KernelLedState(tuple(levels)))
+
+    def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
+        is_of_a_device = re.search(r"[0-9]", trigger.name)  # such as mmc0 or phy0tx; any board may have it
+        if trigger.name not in _TRIGGER_SETTINGS and not is_of_a_device:
+            raise no_such_trigger(self.name, trigger.name, _TRIGGER_SETTINGS)
+        known = _TRIGGER_SETTINGS.get(trigger.name, "").split()
+        for setting, _ in trigger.settings:
+            if setting not in known:
+                raise no_such_setting(trigger.name, setting, known)
+        self._change(KernelLedState(tuple(levels), trigger))
+
+    def put_back(self) -> None:
+        if self._found:
+            self._board.carry(self, self._found)
+            self._found = None
+
+    def close(self) -> None:
+        if self._found and self._found.trigger and not self.state.trigger:
+            self.put_back()
+        self._found = None
+        super().close()
+
+    def _change(self, state: KernelLedState) -> None:
+        self._found = self._found or self.state
+        self._board.carry(self, state)
