@@ -104,6 +104,8 @@ class LevelDriver(Driver):
         return partial(self._write, levels, before) if levels != before else None
 
     def _look_different(self, first: Levels, second: Levels) -> bool:
+        if first == second:
+            return False
         pairs = zip(self._light_of(first), self._light_of(second), strict=True)
         return any(abs(lightness_of(a) - lightness_of(b)) >= _VISIBLE_LIGHTNESS for a, b in pairs)
 
@@ -114,5 +116,7 @@ class LevelDriver(Driver):
         def is_visible(wait_ms: int) -> bool:
             return self._look_different(self._levels_for(glide.at(earliest + wait_ms / 1000)), shown)
 
+        if is_visible(0):  # as throughout a quick fade
+            return min(earliest, glide.end)
         wait_ms = bisect_left(range(ceil((glide.end - earliest) * 1000)), True, key=is_visible)
         return min(earliest + wait_ms / 1000, glide.end)

@@ -77,6 +77,7 @@ class PlainDriver(LevelDriver):
         self._pins = list(pins_by_color.values())
         self._pwms = [pin for pin in self._pins if isinstance(pin, PwmPin)]
         self._mixer = Mixer([Emitter(color, pin.top) for color, pin in pins_by_color.items()])
+        self._last_levels: Levels = (0,) * len(self._pins)
         super().__init__(others_can_write=bool(self._pwms))
 
     def adopt(self, settings: PwmSettings) -> None:
@@ -104,7 +105,8 @@ class PlainDriver(LevelDriver):
         return tuple(nearest_level(pin.read(), pin.top) for pin in self._pins)
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
-        changes = [new - old for new, old in zip(levels, before, strict=True)] if before else levels
+        changes = [new - old for new, old in zip(levels, self._last_levels, strict=True)]
+        self._last_levels = levels
         # What falls comes before what rises, so that nothing brighter shows in between.
         for n in sorted(range(len(levels)), key=lambda n: changes[n]):
             if before is None or changes[n]:

@@ -7,13 +7,9 @@ import pytest
 from leddaemon.chips.ncp5008 import inductor_peak_ma
 from leddaemon.errors import NotSupportedError
 from leddaemon.simulator.backlights import Ncp5008Model
+from tests.chips.lamps import BOOST, EN, FB, LINEAR, LOCAL, PWM, REMOTE, edges, model_of
 from tests.support.virtual import RGB, Rig
 
-REMOTE = '[leds.lamp]\nchip = "ncp5008"\ncs = "CS"\nclock = "CLOCK"\n'
-LOCAL = '[leds.lamp]\nchip = "ncp5009"\nmode = "local"\n'
-BOOST = '[leds.lamp]\nchip = "ncp9003"\n'
-PWM, EN, FB = 'pwm = "pwmchip0:0"\n', 'enable = "EN"\n', 'pwm_pin = "fb"\n'
-LINEAR = 'curve = "linear"\n'
 EVERY_WIRING = {
     "remote": (REMOTE, ("brightness",)),
     "local": (LOCAL + 'cs = "CS"\n', ()),
@@ -25,14 +21,6 @@ EVERY_WIRING = {
     "ncp5623": (RGB + "outputs = [1]\n", ("brightness", "hardware-fade")),
 }
 every_wiring = pytest.mark.parametrize(("config", "capabilities"), EVERY_WIRING.values(), ids=EVERY_WIRING)
-
-
-def edges(rig):
-    return [(wire, value) for _, wire, value in rig.take_writes()]
-
-
-def model_of(rig):
-    return next(iter(rig.board.models.values()))
 
 
 def current(rig):
@@ -159,8 +147,50 @@ def test_a_kept_light_does_not_blink_at_a_restart(config):
         lit = current(rig)
         rig.run(rig.lights.stop())
         seen, carry = set(), rig.board.carry
-        rig.board.wire_up = lambda _chip: rig.board  # the same chips, in the state they were left in
         rig.board.carry = lambda *write: (carry(*write), seen.add(current(rig)))
         rig.kill_and_restart()
         rig.wait(1.2)
         assert seen == {lit}
+
+
+@pytest.mark.parametrize(("hz", "low_ns"), [(1000, 1000), (10_000, 300), (50_000, 260), (1_000_000, 250)])
+def test_the_dimmest_pulse_on_cs_is_long_enough(hz, low_ns):
+    with Rig(LOCAL + PWM + f"pwm_hz = {hz}") as rig:
+        rig.set(brightness=0.01)
+        assert (1 - edges(rig)[-1][1]) * 1e9 / hz == pytest.approx(low_ns)
+
+
+def test_dark_duty_spreads_the_range_over_the_duties_that_give_light():
+    with Rig(BOOST + PWM + FB + LINEAR) as rig:
+        rig.set(brightness=10)
+        rig.reload(BOOST + PWM + FB + LINEAR + "dark_duty = 60")
+        rig.set(on=False)
+        assert [duty for _, duty in edges(rig)] == pytest.approx([1, 0.855, 0.54, 1])
+
+
+@pytest.mark.parametrize(
+    ("occasion", "wait_s"), [("on", 0.01), ("fade", 0.01), ("start", 0.05), ("wake", 0.05)]
+)
+def test_en_rises_when_the_filter_has_settled(occasion, wait_s):
+    with Rig(BOOST + EN + PWM + FB, frame_s=0) as rig:
+        rig.set(on=occasion in ("start", "wake"))
+        rig.take_writes()
+        if occasion == "start":
+            rig.kill_and_restart()
+        elif occasion == "wake":
+            rig.do(rig.lights.wake)
+        else:
+            rig.ask(on=True, fade_ms=1000 if occasion == "fade" else 0)
+        rig.wait(0.2)
+        writes = rig.take_writes()
+        duty_at = next(time for time, wire, duty in writes if wire != "EN" and duty < 1)
+        (enabled_at,) = (time for time, wire, high in writes if wire == "EN" and high)
+        assert enabled_at - duty_at == pytest.approx(wait_s, abs=0.001)
+
+
+def test_a_flood_of_requests_does_not_keep_en_low():
+    with Rig(BOOST + EN + PWM + FB, frame_s=0.002) as rig:
+        for n in range(100):
+            rig.loop.call_later(n / 1000, lambda n=n: rig.led().change(brightness=n + 1))
+        rig.wait(0.05)
+        assert current(rig) > 0

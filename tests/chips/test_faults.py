@@ -6,8 +6,28 @@ from itertools import count, pairwise
 import pytest
 
 from leddaemon.light.cue import FadeMode
+from leddaemon.ports.base import Trigger
 from leddaemon.service.lights import PARK_LIMIT_S
-from tests.chips.test_backlights import BOOST, EN, FB, PWM, REMOTE, model_of
+from leddaemon.simulator.leds import KernelLedState
+from tests.chips.lamps import (
+    BOOST,
+    EN,
+    FB,
+    GPIO,
+    GPIO_RGB,
+    KEEP,
+    KERNEL,
+    KERNEL_PAIR,
+    KNOB,
+    KNOB_RGB,
+    LOW,
+    NETDEV,
+    PWM,
+    REMOTE,
+    booted,
+    look,
+    model_of,
+)
 from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
 
 STATUS = "/dev/i2c-1 0x38"
@@ -42,19 +62,30 @@ CHIPS = {
     "ncp5008": (REMOTE, None),
     "ncp9003": (BOOST + EN + PWM + FB, None),
 }
+OTHER_LEDS = {
+    "gpio": (GPIO_RGB + LOW, {"R": True, "G": False, "B": True}),
+    "pwm": (KNOB_RGB, {"a.pwm:0": 0.0, "a.pwm:1": 0.5, "a.pwm:2": 0.0}),
+    "sysfs": (KERNEL_PAIR + NETDEV, {"green:wan": KernelLedState((255,), Trigger("heartbeat"))}),
+}
+SHORT_OPERATIONS = {
+    "colour": lambda rig: rig.ask(color="red"),
+    "fade off": lambda rig: rig.ask(on=False, fade_ms=60),
+    "notification": lambda rig: rig.notify("blink", color="orange", count=1),
+    "resync": lambda rig: rig.do(rig.led().resync),
+    "suspend": sleep_and_wake,
+}
 
 
-@pytest.mark.parametrize("chip", CHIPS)
-@pytest.mark.parametrize("operation", OPERATIONS)
-def test_a_failure_at_every_write_ends_in_the_right_light(chip, operation):
+def fail_each_write(start, operation):
+    """Each failure must end in the light that there is without one. Returns the number of writes."""
+
     def outcome(nth, is_taken):
-        with Rig(*CHIPS[chip]) as rig:
-            rig.set(brightness=40)
+        with start() as rig:
             rig.board.failures[rig.board.attempts + nth] = is_taken
-            OPERATIONS[operation](rig)
+            operation(rig)
             rig.wait(5)
             assert rig.led().chip.error == ""
-            return model_of(rig).currents_ma(), not rig.board.failures
+            return look(rig), not rig.board.failures
 
     right, _ = outcome(10_000, False)
     for nth in count():
@@ -62,7 +93,52 @@ def test_a_failure_at_every_write_ends_in_the_right_light(chip, operation):
         assert [light for light, _ in results] == [right, right]
         if not results[0][1]:
             break
-    assert nth > 0 or (chip, operation) == ("ncp5008", "dim")  # which stays on its lowest level
+    return nth
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_a_failure_at_every_write_ends_in_the_right_light(chip, operation):
+    def start():
+        rig = Rig(*CHIPS[chip])
+        rig.set(brightness=40)
+        return rig
+
+    writes = fail_each_write(start, OPERATIONS[operation])
+    assert writes > 0 or (chip, operation) == ("ncp5008", "dim")  # which stays on its lowest level
+
+
+@pytest.mark.parametrize("led", OTHER_LEDS)
+@pytest.mark.parametrize("operation", SHORT_OPERATIONS)
+def test_the_same_on_the_other_leds(led, operation):
+    def start():
+        rig = Rig(OTHER_LEDS[led][0])
+        rig.set(color="green")
+        return rig
+
+    assert fail_each_write(start, SHORT_OPERATIONS[operation]) > 0
+
+
+@pytest.mark.parametrize(("config", "pins"), OTHER_LEDS.values(), ids=OTHER_LEDS)
+def test_a_light_that_was_found_returns_despite_a_failure(config, pins):
+    def start():
+        rig = booted(config, pins)
+        rig.reload(config + KEEP)
+        return rig
+
+    assert fail_each_write(start, SHORT_OPERATIONS["notification"]) > 0
+
+
+@pytest.mark.parametrize("startup", ["", KEEP])
+@pytest.mark.parametrize(("config", "wire"), [(GPIO, "RUN"), (KNOB, "pwmchip0:0"), (KERNEL + NETDEV, "ACT")])
+def test_another_led_that_appears_late(config, wire, startup):
+    with Rig(config + startup, unplugged=[wire]) as rig:
+        assert "plug it in" in rig.led().error
+        dark = look(rig)
+        assert "plug it in" in rig.set(on=True)
+        rig.board.unplugged.clear()
+        rig.wait(5.1)
+        assert (rig.led().error, look(rig) != dark) == ("", True)
 
 
 @pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
@@ -92,7 +168,7 @@ def test_an_absent_chip_is_retried_and_restored(config, wire, caplog):
         assert [record.levelname for record in caplog.records] == ["WARNING", "INFO"]
 
 
-@pytest.mark.parametrize("config", [RGB, REMOTE])
+@pytest.mark.parametrize("config", [RGB, REMOTE, GPIO_RGB + LOW, KNOB_RGB])
 @pytest.mark.parametrize("occasion", ["sleep", "stop", "removal"])
 def test_going_dark_outlasts_a_few_failures(config, occasion):
     for first in range(4):
@@ -105,7 +181,7 @@ def test_going_dark_outlasts_a_few_failures(config, occasion):
                 rig.reload("")
             else:
                 rig.run(getattr(rig.lights, occasion)())
-            assert not any(model.currents_ma())
+            assert not any(look(rig))
             assert not getattr(model, "is_awake", False)
 
 

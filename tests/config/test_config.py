@@ -69,6 +69,11 @@ def test_however_it_was_saved(read, saved):
         ('"gpiochip0:17"', '"/dev/gpiochip0:17"'),
         ('"ACT"', '"/sys/class/leds/ACT"'),
         ("outputs = [1]", "outputs = 1"),
+        ("86.5", '"86,5 %"'),
+        ('"pwmchip0:0"', '"PWMchip0 : 0"'),
+        ('red = "GPIO22", green = "GPIO27"', 'Green = "GPIO27", RED = "GPIO22"'),
+        ("link = 1", "link = true"),
+        ("link = 1", 'link = "1"'),
         ("count = 3", 'count = "3"'),
     ],
 )
@@ -108,6 +113,9 @@ def test_a_problem_names_the_file_the_key_and_the_remedy(read, tmp_path, line, r
 LAMP = '[leds.{}]\nchip = "ncp5623c"\nbus = 1\n'
 PANEL = '[leds.panel]\nchip = "ncp5008"\ncs = "A"\nclock = "B"\n'
 KEYS = '[leds.keys]\nchip = "ncp9003"\n'
+RUN = '[leds.run]\nchip = "gpio"\n'
+KNOB = '[leds.knob]\nchip = "pwm"\n'
+LAN = '[leds.lan]\nchip = "sysfs"\nname = "lan"\n'
 
 
 @pytest.mark.parametrize(
@@ -139,6 +147,22 @@ KEYS = '[leds.keys]\nchip = "ncp9003"\n'
         (PANEL + 'mode = "local"', ["leds.panel.clock", "local mode"]),
         (PANEL + 'startup = { color = "red" }', ["one colour"]),
         (KEYS, ["leds.keys", "enable", "pwm"]),
+        (KEYS + 'pwm = "pwmchip0:0"\ndark_duty = 80', ["leds.keys.dark_duty", 'pwm_pin = "fb"']),
+        (KEYS + 'pwm = "pwmchip0:0"\npwm_pin = "fb"\ndark_duty = 0.8', ["dark_duty", "10 and 100"]),
+        (RUN, ["leds.run.line", 'line = "GPIO17"']),
+        (RUN + 'line = ["A", "B"]', ["leds.run.line", "table of colours"]),
+        (RUN + 'line = { gren = "A" }', ["leds.run.line", 'did you mean "green"']),
+        (RUN + 'line = { red = "A", Red = "B" }', ["leds.run.line", "given twice"]),
+        (RUN + 'line = { red = "A", green = 17 }', ["leds.run.line", "green: 17 is not a GPIO"]),
+        (RUN + 'line = { red = "A", green = "A" }', ["leds.run.line", "GPIO A is already used"]),
+        (RUN + 'line = "A"\nstartup = { color = "red" }', ["leds.run.startup", "has one colour"]),
+        (RUN + 'line = "A"\nactive_low = "yes"', ["leds.run.active_low", "true or false"]),
+        (KNOB + 'pwm = "1f00098000.pwm"', ["leds.knob.pwm", "1f00098000.pwm:0"]),
+        (KNOB + 'pwm = "a:0"\npwm_hz = "1,000 Hz"', ["leds.knob.pwm_hz", "expected a number"]),
+        (KNOB + 'pwm = "a:0"\n' + KEYS + 'pwm = "a:0"', ["leds.knob.pwm", "PWM a:0"]),
+        (LAN + "trigger_settings.link = 1", ["leds.lan.trigger_settings", "no trigger"]),
+        (LAN + 'trigger = "x"\ntrigger_settings."../y" = 1', ["trigger_settings", "not a setting"]),
+        (LAN + 'trigger = "x"\ntrigger_settings.link = 0.5', ["link: ", "whole number"]),
         ('[leds.a]\nchip = "ncp5632b"', ["leds.a.chip", "did you mean"]),
         ('[leds.a]\nchip = "ncp5623b"', ["leds.a.bus", "missing"]),
         (RGB.replace("leds.", "led."), ['did you mean "leds"']),
@@ -222,7 +246,15 @@ def test_any_bytes_are_a_document_or_a_clean_error(data):
 def test_check_prints_the_currents():
     done = run_daemon("--check", "--config", EVERY_KEY)
     assert done.returncode == 0
-    for figure in ("30.0 mA peak", "231.3 mA inductor peak", "on FB, 20.0 mA", "door-open, police"):
+    for figure in (
+        "30.0 mA peak",
+        "231.3 mA inductor peak",
+        "on FB, 20.0 mA, dark from 86.5 % duty",
+        "run: gpio, red on GPIO22, green on GPIO27, active low, on or off",
+        "knob: pwm, 1f00098000.pwm:0, 1000 levels at 1000 Hz",
+        "resting on the trigger netdev device_name=eth0 link=1",
+        "door-open, police",
+    ):
         assert figure in done.stdout
 
 
