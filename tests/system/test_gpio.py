@@ -46,7 +46,7 @@ def test_a_busy_line_is_reported_with_its_holder_and_taken_when_free(service, tr
 
 
 def test_a_line_past_the_chips_last(service):
-    service.add_unchecked(chip="ncp9003", enable="gpiochip0:8").await_error("its lines are 0 to 7")
+    service.add_unchecked(chip="ncp9003", enable="gpiochip0:16").await_error("its lines are 0 to 15")
 
 
 def test_a_name_that_two_lines_have(service, spare_gpio):

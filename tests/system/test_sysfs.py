@@ -63,3 +63,12 @@ def test_triggers_are_given_back_after_a_crash(timer, service):
     service.crash_for_good()
     assert board.trigger("ACT") == "heartbeat"
     assert timer_settings() == ("timer", "700", "1300")
+
+
+def test_a_request_undoes_what_another_program_wrote(service):
+    led = service.add(chip="sysfs", name=RED)
+    led.brightness(100)
+    for file, value in (("brightness", 0), ("trigger", "timer")):
+        write(LEDS / RED / file, value)
+        led.brightness(100)
+        assert (board.trigger(RED), read(LEDS / RED / "brightness")) == ("none", "255")

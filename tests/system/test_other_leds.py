@@ -1,0 +1,157 @@
+"""LEDs on GPIOs and PWMs, kernel triggers, and lights that are kept as they were found."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.system.guest import board
+from tests.system.guest.board import LEDS, PRIMARIES
+from tests.system.guest.bus import notifications, notify
+from tests.system.guest.shell import eventually, read, run, write
+
+LINES = {"red": "LED_R", "green": "LED_G", "blue": "LED_B"}
+LAN, DIMMABLE = "green:lan", PRIMARIES[0]
+
+
+@pytest.fixture
+def board_pwm(package):
+    """The folder of a PWM chip that has both polarities."""
+    run("modprobe", "board-pwm")
+    board.settle()
+    yield next(Path("/sys/devices/platform/board-pwm/pwm").iterdir())
+    run("modprobe", "--remove", "board-pwm")
+
+
+@pytest.fixture
+def interface():
+    run("ip", "link", "add", "lan0", "type", "dummy")
+    yield "lan0"
+    run("ip", "link", "delete", "lan0")
+
+
+@pytest.fixture
+def line_left_high():
+    """LED_R as a bootloader leaves it: an output that nobody holds. gpio-sim keeps such a line at its pull."""
+    (pull,) = Path("/sys/devices/platform/gpio-sim.0").glob("gpiochip*/sim_gpio4/pull")
+    write(pull, "pull-up")
+    number = board.gpio_number("LED_R")
+    write("/sys/class/gpio/export", number)
+    write("/sys/class/gpio/LED_R/direction", "high")
+    write("/sys/class/gpio/unexport", number)
+    yield
+    write(pull, "pull-down")
+
+
+def cancel(notification):
+    notifications.call("Cancel", "u", notification)
+
+
+def pwm_state(chip, channel):
+    return [read(chip / f"pwm{channel}" / file) for file in ("polarity", "period", "duty_cycle", "enable")]
+
+
+def netdev_state():
+    """Empty while another trigger runs. The files come and go with the trigger."""
+    try:
+        return [read(LEDS / LAN / file) for file in ("device_name", "link", "brightness")]
+    except OSError:
+        return []
+
+
+def test_three_lines_are_taken_dark_and_mix_orange(service, trace):
+    led = service.add(chip="gpio", line=LINES, active_low=True)
+    assert sorted(trace.levels(*LINES.values())) == ["LED_B=1", "LED_G=1", "LED_R=1"]
+    trace.forget()
+    led.color("orange")
+    assert trace.levels(*LINES.values()) == ["LED_R=0", "LED_G=0"]
+
+
+def test_a_line_is_kept_as_it_was_found(line_left_high, service, trace):
+    led = service.add(chip="gpio", line="LED_R", startup="keep")
+    eventually(lambda: led.get("On"))
+    assert trace.levels("LED_R") == []
+    cancel(notify(led, "black"))
+    assert trace.levels("LED_R") == ["LED_R=0", "LED_R=1"]
+
+
+def test_pwms_are_found_by_their_device_and_stop_dark(board_pwm, service):
+    channels = {"red": "board-pwm:0", "green": "board-pwm:1"}
+    service.add(chip="pwm", pwm=channels, active_low=True).color("#ff8000")
+    assert pwm_state(board_pwm, 0) == ["inversed", "1000000", "1000000", "1"]
+    assert pwm_state(board_pwm, 1) == ["inversed", "1000000", "216000", "1"]
+    assert not service.logged("during suspend")
+
+
+def test_a_pwm_that_cannot_invert_is_named_once(service):
+    led = service.add(chip="pwm", pwm="0-0040:0", active_low=True, curve="linear")
+    led.brightness(25)
+    assert pwm_state(board.PWM_CHIP, 0) == ["normal", "1000000", "750000", "1"]
+    assert len(service.logged("during suspend")) == 1
+
+
+def test_a_pwm_is_kept_as_it_was_found(board_pwm, service):
+    write(board_pwm / "export", 2)
+    for file, value in {"period": 50_000, "duty_cycle": 20_000, "enable": 1}.items():
+        write(board_pwm / "pwm2" / file, value)
+    led = service.add(chip="pwm", pwm="board-pwm:2", startup="keep", curve="linear")
+    eventually(lambda: led.get("Brightness"), 40)
+    assert pwm_state(board_pwm, 2) == ["normal", "50000", "20000", "1"]
+
+
+def test_kernel_leds_of_other_colours(service, trace):
+    service.add(chip="sysfs", name={"green": "green:wan", "amber": "amber:wan"}).color("orange")
+    service.add(chip="sysfs", name="duo:*").color("red")
+    service.add(chip="sysfs", name="rgbw:*").color("white")
+    assert [trace.led(name)[-1] for name in ("green:wan", "amber:wan")] == ["0", "1"]
+    assert trace.led("duo:multicolor:power")[-1] == "red=255 green=0"
+    assert trace.led("rgbw:multicolor:lamp")[-1] == "white=255 red=0 green=0 blue=0"
+
+
+def test_netdev_follows_a_real_interface_around_a_notification(interface, service):
+    settings = {"device_name": interface, "link": 1}
+    led = service.add(chip="sysfs", name="*:lan", trigger="netdev", trigger_settings=settings)
+    eventually(netdev_state, [interface, "1", "0"])
+    run("ip", "link", "set", interface, "up")
+    eventually(netdev_state, [interface, "1", "1"])
+
+    darkness = notify(led, "black")
+    assert (board.trigger(LAN), read(LEDS / LAN / "brightness")) == ("none", "0")
+    cancel(darkness)
+    eventually(netdev_state, [interface, "1", "1"])
+    run("ip", "link", "set", interface, "down")
+    eventually(netdev_state, [interface, "1", "0"])
+
+    led.call("TurnOff", "u", 0)
+    assert board.trigger(LAN) == "none"
+    led.call("Apply", "a{sv}", 1, "on", "b", 1)
+    eventually(netdev_state, [interface, "1", "0"])
+    service.crash_for_good()
+    assert board.trigger(LAN) == "none"
+
+
+def test_a_dimmed_netdev_is_dark_without_a_link(interface, service):
+    keys = {"trigger": "netdev", "trigger_settings": {"device_name": interface, "link": 1}}
+    service.add(chip="sysfs", name=DIMMABLE, curve="linear", **keys).brightness(20)
+    assert read(LEDS / DIMMABLE / "brightness") == "0"
+    run("ip", "link", "set", interface, "up")
+    eventually(lambda: read(LEDS / DIMMABLE / "brightness"), "51")
+
+
+def test_an_unknown_trigger_or_setting_is_named_with_those_that_exist(service):
+    led = service.add_unchecked(chip="sysfs", name=LAN, trigger="hartbeat")
+    assert "heartbeat" in led.await_error('no trigger "hartbeat"')
+    service.leds[led.name] |= {"trigger": "timer", "trigger_settings": {"delay": 1}}
+    service.apply()
+    led.await_error('no setting "delay"; use one of: delay_off, delay_on')
+
+
+def test_a_trigger_is_kept_as_it_was_found(service):
+    led = service.add(chip="sysfs", name="ACT", startup="keep")
+    eventually(lambda: led.get("On"))
+    assert board.trigger("ACT") == "heartbeat"
+    steady = notify(led, "white")
+    assert (board.trigger("ACT"), read(LEDS / "ACT/brightness")) == ("none", "1")
+    cancel(steady)
+    assert board.trigger("ACT") == "heartbeat"
+    led.brightness(0)
+    assert board.trigger("ACT") == "none"
