@@ -31,7 +31,7 @@ def interface():
 
 @pytest.fixture
 def line_left_high():
-    """LED_R as a bootloader leaves it: an output that nobody holds. gpio-sim keeps such a line at its pull."""
+    """LED_R as a bootloader leaves it: an output that nobody holds. In gpio-sim it follows its pull."""
     (pull,) = Path("/sys/devices/platform/gpio-sim.0").glob("gpiochip*/sim_gpio4/pull")
     write(pull, "pull-up")
     number = board.gpio_number("LED_R")
@@ -123,7 +123,7 @@ def test_netdev_follows_a_real_interface_around_a_notification(interface, servic
 
     led.call("TurnOff", "u", 0)
     assert board.trigger(LAN) == "none"
-    led.call("Apply", "a{sv}", 1, "on", "b", 1)
+    led.call("TurnOn", "u", 0)
     eventually(netdev_state, [interface, "1", "0"])
     service.crash_for_good()
     assert board.trigger(LAN) == "none"
