@@ -145,7 +145,7 @@ def test_no_session_bus(leddctl, daemon):
 
 @with_server(GnomeServer)
 def test_on_gnome_the_shell_is_heard_behind_its_proxy(desktop, daemon):
-    desktop.start_relay("--led", "keys")
+    desktop.start_relay("--led", "ke*")
     critical, _normal = desktop.send("--urgency", "critical"), desktop.send()
     assert expect(daemon, "critical", "normal")["normal"]["led"] == "keys"
     desktop.server.close_in_shell(critical)

@@ -38,6 +38,7 @@ class Relay:
         self._unread = Unread()
         self._quiet = Quiet()
         self._shown: dict[Look, _Shown] = {}
+        self._stopping_daemon = ""
         self._last_warning = ""
         # What has happened since the loop's last turn:
         self._has_news = asyncio.Event()
@@ -93,9 +94,9 @@ class Relay:
             if self._unread.has_noncritical():
                 self._quiet = await ask_quiet(session, self._quiet)
             has_arrivals = self._sift_arrivals()
-            is_daemon_stopping = await self._note_ends()
+            await self._note_ends()
             # A call can start a daemon that was stopped on purpose. Only a new notification is worth that.
-            if not is_daemon_stopping and (self._link.owner or has_arrivals):
+            if has_arrivals or self._link.owner not in ("", self._stopping_daemon):
                 await self._catch_up()
 
     def _ended(self, ticket: Ticket, reason: str) -> None:
@@ -119,23 +120,26 @@ class Relay:
             self._unread.remove(key)
         return len(arrivals) > len(discarded)
 
-    async def _note_ends(self) -> bool:
-        """What was cancelled, or has played its count, is read. True if the daemon is stopping."""
+    async def _note_ends(self) -> None:
+        """What was cancelled, or has played its count, is read. What a daemon took along is not."""
         ends, self._ends = self._ends, {}
-        is_stopping = False
         for look, shown in list(self._shown.items()):
-            reason = ends.get(shown.ticket)
+            daemon, reason = shown.ticket.daemon, ends.get(shown.ticket)
             # A stopping daemon cancels bound notifications too. It is told apart by refusing every call.
-            if reason == "cancelled" and not await self._link.is_answering(shown.ticket.daemon):
-                is_stopping, reason = shown.ticket.daemon == self._link.owner, None
-            elif reason is None and shown.ticket.daemon == self._link.owner:
-                continue
-            del self._shown[look]
-            if reason is None:
-                self._warn("leddaemon has stopped; unread notifications show again when it is back")
-            elif not (reason == "expired" and shown.has_our_timeout):  # an update may have put off its end
+            if reason == "cancelled" and not await self._link.is_answering(daemon):
+                self._stopping_daemon = daemon
+                self._lose(look)
+            elif reason == "expired" and shown.has_our_timeout:
+                del self._shown[look]  # and shown again, if an update has put off its end
+            elif reason:
+                del self._shown[look]
                 self._unread.mark_read(look, shown.arrival)
-        return is_stopping
+            elif daemon != self._link.owner:
+                self._lose(look)
+
+    def _lose(self, look: Look) -> None:
+        del self._shown[look]
+        self._warn("leddaemon has stopped; unread notifications show again when it is back")
 
     async def _catch_up(self) -> None:
         looks = self._unread.wanted(clock.now(), only_critical=self._quiet.is_on)
@@ -157,7 +161,7 @@ class Relay:
                 options["timeout_ms"] = max(ceil(remaining_ms), 1)  # 0 would mean no end
             ticket = await self._link.notify(look.pattern, options)
             self._shown[look] = _Shown(ticket, wanted.arrival, has_our_timeout="timeout_ms" in options)
-            self._last_warning = ""
+            self._stopping_daemon = self._last_warning = ""
         except AccessDeniedError:
             raise  # only a new login cures it
         except UnreachableError as error:
