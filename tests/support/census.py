@@ -1,0 +1,32 @@
+"""Runs the daemon, and on SIGUSR1 writes down what only its own process can count.
+
+python -m tests.support.census FILE ARGUMENTS_OF_THE_DAEMON...
+"""
+
+import asyncio
+import gc
+import json
+import signal
+import sys
+from pathlib import Path
+
+from leddaemon.cli import main
+
+
+def write_census(file):
+    gc.collect()
+    objects = gc.get_objects()
+    census = {
+        "tasks": sum(isinstance(each, asyncio.Task) and not each.done() for each in objects),
+        "objects": len(objects),
+        "memory blocks": sys.getallocatedblocks(),
+    }
+    draft = file.with_suffix(".draft")
+    draft.write_text(json.dumps(census))
+    draft.replace(file)
+
+
+if __name__ == "__main__":
+    census_file = Path(sys.argv.pop(1))
+    signal.signal(signal.SIGUSR1, lambda *_: write_census(census_file))
+    sys.exit(main())
