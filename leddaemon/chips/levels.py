@@ -15,8 +15,8 @@ from leddaemon.ports.base import Job
 
 Levels = tuple[int, ...]  # one for each emitter; 0 is dark
 
-# A fade is written when it has moved this far, in CIE L*. Rounding and a late wake-up leave that under 3.
-_VISIBLE_LIGHTNESS = 1.8
+# A fade is written when it has moved this far, in CIE L*. So a jump of several levels stays under 3.
+_VISIBLE_LIGHTNESS = 1.5
 
 
 def nearest_level(share: float, top: int) -> int:

@@ -57,5 +57,8 @@ class PwmPin:
             )
             self._suspend_remedy = None  # once is enough
 
+    def stop(self) -> None:
+        self._port.stop()
+
     def release(self) -> None:
         """The signal runs on, since stopping it may mean full light."""

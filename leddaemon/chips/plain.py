@@ -11,7 +11,7 @@ from leddaemon.chips.mixing import Emitter, Mixer
 from leddaemon.chips.pins import PWM_LEVELS, GpioPin, PwmPin
 from leddaemon.chips.wiring import Wiring, describe_wiring, read_wiring
 from leddaemon.light.color import Light
-from leddaemon.ports.base import Ports, PwmChannel
+from leddaemon.ports.base import Ports, PwmChannel, SharedPeriodError
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
 
@@ -105,6 +105,14 @@ class PlainDriver(LevelDriver):
         return tuple(nearest_level(pin.read(), pin.top) for pin in self._pins)
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
+        try:
+            self._write_pins(levels, before)
+        except SharedPeriodError:  # it may be our own channels that hold the old period
+            for pin in self._pwms:
+                pin.stop()
+            self._write_pins(levels, None)
+
+    def _write_pins(self, levels: Levels, before: Levels | None) -> None:
         changes = [new - old for new, old in zip(levels, self._last_levels, strict=True)]
         self._last_levels = levels
         # What falls comes before what rises, so that nothing brighter shows in between.

@@ -7,6 +7,8 @@ import asyncio
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
+from leddaemon.errors import HardwareError
+
 Job = Callable[[], None]
 
 
@@ -36,6 +38,10 @@ class GpioPort(Port, Protocol):
         """The level at which it is driven, without changing it. None for an input."""
 
 
+class SharedPeriodError(HardwareError):
+    """The controller has one period for several channels, and another of them is running."""
+
+
 class PwmPort(Port, Protocol):
     stops_high: bool  # the pin's level when the kernel stops the signal, as in suspend; known after `run`
 
@@ -44,6 +50,8 @@ class PwmPort(Port, Protocol):
 
     def read(self) -> float:
         """The duty, without changing it."""
+
+    def stop(self) -> None: ...
 
 
 class KernelLedInfo(NamedTuple):

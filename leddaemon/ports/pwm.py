@@ -8,7 +8,7 @@ from pathlib import Path
 from periphery import PWM
 
 from leddaemon.errors import HardwareError
-from leddaemon.ports.base import PwmChannel
+from leddaemon.ports.base import PwmChannel, SharedPeriodError
 from leddaemon.text import printable
 
 CHIPS = Path("/sys/class/pwm")
@@ -42,6 +42,13 @@ class PwmOutput:
             pwm = self._export()
             active: float = pwm.duty_cycle_ns / pwm.period_ns if pwm.enabled and pwm.period_ns else 0.0
             return 1 - active if self.stops_high else active
+
+    def stop(self) -> None:
+        self.close()
+        with self._explained():
+            pwm = self._export()
+            if pwm.enabled:
+                pwm.disable()
 
     def close(self) -> None:
         self._pwm = None
@@ -88,21 +95,26 @@ class PwmOutput:
             yield
         except (OSError, LookupError) as error:
             self.close()
-            raise HardwareError(self._explain(error)) from error
+            raise self._fault(error) from error
 
     def _is_exported(self) -> bool:
         return (CHIPS / f"pwmchip{self._chip_number}" / f"pwm{self._channel.channel}").exists()
 
-    def _explain(self, error: Exception) -> str:
+    def _fault(self, error: Exception) -> HardwareError:
         code = error.errno if isinstance(error, OSError) else errno.ENOENT
+        if code == errno.EBUSY and self._is_exported():
+            return SharedPeriodError(
+                f"PWM {self._channel} shares its period with another channel; give both the same pwm_hz"
+            )
+        return HardwareError(self._explain(code, error))
+
+    def _explain(self, code: int | None, error: Exception) -> str:
         if code in (errno.ENOENT, errno.ENODEV):
             known = ", ".join(f"pwmchip{number} is {device}" for number, device in _devices().items())
             hint = f" ({printable(known)})" if known else ""
             return f"there is no PWM {self._channel}; enable it in the device tree, and see {CHIPS}{hint}"
         if code in (errno.EACCES, errno.EPERM, errno.EROFS):
             return f"no permission for PWM {self._channel}; install the udev rules"
-        if code == errno.EBUSY and self._is_exported():
-            return f"PWM {self._channel} shares its period with another channel; give both the same pwm_hz"
         if code == errno.EBUSY:
             return f"a kernel driver has PWM {self._channel}; unbind it or use another channel"
         if code in (errno.EINVAL, errno.ERANGE):

@@ -59,8 +59,20 @@ def test_a_fade_is_written_only_when_it_has_moved_visibly(config, fade_ms):
         rig.take_writes()
         wake_ups = rig.loop.wake_ups
         rig.set(brightness=100, fade_ms=fade_ms, wait=True)
-        assert 100 / 3 < len(rig.take_writes()) <= 56
-        assert rig.loop.wake_ups - wake_ups < 60
+        assert 100 / 3 < len(rig.take_writes()) <= 100 / 1.5 + 1
+        assert rig.loop.wake_ups - wake_ups < 70
+
+
+@pytest.mark.parametrize("fade_ms", [1500, 10_000])
+def test_where_levels_are_coarse_a_jump_over_3_is_a_single_level(fade_ms):
+    with Rig(KERNEL) as rig:
+        for on in (True, False):
+            rig.set(on=on, fade_ms=fade_ms, wait=True)
+        levels = [state.levels[0] for _, _, state in rig.take_writes()]
+        jumps = [
+            (a, b) for a, b in pairwise(levels) if abs(lightness_of(a / 255) - lightness_of(b / 255)) > 3
+        ]
+        assert {abs(a - b) for a, b in jumps} == {1}
 
 
 FOUND = {

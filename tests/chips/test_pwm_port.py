@@ -1,12 +1,17 @@
 """The real port on controllers with quirks that the system test's machine lacks."""
 
 import errno
+from math import inf
 
 import pytest
 
 from leddaemon.errors import HardwareError
 from leddaemon.ports import pwm
 from leddaemon.ports.base import PwmChannel
+from leddaemon.ports.linux import LinuxPorts
+from leddaemon.service.lights import Lights, Remembered
+from tests.chips.lamps import BOOST, FB, LOCAL, PWM
+from tests.support.virtual import config_of
 
 
 class Channel:
@@ -48,6 +53,16 @@ def test_the_pin_is_high_for_the_same_share_whatever_the_polarity(
     is_inverted = polarity == "inversed"
     assert (channel.polarity, channel.enabled, port.stops_high) == (polarity, True, is_inverted)
     assert (channel.duty_cycle_ns, port.read()) == (750_000 if is_inverted else 250_000, 0.25)
+
+
+@pytest.mark.parametrize("config", [LOCAL + PWM, BOOST + PWM + FB], ids=["ncp5008", "ncp9003"])
+async def test_a_backlight_that_is_lit_when_low_is_inverted_for_suspend(monkeypatch, config):
+    channel = Channel(lambda _new: False)
+    monkeypatch.setattr(pwm, "_StaysExported", lambda *_place: channel)
+    lights = Lights(lambda _chip: LinuxPorts(None), Remembered({}), -inf)
+    await lights.configure(config_of(config))
+    await lights.stop()
+    assert (channel.polarity, channel.duty_cycle_ns, channel.enabled) == ("inversed", 0, True)
 
 
 def test_a_chip_is_found_by_its_device(monkeypatch, tmp_path):

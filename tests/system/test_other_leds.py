@@ -23,6 +23,20 @@ def board_pwm(package):
 
 
 @pytest.fixture
+def idle_pca9685():
+    """No channel runs, before or after. One that does holds the period of all."""
+
+    def stop_channels():
+        for channel in board.PWM_CHIP.glob("pwm[0-9]*"):
+            if read(channel / "enable") == "1":
+                write(channel / "enable", 0)
+
+    stop_channels()
+    yield
+    stop_channels()
+
+
+@pytest.fixture
 def interface():
     run("ip", "link", "add", "lan0", "type", "dummy")
     yield "lan0"
@@ -82,11 +96,20 @@ def test_pwms_are_found_by_their_device_and_stop_dark(board_pwm, service):
     assert not service.logged("during suspend")
 
 
-def test_a_pwm_that_cannot_invert_is_named_once(service):
+def test_a_pwm_that_cannot_invert_is_named_once(idle_pca9685, service):
     led = service.add(chip="pwm", pwm="0-0040:0", active_low=True, curve="linear")
     led.brightness(25)
     assert pwm_state(board.PWM_CHIP, 0) == ["normal", "1000000", "750000", "1"]
     assert len(service.logged("during suspend")) == 1
+
+
+def test_channels_that_share_a_period_can_change_it_together(idle_pca9685, service):
+    led = service.add(chip="pwm", pwm={"red": "0-0040:1", "green": "0-0040:2"})
+    led.color("red")
+    service.leds[led.name]["pwm_hz"] = 500
+    service.apply()
+    led.await_available()
+    assert pwm_state(board.PWM_CHIP, 1) == ["normal", "2000000", "2000000", "1"]
 
 
 def test_a_pwm_is_kept_as_it_was_found(board_pwm, service):
