@@ -1,17 +1,17 @@
 """The `leddctl` command: from the words to a verb, and from its outcome to an exit status."""
 
+import gc
 import io
 import os
 import signal
 import sys
 from argparse import Namespace
 from importlib import import_module
-from importlib.util import find_spec
 
 from leddaemon.ctl.commandline.arguments import parse_arguments
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.failures import exit_status_of
-from leddaemon.errors import LedError
+from leddaemon.errors import ConfigError, InvalidInputError, LedError
 
 
 def main() -> int:
@@ -28,6 +28,7 @@ def main() -> int:
         signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
         return 128 - status
+    gc.freeze()  # or Python searches every module for garbage as it exits, which a short verb would feel
     return status
 
 
@@ -38,20 +39,32 @@ def run(words: list[str]) -> int:
 
         return complete(words[1:])
     try:
-        return _run_verb(parse_arguments(words))
+        return _run_verb(parse_arguments(words)) or 0
+    except ConfigError as error:
+        terminal.warn(*error.problems)
+        return exit_status_of(error)
+    except InvalidInputError as error:
+        from leddaemon.ctl.commandline.guesses import with_guess
+
+        terminal.warn(with_guess(str(error), words))
+        return exit_status_of(error)
     except LedError as error:
-        terminal.warn(*getattr(error, "problems", [error]))
+        terminal.warn(error)
         return exit_status_of(error)
 
 
-def _run_verb(args: Namespace) -> int:
-    # Imported late, so that help and usage errors wait for neither asyncio nor D-Bus.
-    from leddaemon.ctl.plumbing.client import with_client
+def _run_verb(args: Namespace) -> int | None:
+    """Most of a short verb's time goes into imports, so each verb imports only what it needs."""
+    if args.verb.name == "desktop":
+        from leddaemon.ctl.desktop.verb import desktop
 
-    args.leds = [args.led] if args.led else []
-    if args.verb.name == "desktop" and find_spec("leddaemon.ctl.desktop.verb"):
-        return int(import_module("leddaemon.ctl.desktop.verb").desktop(args) or 0)
+        desktop(args)
+        return None
+
+    from leddaemon.ctl.plumbing.client import Client
+
     module, function = args.verb.handler.split(":")
-    handler = getattr(import_module(f"{__package__}.{module}"), function)
-    status: int | None = with_client(args.bus, lambda client: handler(client, args))
-    return status or 0
+    handler = getattr(import_module(f"leddaemon.ctl.verbs.{module}"), function)
+    with Client(args.bus) as client:
+        status: int | None = handler(client, args)
+    return status

@@ -29,8 +29,10 @@ def shell(bus, tmp_path, monkeypatch):
 @pytest.fixture
 def leddctl(shell, capsys, monkeypatch):
     """Runs it in this process, which is ten times quicker. `shell` is for signals, pipes and terminals."""
+    monkeypatch.setenv("COLUMNS", "80")  # or with `pytest -s`, tables would fit the developer's terminal
 
-    def call(*words, answers=""):
+    def call(*words, answers="", on_terminal=False):
+        monkeypatch.setattr("sys.stderr.isatty", lambda: on_terminal)
         monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(answers.encode())))
         try:
             status = run([str(word) for word in words])

@@ -35,6 +35,8 @@ class Shell:
             (programs / name).chmod(0o755)
         for name in ("NO_COLOR", "FORCE_COLOR", "COLORTERM", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "ZDOTDIR"):
             monkeypatch.delenv(name, raising=False)
+        for name in ("LEDDCTL_BUS", "LEDDCTL_LED", "COLUMNS"):
+            monkeypatch.delenv(name, raising=False)
         monkeypatch.setenv("PATH", f"{programs}:{os.environ['PATH']}")
         monkeypatch.setenv("PYTHONPATH", str(ROOT))
         monkeypatch.setenv("HOME", str(folder))
@@ -75,6 +77,13 @@ class Shell:
 class Terminal:
     def __init__(self, process, descriptor):
         self.process, self._descriptor, self._received = process, descriptor, b""
+
+    def resize(self, lines, columns):
+        termios.tcsetwinsize(self._descriptor, (lines, columns))
+
+    @property
+    def echoes(self):
+        return bool(termios.tcgetattr(self._descriptor)[3] & termios.ECHO)
 
     def type(self, keys):
         os.write(self._descriptor, keys.encode())

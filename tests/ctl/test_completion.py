@@ -29,6 +29,11 @@ def test_candidates(leddctl, daemon, bus, monkeypatch, tmp_path):
     assert offered("leddctl --led p") == ["words", "power", "panel"]
     assert offered("leddctl on --led=k", "k") == ["words", "keys"]
     assert offered("leddctl notify --count 2 b") == ["words", "blink", "breathe"]
+    assert offered("leddctl notify mo") == ["words", "morse:SOS"]
+    assert offered("leddctl notify code:4", "4") == ["words", "4"]
+    assert offered("leddctl colour -l status warm") == ["words", "warm-white"]
+    assert offered("leddctl toggle keys -l pa") == offered("leddctl off keys pa") == ["words", "panel"]
+    assert offered("leddctl on --fade-mode h") == ["words", "hardware"]
     assert offered("leddctl notify blink --t") == ["words", "--timeout", "--tag"]
     assert offered("leddctl notify blink b") == ["words"]
     assert offered("leddctl mute t") == ["words", "toggle"]
@@ -44,6 +49,8 @@ def test_candidates(leddctl, daemon, bus, monkeypatch, tmp_path):
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
     assert leddctl("__complete", "bash", "leddctl --led ") == (0, "words\n", "")
     assert offered(f"leddctl --bus {bus.address} --led k") == ["words", "keys"]
+    monkeypatch.setenv("LEDDCTL_BUS", bus.address)
+    assert offered("leddctl --led k") == ["words", "keys"]
 
 
 CASES = {

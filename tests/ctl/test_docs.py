@@ -9,7 +9,6 @@ import pytest
 
 from leddaemon.ctl.commandline import quantities
 from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS
-from leddaemon.ctl.desktop.rules import DEFAULTS
 from tests.support.bus import ROOT
 from tests.support.manual import blocks
 
@@ -37,22 +36,19 @@ def test_commands_run(leddctl, shell, daemon, page):
     assert (shell.folder / "made").exists()
 
 
-def test_samples_and_tables_are_true(leddctl, daemon, tmp_path):
+def test_samples_and_tables_are_true(leddctl, daemon):
     (sample,) = blocks(MANUAL, "json")
     assert leddctl("color", "red", "--json").json == json.loads(sample)
-
-    (rules,) = blocks(MANUAL, "toml")
-    (tmp_path / "rules.toml").write_text(rules)
-    music, mail, *_ = leddctl("desktop", "--check", "--json", "--rules", tmp_path / "rules.toml").json
-    assert music["ignore"] and (mail["color"], mail["linger"]) == ("#ffd700", "2h")
 
     for kind, check in (("Colour", quantities.color), ("Percentage", quantities.percent)):
         assert all(map(check, forms_of(kind)))
     assert list(map(quantities.duration_ms, forms_of("Duration")))[:2] == [500, 1500]
-    for urgency, effects in DEFAULTS.items():
-        pattern, priority, linger = re.search(rf"\| `{urgency}` \| `(.*)` \| (.*) \| `(.*)`", MANUAL).groups()
-        linger_s = quantities.duration_ms(linger) / 1000
-        assert effects == {"pattern": pattern, "priority": int(priority), "linger": linger_s}
+
+    (bindings,) = blocks(MANUAL, "text")
+    leddctl("brightness", "50%", "--led", "keys")
+    commands = [line.partition("exec leddctl ")[2].split() for line in bindings.splitlines()]
+    after_each = [leddctl(*command, "--json").json for command in commands]
+    assert [(led["brightness"], led["on"]) for led in after_each] == [(60, True), (50, True), (50, False)]
 
 
 def forms_of(kind):
@@ -61,7 +57,7 @@ def forms_of(kind):
 
 def test_every_verb_and_flag_is_documented():
     arguments = [*GLOBAL_FLAGS, *(one for verb in VERBS.values() for one in verb.arguments)]
-    words = {*VERBS, *(one.name for one in arguments if one.is_flag)}
+    words = {*VERBS, "-l", "LEDDCTL_LED", "LEDDCTL_BUS", *(one.name for one in arguments if one.is_flag)}
     roff = re.sub(r"\\f.", " ", MAN_PAGE.read_text()).replace("\\-", "-")
     for page in (MANUAL, roff):
         assert words - set(re.findall(r"[-\w]+", page)) == set()

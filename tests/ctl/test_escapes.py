@@ -25,7 +25,7 @@ def test_no_output_has_a_callers_control_characters(leddctl, shell, start_daemon
     (one,) = leddctl("--json").json["notifications"]
     assert (one["tag"], one["program"]) == (NASTY, program.name)
     text = leddctl().out
-    assert r"\x1b]0;x\x07[" in text and r"a\x1b[2J\x9b1m" in text and text.count("\n") == 5
+    assert r"\x1b]0;x\x07[" in text and r"a\x1b[2J\x9b1m" in text and text.count("\n") == 6
 
     rules = shell.folder / "rules.toml"
     rules.write_text(f"[rules.a]\napp = {json.dumps(NASTY)}\n")
@@ -41,6 +41,8 @@ def test_no_output_has_a_callers_control_characters(leddctl, shell, start_daemon
         ["on", "--led", NASTY],
         ["--bus", NASTY],
         ["color", NASTY],
+        ["stop", NASTY],
+        ["red", "--tag", NASTY, "blink"],
         ["notify", NASTY],
         ["notify", "blink", "--timeout", NASTY],
     ):
@@ -63,5 +65,5 @@ def test_text_from_a_daemon_that_checks_less_is_safe_too(capsys):
     terminal.prompt(NASTY)
     out, err = capsys.readouterr()
     assert is_clean(out + err) and (out.count("\n"), err.count("\n")) == (5, 1)
-    terminal.redraw(lines, 0)
+    terminal.redraw(lines)
     assert capsys.readouterr().out.count(printable(NASTY)) == 2

@@ -2,10 +2,13 @@
 
 import json
 import os
+import re
 import signal
 
 from tests.support.bus import until
 from tests.support.daemon import RGB
+
+LEAVE_THE_SCREEN = "\x1b[?25h\x1b[?1049l"
 
 
 def test_watch_follows_changes_patterns_and_a_restart(shell, start_daemon):
@@ -34,10 +37,24 @@ def test_watch_in_a_terminal_and_into_a_closed_pipe(shell, daemon):
     terminal.expect("act")
     daemon.led().call("SetColor", "su", "red", 0)
     terminal.expect("\x1b[48;5;196m")
-    assert "\x1b[7A" in terminal.text  # back over the header and six LEDs
+
+    def widest_row():
+        """Of the last whole frame, without its escape sequences."""
+        frame = terminal.text.rpartition("\x1b[J")[0].rpartition("\x1b[H")[2]
+        return max(map(len, re.sub(r"\x1b\[[0-9;]*.", "", frame).splitlines()))
+
+    assert widest_row() > 60 and not terminal.echoes
+    terminal.resize(24, 50)
+    until(lambda: widest_row() <= 50)
+    terminal.type("xq")
+    assert terminal.process.wait(30) == 0
+    assert terminal.text.endswith(LEAVE_THE_SCREEN) and terminal.echoes
+
+    terminal = shell.start_in_terminal("leddctl", "watch")
+    terminal.expect("act")
     terminal.type("\x03")
     assert terminal.process.wait(30) == -signal.SIGINT
-    assert "Traceback" not in terminal.text
+    assert LEAVE_THE_SCREEN in terminal.text and terminal.echoes and "Traceback" not in terminal.text
 
     reading, writing = os.pipe()
     os.close(reading)
@@ -78,6 +95,6 @@ def test_identify_with_other_answers(leddctl, start_daemon):
         outcome = leddctl("identify", answers=answers)
         assert (outcome.status, outcome.out) == (status, "") and cause in outcome.err
     assert "no order to configure" in leddctl("identify", "--led", "keys").out
-    assert " on keys" in daemon.log
+    assert re.search(r"notification \d+ on .*keys", daemon.log)
     leddctl("max-brightness", "0")
     assert "the cap is 0%" in leddctl("identify").err

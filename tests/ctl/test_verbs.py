@@ -47,7 +47,14 @@ def test_color_brightness_on_and_off(leddctl, daemon):
 def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
     before = leddctl("--json").json
     for line, cause in {
-        "colr": 'unknown verb "colr"; did you mean "color"?',
+        "colr": 'unknown verb "colr"; did you mean: leddctl color',
+        "color 300 0 0": 'bad colour "300 0 0"',
+        "color red --fade-mode soft": "use one of: auto, hardware, software",
+        "brightness +1% --fade-mode software": "leave out --fade-mode",
+        "on -l keys -l stats": 'unknown LED "stats"',
+        "on -l keys -l x*": 'no LED matches "x*"',
+        "identify --all": "one LED at a time",
+        "notify code:x": "code:",
         "color red --fad 1s": 'did you mean "--fade"?',
         "color red --fade": "expected one argument",
         "color red blue": 'unexpected argument "blue"',
@@ -78,8 +85,9 @@ def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
     }.items():
         status, out, err = leddctl(*line.split())
         assert (status, out) == (2, "") and cause in err and err.count("\n") == 1, (line, err)
-    refused = leddctl("color", "red", "--led", "keys")
-    assert refused.status == 1 and "has one colour" in refused.err
+    for leds in ("-l keys", "-l status -l keys", "-l p*"):
+        refused = leddctl("color", "red", *leds.split())
+        assert refused.status == 1 and "has one colour" in refused.err
     assert leddctl("--json").json == before
 
 
@@ -119,6 +127,7 @@ def test_status(leddctl, daemon, monkeypatch):
     leddctl("notify", "blink", "--led", "power", "--tag", "日本", "--timeout", "90min")
     daemon.notify("solid", led="power", priority=200, timeout_ms=0, tag="top")
     leddctl("mute")
+    monkeypatch.setenv("COLUMNS", "120")
     text = leddctl().out
     for line in (
         r"status +### +#ff0000 100% +ncp5623b +30\.0 \+ 0\.0 \+ 0\.0 mA +ok",
@@ -131,6 +140,17 @@ def test_status(leddctl, daemon, monkeypatch):
     ):
         assert re.search(f"^{line}$", text, re.MULTILINE), (line, text)
     assert "power" not in leddctl("--led", "status").out
+
+    monkeypatch.delenv("COLUMNS")
+    leddctl("brightness", "99.5%", "--all", "--fade", "1h")
+    leddctl("notify", "heartbeat", "-l", "p*", "-l", "display", "--tag", "desktop:mail:normal")
+    leddctl("notify", "morse:SOS SOS SOS", "--all", "--tag", "failed:systemd-networkd-wait-online")
+    text = leddctl().out
+    assert max(map(len, text.splitlines())) <= 80, text
+    for kept in ("desktop:mail:normal", "power,panel,display", "(all)", "inductor peak", "busctl["):
+        assert kept in text
+    leddctl("cancel", 4)
+    leddctl("brightness", "100%")
 
     monkeypatch.setenv("FORCE_COLOR", "1")
     assert "\x1b[48;5;196m" in leddctl().out
@@ -147,7 +167,11 @@ def test_patterns_are_drawn_over_time(leddctl, start_daemon, monkeypatch):
     slow = '[patterns.slow]\nlike = "blink"\nperiod_ms = 60000\ncolor = "blue"\nbind = true\n'
     daemon = start_daemon(RGB + slow)
     strips = dict(re.findall(r"^(\S+) +\|(.*)\|", leddctl("patterns").out, re.MULTILINE))
-    assert list(strips) == daemon.notifications["Patterns"]
+    assert list(strips) == [*daemon.notifications["Patterns"], "code:4", "morse:SOS"]
+    assert re.findall("#+", strips["code:4"]) == ["##"] * 4
+    assert strips["morse:SOS"].rstrip("_") == "#_#_#___###_###_###___#_#_#"
+    rows = re.findall(r"\|(.*)\|", leddctl("patterns", "code:9-3").out)
+    assert len(rows) > 1 and re.findall("#+", "".join(rows)) == ["##"] * 12
     assert strips["blink"] == "#####_____" * 4
     assert strips["slow"] == "#" * 20 + "_" * 20
     assert strips["flash"] == "##" + "_" * 38
@@ -204,7 +228,7 @@ def test_access(shell, daemon):
         # The imports come first: this user may have no right to read Python or the source tree.
         program = (
             "import grp, os, sys, leddaemon.ctl.cli\n"
-            "from leddaemon.ctl.verbs import cancel, resting\n"
+            "from leddaemon.ctl.verbs import cancel, reload, resting\n"
             "leddaemon.ctl.cli.parse_arguments(sys.argv[1:])\n"
             f"os.setgroups([grp.getgrnam(name).gr_gid for name in {groups}])\n"
             f"os.setgid({NOBODY}); os.setuid({NOBODY}); sys.exit(leddaemon.ctl.cli.main())"
@@ -215,12 +239,25 @@ def test_access(shell, daemon):
     denied = as_nobody("on")
     assert denied.returncode == 77 and "sudo adduser nobody leddaemon" in denied.stderr
 
+    denied = as_nobody("reload", groups=["video"])
+    assert denied.returncode == 77 and "sudo leddctl reload" in denied.stderr
+
     roots = daemon.notify("blink")
     foreign = as_nobody("cancel", roots, groups=["video"])
     assert foreign.returncode == 77 and f"notification {roots} belongs to root" in foreign.stderr
     assert len(daemon.listed()) == 1
 
 
-def test_help_does_not_wait_for_asyncio(shell):
-    imports = shell.run(sys.executable, "-X", "importtime", "-m", "leddaemon.ctl", "--help").stderr
-    assert "argparse" in imports and "asyncio" not in imports
+def test_a_short_verb_imports_nothing_heavy(shell, daemon):
+    # -S, since the hook of an editable install imports some of these itself.
+    program = (
+        f"import sys; sys.path += {sys.path}; from leddaemon.ctl.cli import run\n"
+        "for line in 'brightness +1%', 'toggle -l keys --fade 1s', 'off', 'notify blink', 'mute':\n"
+        "    assert run(line.split()) == 0\n"
+        "print(*sys.modules)"
+    )
+    done = shell.run(sys.executable, "-S", "-c", program)
+    imported = set(done.stdout.split())
+    heavy = "asyncio dbus_next json logging shutil pathlib dataclasses inspect difflib threading webcolors"
+    assert "jeepney" in imported, done.stderr
+    assert imported & {*heavy.split(), "leddaemon.light", "leddaemon.ctl.commandline.hints"} == set()

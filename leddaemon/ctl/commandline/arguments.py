@@ -1,28 +1,41 @@
 """Parsing the command line. Every value is checked before the daemon hears of any."""
 
 import argparse
+import os
 import re
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, NoReturn
 
 from leddaemon import __version__, values
-from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb, find_verb
+from leddaemon.ctl.commandline.words import joined_values, split_at_dashes
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.snapshot import EVERY_LED
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
+
+_EPILOG = """\
+examples:
+  leddctl color orange --fade 500ms
+  leddctl brightness +10%
+  leddctl notify blink --color red --timeout 10s
+
+Without --led, a change goes to the first LED in the configuration.
+LEDDCTL_LED and LEDDCTL_BUS give defaults for --led and --bus.
+`leddctl VERB --help` describes a verb."""
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, arguments: Iterable[Argument], **texts: Any) -> None:
-        super().__init__(
-            prog, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **texts
-        )
-        self._negative_number_matcher = re.compile(r"-\.?[0-9]")  # -10% is a value, not a flag
+        # Without a width, argparse imports shutil to find one, and that takes as long as the parsing.
+        formatter = partial(argparse.RawDescriptionHelpFormatter, width=terminal.columns() - 2)
+        super().__init__(prog, allow_abbrev=False, formatter_class=formatter, **texts)
+        self._negative_number_matcher = re.compile(r"-[.,]?[0-9]")  # -10% is a value, not a flag
         self._flags = ["--help", "--version"]
         for argument in arguments:
             self._add(argument)
         self.add_argument("--version", action="version", version=f"leddctl {__version__}")
-        self.set_defaults(bus="system")
 
     def parse(self, words: list[str], args: argparse.Namespace) -> None:
         _, extra = self.parse_known_args(words, args)
@@ -40,31 +53,55 @@ class _Parser(argparse.ArgumentParser):
         if not argument.is_flag:
             settings["nargs"] = "*" if argument.repeats else "?"
         elif argument.metavar:
-            settings["type"] = partial(values.named, argument.name, settings["type"])
+            settings["type"] = partial(values.named, argument.name, argument.check)
             settings["action"] = "append" if argument.repeats else "store"
         else:
             settings = {"action": "store_true"}
-        self._flags += [argument.name] * argument.is_flag
-        self.add_argument(argument.name, help=argument.help.replace("%", "%%"), **settings)
+        if argument.is_flag:
+            self._flags.append(argument.name)
+        self.add_argument(*argument.spellings, help=argument.help.replace("%", "%%"), **settings)
+
+
+def default_bus() -> str:
+    return os.environ.get("LEDDCTL_BUS") or "system"
 
 
 def parse_arguments(words: list[str]) -> argparse.Namespace:
-    """The flags before the verb and those after it fill one namespace."""
-    args = argparse.Namespace(command=None)
-    if "--" in words:  # argparse drops or keeps it, depending on its version
-        cut = words.index("--")
-        words, args.command = words[:cut], words[cut + 1 :]
-    _main_parser().parse(words, args)
-    name, *rest = args.words or ["status"]
+    """The flags before the verb and those after it fill one namespace.
+
+    In it, `led` is the names and wildcards that were typed, and `leds` is those in force: it also takes
+    --all and LEDDCTL_LED into account.
+    """
+    words, command = split_at_dashes(words)  # argparse drops or keeps "--", depending on its version
+    args = argparse.Namespace(command=command, bus=default_bus(), led_names=[])
+    if words and find_verb(words[0]):  # the usual case, which needs only the verb's own parser
+        name, *rest = words
+    else:
+        _main_parser().parse(words, args)
+        name, *rest = vars(args).pop("words") or ["status"]
     if name == "help":
         return parse_arguments([*rest[:1], "--help"])
-    if name not in VERBS:
-        raise InvalidInputError(f"unknown verb {quoted(name)}; {suggestion(name, VERBS)}")
-    args.verb = VERBS[name]
-    if args.command and not args.verb.takes_command:
-        rest += ["--", *args.command]
-    _verb_parser(args.verb).parse(rest, args)
+    args.verb = find_verb(name)
+    if args.verb is None:
+        raise InvalidInputError(f"unknown verb {quoted(name)}; see leddctl --help")
+    if command and not args.verb.takes_command:
+        rest += ["--", *command]
+    _verb_parser(args.verb).parse(joined_values(rest, args.verb), args)
+    args.led = [*(args.led or []), *vars(args).pop("led_names")]
+    args.leds = _leds_in_force(args)
     return args
+
+
+def _leds_in_force(args: argparse.Namespace) -> list[str]:
+    if args.all and args.verb.name != "cancel":  # there it means all notifications
+        if args.led:
+            raise InvalidInputError("give either --all or --led")
+        return [EVERY_LED]
+    if args.led:
+        return list(args.led)
+    if name := os.environ.get("LEDDCTL_LED"):
+        return [values.named("LEDDCTL_LED", values.string, name)]
+    return []
 
 
 def _main_parser() -> _Parser:
@@ -72,20 +109,25 @@ def _main_parser() -> _Parser:
     parser = _Parser(
         "leddctl",
         GLOBAL_FLAGS,
-        usage="leddctl [--bus BUS] [--led NAME] [--json] [VERB ...]",
+        usage="leddctl [--led NAME | --all] [--bus BUS] [--json] [VERB ...]",
         description=f"Control the LEDs of leddaemon.\n\nverbs:{verbs}",
-        epilog="`leddctl VERB --help` describes a verb.",
+        epilog=_EPILOG,
     )
     parser.add_argument("words", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
     return parser
 
 
 def _verb_parser(verb: Verb) -> _Parser:
-    positionals = [f"[{one.metavar}{' ...' * one.repeats}]" for one in verb.arguments if not one.is_flag]
-    command = ["[-- COMMAND ...]"] * verb.takes_command
+    usage = ["%(prog)s"]
+    if positional := verb.positional:
+        usage.append(f"[{positional.metavar} ...]" if positional.repeats else f"[{positional.metavar}]")
+    usage.append("[OPTIONS]")
+    if verb.takes_command:
+        usage.append("[-- COMMAND ...]")
+    own = {argument.name for argument in verb.arguments}
     return _Parser(
         f"leddctl {verb.name}",
-        (*verb.arguments, *GLOBAL_FLAGS),
-        usage=" ".join(["%(prog)s", *positionals, "[OPTIONS]", *command]),
+        (*verb.arguments, *(flag for flag in GLOBAL_FLAGS if flag.name not in own)),
+        usage=" ".join(usage),
         description=f"{verb.summary[0].upper()}{verb.summary[1:]}.",
     )

@@ -8,7 +8,8 @@ import re
 import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
-from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb
+from leddaemon.ctl.commandline.arguments import default_bus
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb, by_spelling, find_verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.failures import BAD_INPUT
 from leddaemon.errors import LedError
@@ -19,7 +20,14 @@ if TYPE_CHECKING:
 
 _PATIENCE_S = 2
 _CURSOR = "\0"  # no argument can contain it
-_COLORS = "red orange gold yellow lime green teal cyan blue navy purple magenta pink white 2700K 4000K 6500K"
+_COLORS = (
+    *("red", "orange", "amber", "gold", "yellow", "lime", "green", "teal", "cyan", "blue", "navy", "purple"),
+    *("magenta", "pink", "white", "warm-white", "cool-white", "2700K", "4000K", "6500K"),
+)
+_SPELLED_PATTERNS = {
+    **{f"code:{blinks}": "blinks to count" for blinks in range(2, 6)},
+    "morse:SOS": "any letters and digits",
+}
 _HELP = Argument("--help", "show the help")
 _VERSION = Argument("--version", "show the version")
 
@@ -84,24 +92,28 @@ def _unquoted(word: str, open_quote: str) -> str:
 
 
 def _read(words: list[str]) -> _Context:
-    flags = {one.name: one for one in (*GLOBAL_FLAGS, _HELP, _VERSION)}
-    verb, bus = None, "system"
+    flags = by_spelling((*GLOBAL_FLAGS, _HELP, _VERSION))
+    verb, bus = None, default_bus()
     waiting: Argument | None = None
-    positionals: list[Argument] = []
+    positional: Argument | None = None
     for word in words:
         name, has_value, value = word.partition("=")
         if waiting:
-            bus, waiting = word if waiting.name == "--bus" else bus, None
+            if waiting.name == "--bus":
+                bus = word
+            waiting = None
         elif name in flags:
-            bus = value if name == "--bus" and has_value else bus
-            waiting = flags[name] if flags[name].metavar and not has_value else None
-        elif verb is None and word in VERBS:
-            verb = VERBS[word]
-            flags |= {one.name: one for one in verb.arguments if one.is_flag}
-            positionals = [one for one in verb.arguments if not one.is_flag]
-        elif positionals and not positionals[0].repeats:
-            del positionals[0]
-    return _Context(verb, flags, waiting or next(iter(positionals), None), bus)
+            if name == "--bus" and has_value:
+                bus = value
+            if flags[name].metavar and not has_value:
+                waiting = flags[name]
+        elif verb is None:
+            if verb := find_verb(word):
+                flags |= verb.flags
+                positional = verb.positional
+        elif positional and not positional.repeats:
+            positional = None
+    return _Context(verb, flags, waiting or positional, bus)
 
 
 def _candidates(context: _Context, current: str, follows_equals: bool) -> Candidates:
@@ -109,35 +121,39 @@ def _candidates(context: _Context, current: str, follows_equals: bool) -> Candid
     if follows_equals or (expected and (expected.is_flag or not current.startswith("-"))):
         return _values(expected.offers, context.bus) if expected else {}
     if context.verb or current.startswith("-"):
-        return {name: flag.help for name, flag in context.flags.items()}
+        return {flag.name: flag.help for flag in context.flags.values()}
     return {name: verb.summary for name, verb in VERBS.items()}
 
 
 def _values(offers: str | tuple[str, ...], bus: str) -> Candidates:
-    if isinstance(offers, tuple) or offers == "colors":
-        return dict.fromkeys(_COLORS.split() if offers == "colors" else offers, "")
-    import asyncio  # only names that the daemon knows pay for the imports
-
-    from leddaemon.ctl.plumbing.client import with_client
+    if isinstance(offers, tuple):
+        return dict.fromkeys(offers, "")
+    if offers == "colors":
+        return dict.fromkeys(_COLORS, "")
+    from leddaemon.ctl.plumbing.client import Client  # only names that the daemon knows pay for the import
 
     try:
-        return with_client(bus, lambda client: asyncio.wait_for(_ask(client, offers), _PATIENCE_S))
-    except (LedError, TimeoutError):
+        with Client(bus, _PATIENCE_S) as client:
+            return _ask(client, offers)
+    except LedError:
         return {}
 
 
-async def _ask(client: "Client", kind: str) -> Candidates:
-    from leddaemon.ctl.verbs.cancel import may_cancel
+def _ask(client: "Client", kind: str) -> Candidates:
+    from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, may_cancel
 
     if kind == "leds":
-        return {led.name: led.chip for led in (await client.snapshot()).leds}
+        return {led.name: led.chip for led in client.snapshot().leds}
     if kind == "patterns":
-        return dict.fromkeys(await client.pattern_names(), "")
-    return {
-        str(one["id"]) if kind == "ids" else one["tag"]: f"{one['pattern'] or 'steps'} on {one['led']}"
-        for one in await client.notifications()
-        if may_cancel(one)
-    }
+        return dict.fromkeys(client.pattern_names(), "") | _SPELLED_PATTERNS
+    found = {}
+    for one in filter(may_cancel, client.notifications()):
+        about = f"{one.get('indicator') or one['pattern'] or 'steps'} on {', '.join(leds_of(one))}"
+        if kind == "ids":
+            found[str(one["id"])] = about
+        elif not is_indicator(one):
+            found[one["tag"]] = about
+    return found
 
 
 def _for_bash(word: str, open_quote: str) -> str:
@@ -151,4 +167,5 @@ def _described(shell: str, word: str, about: str) -> str:
     if shell == "zsh":
         word = re.sub(r"[\\:]", r"\\\g<0>", word)
         about = about.replace("\\", "\\\\")
-    return f"{word}{':' if shell == 'zsh' else chr(9)}{about}" if about else word
+    separator = ":" if shell == "zsh" else "\t"
+    return word + separator + about if about else word

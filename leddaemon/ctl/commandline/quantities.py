@@ -1,18 +1,19 @@
-"""Durations, percentages and counts, as people type and read them."""
+"""Durations, percentages and counts, as people type and read them.
+
+Colours and patterns are imported where they are used, so that a change of brightness does not wait for them.
+"""
 
 import re
 from typing import NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
-from leddaemon.light.color import parse_color
-from leddaemon.light.pattern import check_period
 from leddaemon.text import quoted
 
 ENDLESS = ("forever", "never", "none", "infinity")
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
-_TERM = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")
+_TERM = rf"({_NUMBER})\s*([a-z]+)\s*"
 _UNITS_MS = {
     word: size
     for size, words in (
@@ -39,10 +40,10 @@ def duration_ms(value: object) -> int:
         if float(text):
             raise InvalidInputError(f"{quoted(value)} needs a unit, as in {text[:20]}ms or {text[:20]}s")
         return 0
-    if not text or _TERM.sub("", text):
+    if not text or re.sub(_TERM, "", text):
         raise InvalidInputError(f"{quoted(value)} is not a duration; write it as 500ms, 1.5s, 2min or 1h30m")
     total_ms = 0.0
-    for number, unit in _TERM.findall(text):
+    for number, unit in re.findall(_TERM, text):
         if unit not in _UNITS_MS:
             raise InvalidInputError(f"unknown unit {quoted(unit)}; use ms, s, min, h or d")
         total_ms += float(number) * _UNITS_MS[unit]
@@ -65,21 +66,18 @@ def fade_ms(value: object) -> int:
 
 
 def period_ms(value: object) -> int:
+    from leddaemon.light.pattern import check_period
+
     return check_period(duration_ms(value))
 
 
 def percent(value: object) -> float:
-    if not isinstance(value, str):
-        return values.percent(value)
-    number = re.fullmatch(rf"({_NUMBER})\s*%?", values.string(value).strip())
-    if not number or float(number[1]) > 100:
-        raise InvalidInputError(f"{quoted(value)} is not a percentage from 0% to 100%")
-    return float(number[1])
+    return values.written_percent(value)
 
 
 def level(text: str) -> Level:
     """A sign on either side makes a step, as in brightnessctl."""
-    parts = re.fullmatch(rf"([-+]?)({_NUMBER}\s*%?)([-+]?)", values.string(text).strip())
+    parts = re.fullmatch(r"([-+]?)([0-9.,]+\s*%?)([-+]?)", values.string(text).strip())
     if not parts or (parts[1] and parts[3]):
         raise InvalidInputError(f"{quoted(text)} is not a brightness; write it as 40%, +10% or 10%-")
     sign, size = parts[1] or parts[3], percent(parts[2])
@@ -100,15 +98,19 @@ def priority(value: object) -> int:
 
 
 def color(value: object) -> str:
+    from leddaemon.light.color import parse_color
+
     return parse_color(value).hex
 
 
-def step(text: str) -> list[object]:
+def step(text: str) -> tuple[str, int, int]:
     """COLOR:HOLD or COLOR:FADE:HOLD, as one step of Notify."""
+    from leddaemon.light.color import parse_step_color
+
     name, *times = text.split(":")
     if len(times) not in (1, 2):
         raise InvalidInputError(f"{quoted(text)} is not a step; write it as red:200ms or red:1s:200ms")
-    return [color(name), fade_ms(times[0]) if len(times) == 2 else 0, duration_ms(times[-1])]
+    return parse_step_color(name).hex, fade_ms(times[0]) if len(times) == 2 else 0, duration_ms(times[-1])
 
 
 def format_duration(total_ms: float) -> str:

@@ -1,11 +1,11 @@
 """Running a command as if nothing stood between it and the shell."""
 
-import asyncio
 import errno
 import os
 import shutil
 import signal
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from leddaemon.ctl.plumbing import terminal
@@ -19,18 +19,33 @@ _AWAITED = _FORWARDED | {signal.SIGCHLD}
 _IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
 
 
-async def run_child(command: list[str]) -> int:
-    """Its exit status, or the negated signal that killed it. No other thread may have been started yet."""
+def run_child(command: list[str], meanwhile: Callable[[int], None]) -> int:
+    """Its exit status, or the negated signal that killed it. No other thread may have been started yet.
+
+    `meanwhile` runs while the command does. It gets a file that becomes readable when the command has ended.
+    """
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it came ignored, the status would be thrown away
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, _AWAITED)
     try:
-        return await asyncio.to_thread(_supervise, _spawn(command, mask))
+        pid = _spawn(command, mask)
     except OSError as error:
         is_missing = isinstance(error, FileNotFoundError)
         terminal.warn(f"cannot run {quoted(command[0])}: {'not found' if is_missing else error.strerror}")
         return _NOT_FOUND if is_missing else _NOT_RUNNABLE
+    else:
+        return _supervise_in_a_thread(pid, meanwhile)
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _supervise_in_a_thread(pid: int, meanwhile: Callable[[int], None]) -> int:
+    """In a thread, signals are passed on at once even while `meanwhile` waits for a daemon that hangs."""
+    reading, writing = os.pipe()
+    with ThreadPoolExecutor(1) as thread, open(reading, "rb") as ended:
+        status = thread.submit(_supervise, pid)
+        status.add_done_callback(lambda _status: os.close(writing))
+        meanwhile(ended.fileno())
+        return status.result()
 
 
 def _spawn(command: list[str], mask: Iterable[int]) -> int:

@@ -1,63 +1,20 @@
-"""Calls to the daemon, with its errors turned into ones that say what to do."""
+"""Calls to the daemon. It connects at the first call, so a verb decides itself what a missing bus means."""
 
-import asyncio
-from collections.abc import Awaitable, Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from leddaemon.bus import names
-from leddaemon.bus.connection import Connection, Message, RemoteError, Variant, connect, plain
-from leddaemon.ctl.plumbing.failures import NO_ANSWER, UnreachableError, explained
-from leddaemon.errors import InvalidInputError, LedError, StartError
-from leddaemon.light.color import Color, parse_color
-from leddaemon.text import quoted, suggestion
+from leddaemon.ctl.plumbing.connection import Connection, Reply
+from leddaemon.ctl.plumbing.failures import OldDaemonError
+from leddaemon.ctl.plumbing.snapshot import Led, Options, Snapshot, is_wildcard
 
-T = TypeVar("T")
-Options = Mapping[str, Any]
+if TYPE_CHECKING:
+    from leddaemon.light.color import Color
 
 CALL_LIMIT_S = 25.0
 
-_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", list: "a(suu)"}
-
-
-class Led(NamedTuple):
-    """The properties of one LED, at one moment."""
-
-    name: str
-    chip: str
-    order: str
-    capabilities: list[str]
-    on: bool
-    color: str
-    brightness: float
-    fading: bool
-    notification: int
-    available: bool
-    error: str
-    currents_ma: list[float]
-
-    @classmethod
-    def of(cls, properties: Options) -> "Led":
-        return cls(*(properties[field.removesuffix("_ma").title()] for field in cls._fields))
-
-
-class Snapshot(NamedTuple):
-    version: str
-    muted: bool
-    max_brightness: float
-    leds: list[Led]  # the default one first
-
-    def find(self, name: str | None) -> Led:
-        """With no name, the default LED."""
-        if not self.leds:
-            raise LedError("no LED is configured; add one to /etc/leddaemon/config.toml")
-        by_name = {led.name: led for led in self.leds}
-        if name and name not in by_name:
-            raise InvalidInputError(f"unknown LED {quoted(name)}; {suggestion(name, by_name)}")
-        return by_name[name] if name else self.leds[0]
-
-    def select(self, name: str | None) -> list[Led]:
-        """With no name, all of them."""
-        return [self.find(name)] if name else self.leds
+_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d"}
+_LIST_SIGNATURES = {"steps": "a(suu)", "leds": "as"}
 
 
 class Ticket(NamedTuple):
@@ -68,97 +25,110 @@ class Ticket(NamedTuple):
 
 
 class Client:
-    def __init__(self, where: str) -> None:
+    def __init__(self, where: str, limit_s: float | None = None) -> None:
+        self.where = where
+        self.limit_s = limit_s or CALL_LIMIT_S  # for connecting, and for each call
         self.destination = names.SERVICE
-        self._where = where
         self._bus: Connection | None = None
 
-    async def bus(self) -> Connection:
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        if self._bus:
+            self._bus.close()
+
+    @property
+    def bus(self) -> Connection:
         if self._bus is None:
-            try:
-                self._bus = await connect(self._where)
-            except StartError as error:
-                raise UnreachableError(f"{error}; check that D-Bus runs, or pick a bus with --bus") from None
+            self._bus = Connection(self.where, self.limit_s)
         return self._bus
 
-    async def close(self) -> None:
-        if self._bus:
-            await self._bus.close()
-
-    async def request(
-        self, destination: str, path: str, interface: str, member: str, *call: Any, extra_s: float = 0
-    ) -> Message:
+    def request(self, destination: str, path: str, interface: str, member: str, *call: Any) -> Reply:
         """`call` is the signature and the arguments."""
-        bus = await self.bus()
-        try:
-            async with asyncio.timeout(CALL_LIMIT_S + extra_s):
-                return await bus.request(destination, path, interface, member, *call)
-        except RemoteError as error:
-            raise explained(error.name, str(error), self._where) from None
-        except TimeoutError:
-            raise UnreachableError(NO_ANSWER) from None
+        return self.bus.reply_to(self.bus.send(destination, path, interface, member, *call), self.limit_s)
 
-    async def ask_bus(self, member: str, argument: str) -> Message:
-        return await self.request(names.DBUS, names.DBUS_PATH, names.DBUS, member, "s", argument)
+    def ask_bus(self, member: str, argument: str) -> Reply:
+        return self.request(names.DBUS, names.DBUS_PATH, names.DBUS, member, "s", argument)
 
-    async def call(self, path: str, interface: str, member: str, *call: Any, extra_s: float = 0) -> Any:
-        reply = await self.request(self.destination, path, interface, member, *call, extra_s=extra_s)
-        return plain(reply.body)
+    def call(self, interface: str, member: str, *call: Any, path: str = names.ROOT_PATH) -> tuple[Any, ...]:
+        return self.request(self.destination, path, interface, member, *call).body
 
-    async def call_led(self, led: Led, member: str, *call: Any, extra_s: float = 0) -> Any:
-        return await self.call(names.led_path(led.name), names.LED, member, *call, extra_s=extra_s)
+    def get(self, interface: str, name: str, path: str = names.ROOT_PATH) -> Any:
+        ((_signature, value),) = self.call(names.PROPERTIES, "Get", "ss", interface, name, path=path)
+        return value
 
-    async def call_notifications(self, member: str, *call: Any) -> Any:
-        return await self.call(names.ROOT_PATH, names.NOTIFICATIONS, member, *call)
+    def set_setting(self, name: str, value: bool | float) -> None:
+        self.call(names.PROPERTIES, "Set", "ssv", names.MANAGER, name, (_SIGNATURES[type(value)], value))
 
-    async def snapshot(self) -> Snapshot:
-        (manager,) = await self.call(names.ROOT_PATH, names.PROPERTIES, "GetAll", "s", names.MANAGER)
-        (objects,) = await self.call(names.ROOT_PATH, names.OBJECT_MANAGER, "GetManagedObjects")
-        leds = [Led.of(objects[path][names.LED]) for path in manager["Leds"] if path in objects]
+    def snapshot(self) -> Snapshot:
+        manager = plain(self.call(names.PROPERTIES, "GetAll", "s", names.MANAGER)[0])
+        (objects,) = self.call(names.OBJECT_MANAGER, "GetManagedObjects")
+        leds = [Led.of(plain(objects[path][names.LED])) for path in manager["Leds"] if path in objects]
         return Snapshot(manager["Version"], manager["Muted"], manager["MaxBrightness"], leds)
 
-    async def light(self, led: Led) -> Color:
-        return parse_color((await self.call_led(led, "GetLight"))[0])
+    def target_paths(self, wanted: Sequence[str]) -> list[str]:
+        """The paths of `Snapshot.targets`. Only a wildcard or a mistake pays for a whole snapshot."""
+        if not any(map(is_wildcard, wanted)):
+            existing = self.get(names.MANAGER, "Leds")
+            paths = {names.led_path(name) for name in wanted} or set(existing[:1])
+            if paths and paths.issubset(existing):
+                return [path for path in existing if path in paths]
+        return [led.path for led in self.snapshot().targets(wanted)]
 
-    async def set_setting(self, name: str, value: bool | float) -> None:
-        variant = Variant(_SIGNATURES[type(value)], value)
-        await self.call(names.ROOT_PATH, names.PROPERTIES, "Set", "ssv", names.MANAGER, name, variant)
+    def light(self, led: Led) -> "Color":
+        from leddaemon.light.color import parse_color
 
-    async def notify(self, pattern: str, options: Options) -> Ticket:
+        return parse_color(self.call(names.LED, "GetLight", path=led.path)[0])
+
+    def notify(self, pattern: str, options: Options) -> Ticket:
         call = ("Notify", "sa{sv}", pattern, variants(options))
-        reply = await self.request(self.destination, names.ROOT_PATH, names.NOTIFICATIONS, *call)
+        reply = self.request(self.destination, names.ROOT_PATH, names.NOTIFICATIONS, *call)
         return Ticket(reply.sender, reply.body[0])
 
-    async def cancel(self, ticket: Ticket) -> None:
-        await self.request(ticket.daemon, names.ROOT_PATH, names.NOTIFICATIONS, "Cancel", "u", ticket.id)
+    def cancel(self, ticket: Ticket) -> None:
+        self.request(ticket.daemon, names.ROOT_PATH, names.NOTIFICATIONS, "Cancel", "u", ticket.id)
 
-    async def notifications(self) -> list[dict[str, Any]]:
-        return list((await self.call_notifications("List"))[0])
+    def notifications(self) -> list[dict[str, Any]]:
+        return [plain(one) for one in self.call(names.NOTIFICATIONS, "List")[0]]
 
-    async def pattern_names(self) -> list[str]:
-        which = (names.NOTIFICATIONS, "Patterns")
-        return list((await self.call(names.ROOT_PATH, names.PROPERTIES, "Get", "ss", *which))[0])
+    def indicators(self) -> list[dict[str, Any]]:
+        return [plain(one) for one in self.call(names.MANAGER, "ListIndicators")[0]]
 
-    async def pattern_defaults(self, pattern: str) -> dict[str, Any]:
-        return dict((await self.call_notifications("GetPattern", "s", pattern))[1]) if pattern else {}
-
-
-def with_client(where: str, job: Callable[[Client], Awaitable[T]]) -> T:
-    """The client connects at its first call, so a job decides itself what a missing bus means."""
-
-    async def run() -> T:
-        client = Client(where)
+    def active_indicators(self) -> list[Options]:
         try:
-            return await job(client)
-        finally:
-            await client.close()
+            return [one for one in self.indicators() if one["active"]]
+        except OldDaemonError:
+            return []
 
-    return asyncio.run(run())
+    def pattern_names(self) -> list[str]:
+        return list(self.get(names.NOTIFICATIONS, "Patterns"))
+
+    def pattern(self, name: str) -> tuple[list[tuple[str, int, int]], dict[str, Any]]:
+        """Its steps, and its defaults for the options of Notify."""
+        steps, defaults = self.call(names.NOTIFICATIONS, "GetPattern", "s", name)
+        return steps, plain(defaults)
+
+    def options_in_force(self, pattern: str, options: Options) -> dict[str, Any]:
+        """The options of Notify, with the pattern's own defaults for those that are not given."""
+        defaults = self.pattern(pattern)[1] if pattern else {}
+        if "led" in options or "leds" in options:
+            defaults.pop("led", None)
+            defaults.pop("leds", None)
+        return {**defaults, **options}
 
 
 def given(**options: object) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def variants(options: Options) -> dict[str, Variant]:
-    return {key: Variant(_SIGNATURES[type(value)], value) for key, value in options.items()}
+def variants(options: Options) -> dict[str, tuple[str, Any]]:
+    """A dictionary as jeepney sends an a{sv}."""
+    return {
+        key: (_LIST_SIGNATURES.get(key) or _SIGNATURES[type(value)], value) for key, value in options.items()
+    }
+
+
+def plain(entries: Options) -> dict[str, Any]:
+    """An a{sv} that jeepney has received, without the signatures."""
+    return {key: value for key, (_signature, value) in entries.items()}

@@ -21,6 +21,15 @@ class UnreachableError(LedError):
     """The bus or the daemon is absent, or does not answer."""
 
 
+class BusLostError(UnreachableError):
+    def __init__(self) -> None:
+        super().__init__("the bus has gone away")
+
+
+class OldDaemonError(LedError):
+    """The daemon lacks a method, as when it has not been restarted since an upgrade."""
+
+
 class CutShortError(LedError):
     """A notification that was waited for did not run to its end."""
 
@@ -52,6 +61,10 @@ def explained(error_name: str, text: str, bus: str) -> LedError:
         return AccessDeniedError(
             "access denied: only root and the groups leddaemon and video may change the LEDs; "
             f"run `sudo adduser {user_name(os.geteuid())} leddaemon` and log in again"
+        )
+    if kind == "UnknownMethod":
+        return OldDaemonError(
+            "the running leddaemon is too old for this; run: sudo systemctl restart leddaemon"
         )
     kinds = {"InvalidArgs": InvalidInputError, names.HARDWARE_ERROR: HardwareError}
     return kinds.get(kind, LedError)(text)

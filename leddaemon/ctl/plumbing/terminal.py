@@ -1,19 +1,20 @@
 """All output. Text passes through `printable` here, so the only escape sequences are our own."""
 
-import json
 import os
 import sys
-import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from leddaemon.errors import LedError
-from leddaemon.light.color import Color
 from leddaemon.text import printable
+
+if TYPE_CHECKING:
+    from leddaemon.light.color import Color
 
 BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
 
+_USUAL_COLUMNS = 80
 _SHADES = "_.:-=+*#"  # from dark to full, for output without colour
 _CUBE_LEVELS = (0, 95, 135, 175, 215, 255)  # of the 256-colour palette
 
@@ -30,11 +31,26 @@ def is_interactive() -> bool:
     return bool(sys.stdout) and sys.stdout.isatty() and os.environ.get("TERM", "dumb") != "dumb"
 
 
+def has_reader() -> bool:
+    """Whether a person sees what `warn` prints, so that a hint is worth its cost."""
+    return bool(sys.stderr) and sys.stderr.isatty()
+
+
+def columns() -> int:
+    """The width to fit. shutil has this too, but is slow to import."""
+    with suppress(KeyError, ValueError):
+        if int(os.environ["COLUMNS"]) > 0:
+            return int(os.environ["COLUMNS"])
+    with suppress(OSError):
+        return os.get_terminal_size().columns or _USUAL_COLUMNS
+    return _USUAL_COLUMNS
+
+
 def has_color() -> bool:
     return not os.environ.get("NO_COLOR") and (bool(os.environ.get("FORCE_COLOR")) or is_interactive())
 
 
-def swatch(color: Color, width: int = 2) -> Span:
+def swatch(color: "Color", width: int = 2) -> Span:
     if not has_color():
         shade = max(round(max(color) / 255 * (len(_SHADES) - 1)), any(color))
         return Span(_SHADES[shade] * width)
@@ -46,23 +62,40 @@ def swatch(color: Color, width: int = 2) -> Span:
     return Span(" " * width, f"48;5;{16 + 36 * red + 6 * green + blue}")
 
 
-def strip(colors: Iterable[Color]) -> list[Span]:
+def strip(colors: Iterable["Color"]) -> list[Span]:
     """Framed, since dark cells vanish on a dark terminal."""
     return [Span("|", DIM), *(swatch(color, 1) for color in colors), Span("|", DIM)]
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[list[Span]]:
     """Lines of aligned columns. A column with nothing in it is left out."""
-    used = [index for index in range(len(header)) if any(_width(row[index]) for row in rows)]
+    used = [index for index in range(len(header)) if any(width_of(row[index]) for row in rows)]
     every_row = [[Span(title, DIM) for title in header], *rows]
-    widths = {index: max(_width(row[index]) for row in every_row) for index in used}
+    widths = {index: max(width_of(row[index]) for row in every_row) for index in used}
     lines = []
     for row in every_row:
         line: list[Span] = []
         for index in used:
-            line += [*_spans(row[index]), Span(" " * (widths[index] - _width(row[index]) + 2))]
+            line += [*_spans(row[index]), Span(" " * (widths[index] - width_of(row[index]) + 2))]
         lines.append(line)
     return lines
+
+
+def width_of(cell: Cell) -> int:
+    """The columns that it takes: two for a wide character, and none for a combining one."""
+    import unicodedata  # only tables pay for the import
+
+    width = 0
+    for char in printable(text_of(cell)):
+        if unicodedata.east_asian_width(char) in "WF":
+            width += 2
+        elif not unicodedata.combining(char):
+            width += 1
+    return width
+
+
+def text_of(cell: Cell) -> str:
+    return "".join(span.text for span in _spans(cell))
 
 
 def show(*lines: Cell) -> None:
@@ -70,14 +103,15 @@ def show(*lines: Cell) -> None:
 
 
 def show_json(value: object) -> None:
+    import json  # only --json pays for the import
+
     _write(json.dumps(value, ensure_ascii=True) + "\n")  # which escapes every control character
 
 
-def redraw(lines: Sequence[Cell], lines_before: int) -> None:
-    """Draw over the last frame. Wrapping is off meanwhile, as it would spoil the count of lines."""
-    up = f"\x1b[{lines_before}A" if lines_before else ""
-    frame = "".join(f"\r{_render(line)}\x1b[K\n" for line in lines)
-    _write(f"\x1b[?7l{up}{frame}\x1b[J\x1b[?7h")
+def redraw(lines: Sequence[Cell]) -> None:
+    """Draws over the whole screen, from its top left corner."""
+    frame = "".join(f"\x1b[2K{_render(line)}\n" for line in lines)
+    _write(f"\x1b[H{frame}\x1b[J")
 
 
 def warn(*problems: object) -> None:
@@ -117,10 +151,3 @@ def _render(line: Cell) -> str:
         f"\x1b[{style}m{printable(text)}\x1b[0m" if style and text and colored else printable(text)
         for text, style in _spans(line)
     ).rstrip(" ")
-
-
-def _width(cell: Cell) -> int:
-    text = "".join(printable(span.text) for span in _spans(cell))
-    return sum(
-        2 if unicodedata.east_asian_width(char) in "WF" else not unicodedata.combining(char) for char in text
-    )

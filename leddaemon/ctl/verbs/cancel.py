@@ -1,43 +1,65 @@
 """`cancel`: ending notifications by id, by tag or all at once."""
 
-import os
 from argparse import Namespace
 
+from leddaemon.bus import names
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Options
+from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
+from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, may_cancel
+from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.errors import AccessDeniedError, InvalidInputError
-from leddaemon.light import stack
+from leddaemon.text import quoted
 
 
-async def cancel(client: Client, args: Namespace) -> None:
-    if bool(args.id) + bool(args.tag) + args.all != 1:
+def cancel(client: Client, args: Namespace) -> None:
+    ids = [id for id in args.id if id != "all"]
+    wants_all = args.all or "all" in args.id
+    if [bool(ids), bool(args.tag), wants_all].count(True) != 1:
         raise InvalidInputError("give either ids, --tag TAG or --all; `leddctl status` lists what there is")
-    if args.led:
-        (await client.snapshot()).find(args.led)
-    matches = [
-        one
-        for one in await client.notifications()
-        if (args.all or one["id"] in args.id or one["tag"] == args.tag) and args.led in (None, one["led"])
-    ]
-    foreign = [one for one in matches if not may_cancel(one)]
-    if foreign and args.id:  # found out first, so that none of several ids is cancelled
-        raise AccessDeniedError(f"{_whose(foreign[0])}; only that user and root may cancel it")
-    ids = [one["id"] for one in matches if may_cancel(one)]
-    if args.id or args.led:
-        for id in ids:
-            await client.call_notifications("Cancel", "u", id)
-    elif args.tag:
-        await client.call_notifications("CancelTag", "s", args.tag)
+    if ids:
+        # An id is exact, so LEDDCTL_LED does not narrow it.
+        cancelled = _by_id(client, [one for one in _listed_on(client, args.led) if one["id"] in ids])
     else:
-        await client.call_notifications("CancelAll")
-    terminal.warn(*(f"{_whose(one)} and stays" for one in foreign))
+        matches = [one for one in _listed_on(client, args.leds) if wants_all or one["tag"] == args.tag]
+        cancelled = _by_tag_or_all(client, matches, args)
     if args.json:
-        terminal.show_json({"cancelled": ids})
+        terminal.show_json({"cancelled": cancelled})
 
 
-def may_cancel(notification: Options) -> bool:
-    return stack.may_cancel(os.geteuid(), notification.get("uid"))
+def _listed_on(client: Client, wanted: list[str]) -> list[Options]:
+    if not wanted:
+        return list(client.notifications())
+    chosen = {led.name for led in client.snapshot().select(wanted)}
+    return [one for one in client.notifications() if chosen.intersection(leds_of(one))]
+
+
+def _by_id(client: Client, matches: list[Options]) -> list[int]:
+    for one in matches:  # found out first, so that none of several ids is cancelled
+        if not may_cancel(one):
+            raise AccessDeniedError(f"{_whose(one)}; only that user and root may cancel it")
+    for one in matches:
+        client.call(names.NOTIFICATIONS, "Cancel", "u", one["id"])
+    return [one["id"] for one in matches]
+
+
+def _by_tag_or_all(client: Client, matches: list[Options], args: Namespace) -> list[int]:
+    """Indicators stay: a fault that is acknowledged by accident is not seen again."""
+    own = [one for one in matches if may_cancel(one) and not is_indicator(one)]
+    if args.leds:
+        _by_id(client, own)
+    elif args.tag:
+        client.call(names.NOTIFICATIONS, "CancelTag", "s", args.tag)
+    else:
+        client.call(names.NOTIFICATIONS, "CancelAll")
+    terminal.warn(*(f"{_whose(one)} and stays" for one in matches if not may_cancel(one)))
+    if terminal.has_reader():
+        from leddaemon.ctl.commandline.hints import line_to_type
+
+        for one in filter(is_indicator, matches):
+            line = line_to_type(client, "cancel", one["id"])
+            terminal.warn(f"the indicator {quoted(one['indicator'])} stays; to acknowledge it: {line}")
+    return [one["id"] for one in own]
 
 
 def _whose(notification: Options) -> str:

@@ -1,10 +1,11 @@
-"""`identify`: finding out how an LED is wired, by asking what each output looks like."""
+"""`identify`: finding an LED on the board, and checking how it is wired."""
 
 import sys
 from argparse import Namespace
 
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Led
+from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.plumbing.snapshot import Led
 from leddaemon.errors import HardwareError, InvalidInputError, LedError
 from leddaemon.text import quoted
 
@@ -13,37 +14,59 @@ _PURE = {"r": "#ff0000", "g": "#00ff00", "b": "#0000ff"}
 _ANSWERS = (*_NAMES.values(), "none")
 # Over everything else, and gone with us: the resting state is never touched.
 _ON_TOP = {"priority": 255, "bind": True, "count": 0, "timeout_ms": 0, "brightness": 70.0}
-_BLINKS = [["#ffffff", 0, 200], ["#000000", 0, 200]]
-_BLINK_COUNT = 8
+# Flashes are much shorter than pauses, so that an LED which is wired the other way round stands out.
+_FLASHES = {"steps": [("#ffffff", 0, 150), ("#000000", 0, 450)], "count": 6}
+_COLORS_IN_TURN = {"steps": [(color, 0, 1000) for color in (*_PURE.values(), "#000000")], "count": 2}
+# For each kind of LED whose colours are named in a table: the key that holds the table.
+_TABLE_KEYS = {"gpio": "line", "pwm": "pwm", "sysfs": "name"}
 
 
-async def identify(client: Client, args: Namespace) -> None:
-    snapshot = await client.snapshot()
-    led = snapshot.find(args.led)
+def identify(client: Client, args: Namespace) -> None:
+    snapshot = client.snapshot()
+    led, *others = snapshot.targets(args.leds)
+    if others:
+        raise InvalidInputError(f"identify takes one LED at a time, as in --led {quoted(led.name)}")
     if not led.available:
         raise HardwareError(f"{led.name}: {led.error}")
     if not snapshot.max_brightness:
         raise LedError("nothing can light while the cap is 0%; lift it: leddctl max-brightness 100%")
     if led.order:
-        order = await _find_order(client, led)
+        order = _find_order(client, led)
         lines = _advice(led, order)
     else:
-        blinks = {"led": led.name, "steps": _BLINKS, "count": _BLINK_COUNT, "bind": False}
-        await client.notify("", _ON_TOP | blinks)
-        order, lines = "", [f"{led.name} is blinking now. It has no order to configure."]
+        look = _COLORS_IN_TURN if "color" in led.capabilities else _FLASHES
+        client.notify("", _ON_TOP | look | {"led": led.name, "bind": False})
+        order, lines = "", _what_to_look_for(led)
     if args.json:
         terminal.show_json({"led": led.name, "configured": led.order, "order": order})
     else:
         terminal.show(*lines)
 
 
-async def _find_order(client: Client, led: Led) -> str:
+def _what_to_look_for(led: Led) -> list[str]:
+    has_colors = "color" in led.capabilities
+    if has_colors:
+        lines = [
+            f"{led.name} now shows red, green, blue and then nothing, twice over.",
+            "In place of a colour that it lacks, it shows the nearest that it has.",
+        ]
+    else:
+        lines = [f"{led.name} is flashing now. It has no order to configure."]
+    if key := _TABLE_KEYS.get(led.chip):
+        if has_colors:
+            lines.append(f"If the colours come in another order, swap the entries of its `{key}` table.")
+        symptom = "is lit at the end of each round" if has_colors else "is lit with short gaps instead"
+        lines.append(f"If it {symptom}, add or remove `active_low = true`.")
+    return lines
+
+
+def _find_order(client: Client, led: Led) -> str:
     """The colour that the configuration puts on an output lights that output alone, whatever is on it."""
     terminal.prompt(f"Look at the LED {quoted(led.name)}. Its three outputs light in turn.", end="\n")
     seen = ""
     for output, configured in enumerate(led.order, 1):
         # The earlier ones stay underneath, so the resting light never shows in between.
-        await client.notify("", _ON_TOP | {"led": led.name, "steps": [[_PURE[configured], 0, 1000]]})
+        client.notify("", _ON_TOP | {"led": led.name, "steps": [(_PURE[configured], 0, 1000)]})
         letter = _ask(f"Output {output} is lit. Is it red, green, blue or none? [r/g/b/n] ")
         if letter == "n":
             raise LedError(
@@ -80,5 +103,5 @@ def _advice(led: Led, order: str) -> list[str]:
         "",
         f'    order = "{order}"',
         "",
-        "Then run: sudo systemctl reload leddaemon",
+        "Then run: sudo leddctl reload",
     ]

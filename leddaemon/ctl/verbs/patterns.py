@@ -1,33 +1,46 @@
 """`patterns`: each one drawn as a strip over time."""
 
 from argparse import Namespace
-from math import inf
+from contextlib import suppress
+from math import ceil, gcd, inf
 from typing import Any
 
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
-from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Options
+from leddaemon.ctl.plumbing import layout, terminal
+from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.ctl.plumbing.terminal import BOLD, Cell, Span
+from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import BLACK, Color, parse_color
 from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import share_of
 from leddaemon.light.pattern import Step, Steps, period_of
 
+_EXAMPLES = ["code:4", "morse:SOS"]  # of the patterns that are spelled out, which the daemon cannot list
 _CELLS = 40
 _USUAL_SPAN_MS = 4000
+_MOST_ROWS = 16
 _MOST_ROUNDS = 10  # with more, the cells would miss whole steps
 
 
-async def patterns(client: Client, args: Namespace) -> None:
-    found = []
-    for name in args.pattern or await client.pattern_names():
-        steps, defaults = await client.call_notifications("GetPattern", "s", name)
-        found.append((name, tuple(Step(parse_color(color), *times) for color, *times in steps), defaults))
+def patterns(client: Client, args: Namespace) -> None:
+    names = args.pattern or client.pattern_names()
     if args.json:
-        terminal.show_json([_as_json(*pattern) for pattern in found])
-    else:
-        header = ("PATTERN", "LIGHT", "OVER", "PERIOD", "DEFAULTS")
-        terminal.show(*terminal.table(header, [_row(*pattern) for pattern in found]))
+        terminal.show_json([_as_json(*_fetch(client, name)) for name in names])
+        return
+    header = ("PATTERN", "LIGHT", "OVER", "PERIOD", "DEFAULTS")
+    rows = [row for name in names for row in _rows(*_fetch(client, name))]
+    footer = []
+    if not args.pattern:
+        with suppress(InvalidInputError):  # a daemon from before an upgrade lacks them
+            rows += [row for name in _EXAMPLES for row in _rows(*_fetch(client, name))]
+            footer = ["", "code: takes other counts too, such as code:2-3; morse: any letters and digits."]
+    terminal.show(*layout.fitted_table(header, rows, movable=("DEFAULTS", "PERIOD")), *footer)
+
+
+def _fetch(client: Client, name: str) -> tuple[str, Steps, Options]:
+    steps, defaults = client.pattern(name)
+    return name, tuple(Step(parse_color(color), *times) for color, *times in steps), defaults
 
 
 def _as_json(name: str, steps: Steps, defaults: Options) -> dict[str, Any]:
@@ -35,15 +48,40 @@ def _as_json(name: str, steps: Steps, defaults: Options) -> dict[str, Any]:
     return {"name": name, "period_ms": period_of(steps), "steps": described, "defaults": defaults}
 
 
-def _row(name: str, steps: Steps, defaults: Options) -> list[Cell]:
+def _rows(name: str, steps: Steps, defaults: Options) -> list[list[Cell]]:
+    """One row, or several for a long pattern with short steps."""
     period_ms = period_of(steps)
-    span_ms = min(max(period_ms, _USUAL_SPAN_MS), _MOST_ROUNDS * period_ms)
+    span_ms, row_count = _scale(steps)
     end_ms = min(defaults.get("count", 0) * period_ms or inf, defaults.get("timeout_ms") or inf)
+    if row_count > 1:  # the start of a second round would read as part of the first
+        end_ms = min(end_ms, period_ms)
     share = share_of(defaults.get("brightness", 100))
-    times = ((cell + 0.5) * span_ms / _CELLS for cell in range(_CELLS))
-    strip = terminal.strip(_color_at(steps, share, time) if time < end_ms else BLACK for time in times)
+
+    def strip(row: int) -> list[Span]:
+        times = ((row + (cell + 0.5) / _CELLS) * span_ms for cell in range(_CELLS))
+        return terminal.strip(_color_at(steps, share, time) if time < end_ms else BLACK for time in times)
+
     notes = ", ".join(_default_text(key, value) for key, value in defaults.items())
-    return [Span(name, BOLD), strip, format_duration(span_ms), format_duration(period_ms), notes]
+    over = format_duration(span_ms * row_count)
+    rows: list[list[Cell]] = [[Span(name, BOLD), strip(0), over, format_duration(period_ms), notes]]
+    return rows + [["", strip(row), "", "", ""] for row in range(1, row_count)]
+
+
+def _scale(steps: Steps) -> tuple[float, int]:
+    """The time that one row covers, and the number of rows."""
+    period_ms = period_of(steps)
+    if period_ms <= _USUAL_SPAN_MS:
+        return min(_USUAL_SPAN_MS, _MOST_ROUNDS * period_ms), 1
+    # Blinks can be counted only if each fills whole cells. The pause at the end need not be drawn.
+    lengths_ms = [round(step.fade_ms + step.hold_ms) for step in steps]
+    if steps[-1].color == BLACK and not steps[-1].fade_ms:
+        lengths_ms.pop()
+    span_ms = gcd(*lengths_ms) * _CELLS
+    if span_ms and min(lengths_ms) < 2 * period_ms / _CELLS:
+        row_count = ceil(sum(lengths_ms) / span_ms)
+        if row_count <= _MOST_ROWS:
+            return span_ms, row_count
+    return period_ms, 1
 
 
 def _color_at(steps: Steps, share: float, time_ms: float) -> Color:

@@ -4,13 +4,17 @@ import os
 from argparse import Namespace
 from typing import Any
 
+from leddaemon.ctl.commandline.hints import line_to_type
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
-from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Led, Options
+from leddaemon.ctl.plumbing import layout, terminal
+from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
+from leddaemon.ctl.plumbing.listed import is_indicator, is_muted, leds_of
+from leddaemon.ctl.plumbing.snapshot import Led, Options, Snapshot
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.light.color import Color
 from leddaemon.light.stack import MUTED_BELOW
+from leddaemon.text import quoted
 
 _LONGEST_TAG = 32
 # On these chips the daemon knows the current in the inductor, and not the one in the LEDs.
@@ -21,21 +25,26 @@ _INDUCTOR_CURRENTS = {
 _LED_CURRENT = ("led-mean", "{}")
 
 
-async def status(client: Client, args: Namespace) -> int:
-    snapshot = await client.snapshot()
-    lit = [(led, await client.light(led)) for led in snapshot.select(args.led)]
-    notifications = [one for one in await client.notifications() if args.led in (None, one["led"])]
+def status(client: Client, args: Namespace) -> int:
+    snapshot = client.snapshot()
+    lit = [(led, client.light(led)) for led in snapshot.select(args.leds)]
+    chosen = {led.name for led, _ in lit}
+    notifications = [one for one in client.notifications() if chosen.intersection(leds_of(one))]
     notifications.reverse()  # the daemon lists the oldest first, and among equals the newest wins
     notifications.sort(key=lambda one: -one["priority"])
     if args.json:
         leds = [led_as_json(led, light) for led, light in lit]
         terminal.show_json(snapshot._asdict() | {"leds": leds, "notifications": notifications})
     else:
-        notes: list[Cell] = [Span(f"{led.name}: {led.error}", RED) for led, _ in lit if not led.available]
-        notes += _settings_notes(snapshot.muted, snapshot.max_brightness)
-        terminal.show(*_led_lines(lit), *([""] if notes else []), *notes)
+        indicators = client.active_indicators()
+        notes = [Span(f"{led.name}: {led.error}", RED) for led, _ in lit if not led.available]
+        notes += [Span(note, YELLOW) for note in _notes_on_mute_and_caps(client, snapshot, indicators)]
+        terminal.show(*_led_lines(lit))
+        if notes:
+            terminal.show("", *(line for note in notes for line in layout.wrapped(*note)))
         if notifications:
-            terminal.show("", *_notification_lines(notifications, snapshot.muted))
+            muted = snapshot.muted or any(one.get("mute") for one in indicators)
+            terminal.show("", *_notification_lines(notifications, muted, len(snapshot.leds)))
     return 0 if all(led.available for led, _ in lit) else os.EX_IOERR
 
 
@@ -51,21 +60,22 @@ def resting_text(led: Led) -> str:
     return color + format_percent(led.brightness)
 
 
-def _led_lines(lit: list[tuple[Led, Color]]) -> list[list[Span]]:
+def _led_lines(lit: list[tuple[Led, Color]]) -> list[Cell]:
     if not lit:
-        return [[Span("No LED is configured. Add one to /etc/leddaemon/config.toml.")]]
+        return ["No LED is configured. Add one to /etc/leddaemon/config.toml."]
     rows: list[list[Cell]] = [
         [
             Span(led.name, BOLD),
             terminal.swatch(light, 3),
-            resting_text(led) + ", fading" * led.fading,
+            f"{resting_text(led)}, fading" if led.fading else resting_text(led),
             led.chip,
             _current_text(led),
             Span("ok", GREEN) if led.available else Span("unavailable", RED),
         ]
         for led, light in lit
     ]
-    return terminal.table(("LED", "NOW", "RESTING", "CHIP", "CURRENT", "HEALTH"), rows)
+    header = ("LED", "NOW", "RESTING", "CHIP", "CURRENT", "HEALTH")
+    return layout.fitted_table(header, rows, movable=("CURRENT", "CHIP"))
 
 
 def _current_text(led: Led) -> str:
@@ -78,36 +88,48 @@ def _current_text(led: Led) -> str:
     return label.format(" + ".join(f"{current:.{decimals}f}" for current in led.currents_ma) + " mA")
 
 
-def _settings_notes(muted: bool, max_brightness: float) -> list[Span]:
+def _notes_on_mute_and_caps(client: Client, snapshot: Snapshot, indicators: list[Options]) -> list[str]:
     notes = []
-    if muted:
-        notes.append(f"Muted below priority {MUTED_BELOW}. To undo: leddctl mute off")
-    if max_brightness < 100:
-        notes.append(f"Capped at {format_percent(max_brightness)}. To undo: leddctl max-brightness 100%")
-    return [Span(note, YELLOW) for note in notes]
+    if snapshot.muted:
+        notes.append(f"Muted below priority {MUTED_BELOW}. To undo: {line_to_type(client, 'unmute')}")
+    if snapshot.max_brightness < 100:
+        undo = line_to_type(client, "max-brightness", "100%")
+        notes.append(f"Capped at {format_percent(snapshot.max_brightness)}. To undo: {undo}")
+    for one in indicators:
+        cause = f"by the indicator {quoted(one['name'])}"
+        if one.get("mute"):
+            notes.append(f"Muted below priority {MUTED_BELOW} {cause}.")
+        if one.get("max_brightness", 100) < 100:
+            notes.append(f"Capped at {format_percent(one['max_brightness'])} {cause}.")
+    return notes
 
 
-def _notification_lines(notifications: list[dict[str, Any]], muted: bool) -> list[list[Span]]:
+def _notification_lines(notifications: list[dict[str, Any]], muted: bool, led_count: int) -> list[Cell]:
     rows: list[list[Cell]] = [
         [
             str(one["id"]),
-            one["led"],
+            "(all)" if len(leds_of(one)) == led_count > 1 else ",".join(leds_of(one)),
             one["pattern"] or "(steps)",
             str(one["priority"]),
             _state(one, muted),
             _time_left(one),
             _asker(one),
-            one["tag"][:_LONGEST_TAG] + "..." * (len(one["tag"]) > _LONGEST_TAG),
+            _shortened(one["tag"]),
         ]
         for one in notifications
     ]
-    return terminal.table(("ID", "LED", "PATTERN", "PRIO", "STATE", "LEFT", "FROM", "TAG"), rows)
+    header = ("ID", "LED", "PATTERN", "PRIO", "STATE", "LEFT", "FROM", "TAG")
+    return layout.fitted_table(header, rows, movable=("FROM", "TAG", "LED", "PATTERN"))
+
+
+def _shortened(tag: str) -> str:
+    return tag if len(tag) <= _LONGEST_TAG else f"{tag[:_LONGEST_TAG]}..."
 
 
 def _state(notification: Options, muted: bool) -> Span:
     if notification["showing"]:
         return Span("showing", GREEN)
-    return Span("muted" if muted and notification["priority"] < MUTED_BELOW else "hidden", DIM)
+    return Span("muted" if is_muted(notification, muted) else "hidden", DIM)
 
 
 def _time_left(notification: Options) -> str:
@@ -117,6 +139,8 @@ def _time_left(notification: Options) -> str:
 
 
 def _asker(notification: Options) -> str:
+    if is_indicator(notification):
+        return f"indicator {notification['indicator']}"
     process = notification.get("program", "")
     if "pid" in notification:
         process += f"[{notification['pid']}]"

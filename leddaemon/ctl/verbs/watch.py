@@ -1,7 +1,5 @@
 """`watch`: the light as it changes. Frames cause no signal, so it polls, but quickly only what moves."""
 
-import asyncio
-import shutil
 import time
 from argparse import Namespace
 from collections import defaultdict, deque
@@ -10,10 +8,12 @@ from datetime import datetime
 from typing import NamedTuple
 
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Led
-from leddaemon.ctl.plumbing.failures import UnreachableError
+from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.plumbing.failures import BusLostError, UnreachableError
 from leddaemon.ctl.plumbing.follower import Presence
-from leddaemon.ctl.plumbing.terminal import BOLD, RED, Cell, Span
+from leddaemon.ctl.plumbing.screen import Screen
+from leddaemon.ctl.plumbing.snapshot import EVERY_LED, Led
+from leddaemon.ctl.plumbing.terminal import BOLD, DIM, RED, Cell, Span
 from leddaemon.ctl.verbs.status import resting_text
 from leddaemon.errors import LedError
 from leddaemon.light.color import BLACK, Color
@@ -22,99 +22,137 @@ _TICK_S = 0.05
 _SETTLING_TICKS = 20  # a signal may come before the hardware has followed
 _IDLE_TICKS = 40
 _HISTORY_TICKS = 40
+_FEWEST_CELLS = 4
+_COLUMNS_FOR_TEXT = 42  # of a row, beside the name and the strip
+_STOPPED = "leddaemon has stopped; waiting for it"
 
 
 class _Sight(NamedTuple):
     led: Led
     light: Color
     pattern: str | None  # of the notification that shows
+    indicator: str | None  # if that is an indicator's
 
     @property
     def cause(self) -> str:
         if not self.led.available:
             return f"unavailable: {self.led.error}"
+        if self.indicator:
+            return f"indicator {self.indicator} (id {self.led.notification})"
         if self.led.notification:
             return f"{self.pattern or 'notification'} (id {self.led.notification})"
         return resting_text(self.led)
 
 
-async def watch(client: Client, args: Namespace) -> None:
-    eyes = _Eyes(client, args.led)
-    await eyes.open()
-    view = _Screen() if terminal.is_interactive() and not args.json else _Log(args.json)
-    bus = await client.bus()
-    while not bus.lost.done():
-        view.update(await eyes.look())
-        await asyncio.sleep(_TICK_S)
-    raise UnreachableError("the bus has gone away")
+def watch(client: Client, args: Namespace) -> None:
+    eyes = _Eyes(client, args.leds)
+    pace = _Pace(client)
+    if args.json or not terminal.is_interactive():
+        log = _Log(args.json)
+        while True:
+            log.update(eyes.look())
+            pace.wait()
+    picture = _Picture()
+    with Screen() as screen:
+        while True:
+            screen.draw(picture.lines(eyes.look()))
+            while pace.wait(screen.keyboard):
+                if b"q" in screen.read_keys().lower():
+                    return
+
+
+class _Pace:
+    """Ticks are evenly spaced, however long a look takes, so that a strip is true to time."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._next_tick = time.monotonic() + _TICK_S
+
+    def wait(self, keyboard: Sequence[int] = ()) -> bool:
+        """Hears the daemon's signals until the next tick. True if a key is pressed before that."""
+        while True:
+            left_s = max(self._next_tick - time.monotonic(), 0)
+            if self._client.bus.wait(left_s, keyboard):
+                return True
+            if not left_s:
+                self._next_tick = max(self._next_tick + _TICK_S, time.monotonic())
+                return False
 
 
 class _Eyes:
-    def __init__(self, client: Client, only: str | None) -> None:
+    def __init__(self, client: Client, wanted: list[str]) -> None:
+        """A daemon or an LED that is missing from the start is an error. Later it is waited for."""
         self._client = client
-        self._only = only
-        self._presence = Presence(client, self._stir, self._stir)
+        self._wanted = wanted or [EVERY_LED]
         self._ticks_since_signal = 0
         self._sights: list[_Sight] | None = None
+        self._presence = Presence(client, self._stir, self._stir)
+        self._presence.follow()
+        client.snapshot().targets(wanted)
 
-    async def open(self) -> None:
-        """A daemon or an LED that is missing from the start is an error. Later it is waited for."""
-        await self._presence.follow()
-        (await self._client.snapshot()).find(self._only)
-
-    async def look(self) -> list[_Sight] | None:
+    def look(self) -> list[_Sight] | None:
         """None while there is no daemon."""
-        ticks, self._ticks_since_signal = self._ticks_since_signal, self._ticks_since_signal + 1
+        ticks = self._ticks_since_signal
+        self._ticks_since_signal += 1
         try:
             if not self._presence.owner:
                 self._sights = None
             elif self._sights is None or ticks % _IDLE_TICKS == 0:
-                self._sights = await self._read_everything()
+                self._sights = self._read_everything()
             else:
                 self._sights = [
-                    sight._replace(light=await self._client.light(sight.led))
+                    sight._replace(light=self._client.light(sight.led))
                     if sight.led.fading or sight.led.notification or ticks < _SETTLING_TICKS
                     else sight
                     for sight in self._sights
                 ]
+        except BusLostError:
+            raise
         except UnreachableError:
             self._sights = None
         except LedError:  # a reload has just removed an LED
             self._stir()
         return self._sights
 
-    async def _read_everything(self) -> list[_Sight]:
-        leds = [led for led in (await self._client.snapshot()).leds if self._only in (None, led.name)]
-        patterns = {one["id"]: one["pattern"] for one in await self._client.notifications()}
-        return [_Sight(led, await self._client.light(led), patterns.get(led.notification)) for led in leds]
+    def _read_everything(self) -> list[_Sight]:
+        snapshot = self._client.snapshot()
+        watched = [led for name in self._wanted for led in snapshot.matching(name)]
+        by_id = {one["id"]: one for one in self._client.notifications()}
+        sights = []
+        for led in snapshot.leds:
+            if led in watched:
+                shown = by_id.get(led.notification, {})
+                sights.append(
+                    _Sight(led, self._client.light(led), shown.get("pattern"), shown.get("indicator"))
+                )
+        return sights
 
     def _stir(self, *_news: object) -> None:
         self._ticks_since_signal = 0
 
 
-class _Screen:
-    """One line for each LED, redrawn in place, with its last two seconds as a strip."""
+class _Picture:
+    """One line for each LED, with its last two seconds as a strip, or as much of them as fits."""
 
     def __init__(self) -> None:
         self._histories: defaultdict[str, deque[Color]] = defaultdict(
             lambda: deque([BLACK] * _HISTORY_TICKS, _HISTORY_TICKS)
         )
-        self._drawn: Sequence[Cell] = []
 
-    def update(self, sights: list[_Sight] | None) -> None:
-        lines: Sequence[Cell] = [Span("leddaemon has stopped; waiting for it", RED)]
-        if sights is not None:
-            lines = terminal.table(("LED", "LIGHT", "NOW", "SHOWS"), [self._row(sight) for sight in sights])
-        lines = lines[: shutil.get_terminal_size().lines - 1]  # the cursor cannot go up past the top
-        if lines != self._drawn:
-            terminal.redraw(lines, len(self._drawn))
-            self._drawn = lines
+    def lines(self, sights: list[_Sight] | None) -> list[Cell]:
+        footer: list[Cell] = ["", Span("Press q to quit.", DIM)]
+        if sights is None:
+            return [Span(_STOPPED, RED), *footer]
+        longest_name = max((terminal.width_of(sight.led.name) for sight in sights), default=0)
+        cells = max(terminal.columns() - longest_name - _COLUMNS_FOR_TEXT, _FEWEST_CELLS)
+        rows = [self._row(sight, cells) for sight in sights]
+        return [*terminal.table(("LED", "LIGHT", "NOW", "SHOWS"), rows), *footer]
 
-    def _row(self, sight: _Sight) -> list[Cell]:
+    def _row(self, sight: _Sight, cells: int) -> list[Cell]:
         history = self._histories[sight.led.name]
         history.append(sight.light)
         cause = Span(sight.cause, "" if sight.led.available else RED)
-        return [Span(sight.led.name, BOLD), terminal.strip(history), sight.light.hex, cause]
+        return [Span(sight.led.name, BOLD), terminal.strip(list(history)[-cells:]), sight.light.hex, cause]
 
 
 class _Log:
@@ -126,7 +164,7 @@ class _Log:
 
     def update(self, sights: list[_Sight] | None) -> None:
         if sights is None and self._told:
-            terminal.warn("leddaemon has stopped; waiting for it")
+            terminal.warn(_STOPPED)
             self._told.clear()
         for sight in sights or ():
             if self._told.get(sight.led.name) != (sight.light, sight.cause):
@@ -134,13 +172,13 @@ class _Log:
                 self._tell(sight)
 
     def _tell(self, sight: _Sight) -> None:
-        led, light, pattern = sight
+        led, light, pattern, indicator = sight
         if self._as_json:
             state = {
                 key: getattr(led, key) for key in ("on", "color", "brightness", "notification", "available")
             }
             moment = {"time": round(time.time(), 3), "led": led.name, "light": light.hex, "pattern": pattern}
-            terminal.show_json(moment | state)
+            terminal.show_json(moment | state | {"indicator": indicator})
         else:
             moment_text = datetime.now().time().isoformat("milliseconds")
             terminal.show(f"{moment_text} {led.name} {light.hex} {sight.cause}")

@@ -1,0 +1,23 @@
+"""`reload`: having the daemon read its configuration again."""
+
+from argparse import Namespace
+
+from leddaemon.bus import names
+from leddaemon.ctl.commandline.hints import line_to_type
+from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.verbs.settings import refuse_led
+from leddaemon.errors import AccessDeniedError, ConfigError, InvalidInputError
+
+
+def reload(client: Client, args: Namespace) -> None:
+    refuse_led(args)
+    try:
+        client.call(names.MANAGER, "Reload")
+    except AccessDeniedError:
+        raise AccessDeniedError(f"only root may reload; run: sudo {line_to_type(client, 'reload')}") from None
+    except InvalidInputError as error:
+        problems = str(error).split("\n")
+        raise ConfigError([*problems, "the daemon keeps the configuration that it had"]) from None
+    if args.json:
+        terminal.show_json({"leds": [led.name for led in client.snapshot().leds]})

@@ -1,0 +1,121 @@
+"""What people type: several LEDs, values in several words, guesses, and changes that cannot be seen."""
+
+import shlex
+
+import pytest
+
+from leddaemon.ctl.commandline.arguments import parse_arguments
+from leddaemon.ctl.commandline.quantities import Level
+
+
+@pytest.mark.parametrize(
+    ("line", "key", "expected"),
+    [
+        ("color 255 136 0", "color", "#ff8800"),
+        ("colour 255, 136, 0 --fade 1 s", "color", "#ff8800"),
+        ("color --wait 0xff 0x88 0x00", "color", "#ff8800"),
+        ("color light golden rod yellow", "color", "#fafad2"),
+        ("notify --color 255 0 0 blink", "pattern", "blink"),
+        ("notify blink --colour=255 0 0 --count 2", "color", "#ff0000"),
+        ("notify --color green yellow", "pattern", "yellow"),  # though greenyellow is a colour
+        ("notify --step 255 0 0:1s --step off:2s", "step", [("#ff0000", 0, 1000), ("#000000", 0, 2000)]),
+        ("notify --timeout 2 hours blink", "timeout", 7_200_000),
+        ("notify blink -- echo 255 0 0 %", "command", ["echo", "255", "0", "0", "%"]),
+        ("notify blink --tag %", "tag", "%"),
+        ("brightness 12,5%", "level", Level(12.5, is_step=False)),
+        ("brightness -0,5 %", "level", Level(-0.5, is_step=True)),
+        ("color red --brightness 12,5", "brightness", 12.5),
+        ("max-brightness 12,5 %", "percent", 12.5),
+        ("-l a off --led b c", "leds", ["a", "b", "c"]),
+    ],
+)
+def test_values(line, key, expected):
+    assert getattr(parse_arguments(line.split()), key) == expected
+
+
+def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):
+    def lit_after(line):
+        assert leddctl(*line.split()) == (0, "", ""), line
+        return " ".join(led["name"] for led in leddctl("status", "--all", "--json").json["leds"] if led["on"])
+
+    assert lit_after("--all on") == "status power panel display keys act"
+    assert lit_after("--led keys --led act off") == "status power panel display"
+    assert lit_after("off -l p*") == "status display"
+    assert lit_after("toggle status panel -l pan?l") == "panel display"  # named twice, toggled once
+    assert lit_after("brightness 0 --all") == ""
+    assert lit_after("color red --all") == "status"
+    assert leddctl("brightness", "-l", "status", "-l", "keys").out == "status 100%\nkeys 0%\n"
+    assert [led["name"] for led in leddctl("toggle", "-l", "s*", "--json").json] == ["status"]
+
+    monkeypatch.setenv("LEDDCTL_LED", "keys")
+    monkeypatch.setenv("LEDDCTL_BUS", bus.address)
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
+    assert lit_after("toggle --fade 50ms --wait") == "keys" and not daemon.led("keys")["Fading"]
+    assert lit_after("on -l act") == "keys act"
+    assert lit_after("unmute") == "keys act"
+    assert leddctl("--bus", "system").status == 69
+
+    id = leddctl("notify", "code:4", "-l", "p*", "-l", "status", "--json").json["id"]
+    assert {daemon.led(name)["Notification"] for name in ("status", "power", "panel")} == {id}
+    assert [one["id"] for one in leddctl("status", "panel", "--json").json["notifications"]] == [id]
+    assert leddctl("cancel", "all", "--json").json == {"cancelled": []}  # it is not on keys
+    assert leddctl("cancel", "all", "-l", "panel", "--json").json == {"cancelled": [id]}
+    id = leddctl("notify", "blink", "--all", "--json").json["id"]
+    assert len(daemon.listed()[0]["leds"]) == 6
+    assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
+
+
+def test_guesses_give_the_line_to_type_and_change_nothing(leddctl, daemon):
+    id = daemon.notify("heartbeat", tag="disk full", timeout_ms=0)
+    before = leddctl("--json").json["leds"][1:], daemon.led()["On"], len(daemon.listed())
+    for typed, meant in {
+        "red": "color red",
+        "255 0 0 --fade 1s": "color '255 0 0' --fade 1s",
+        "--fade 1s color red": "color red --fade 1s",
+        "blink": "notify blink",
+        "code:4": "notify code:4",
+        "blink red 10s": "notify blink --color red --timeout 10s",
+        "breathe -- make all": "notify breathe -- make all",
+        "notify red": "notify solid --color red",
+        "50%": "brightness 50%",
+        "-l keys -10%": "brightness -10% -l keys",
+        "brightness up": "brightness +10%",
+        "color red 50%": "color red --brightness 50%",
+        "color off": "off",
+        "panel off": "off --led panel",
+        "turn all off": "off --all",
+        "on red": "color red",
+        "stop": "cancel --all",
+        "stop heartbeat": f"cancel {id}",
+        "cancel 'disk full'": "cancel --tag 'disk full'",
+        "list patterns": "patterns",
+        "colr blurple": "color --help",
+    }.items():
+        status, out, err = leddctl(*shlex.split(typed))
+        assert (status, out, err.partition("; did you mean: ")[2]) == (2, "", f"leddctl {meant}\n"), typed
+    assert leddctl("xyzzy").err == 'leddctl: unknown verb "xyzzy"; see leddctl --help\n'
+    assert (leddctl("list", "--json").json["leds"][1:], daemon.led()["On"], len(daemon.listed())) == before
+
+
+def test_a_change_that_cannot_be_seen_says_why_and_its_remedy_works(leddctl, daemon):
+    for set_up, change, cause in [
+        (["notify solid --color blue", "notify solid --priority 9"], "color red", "notification 1 (solid)"),
+        (["notify solid --color blue --priority 150"], "notify solid --color red", "(solid) hides this"),
+        (["cancel all", "off", "mute"], "notify solid --color red", "muted"),
+        (["cancel all", "max-brightness 0"], "on", "capped at 0%"),
+        (["off", "max-brightness 0"], "notify solid --color red", "capped at 0%"),
+        (["cancel all", "max-brightness 20"], "brightness 100%", "capped at 20%"),
+    ]:
+        for line in set_up:
+            assert leddctl(*line.split()).status == 0
+        status, _, err = leddctl(*change.split(), on_terminal=True)
+        assert status == 0 and cause in err and err.count("\n") == 1, (change, err)
+        assert daemon.led().call("GetLight") != ["#ff0000"]
+        assert leddctl(*err.rpartition(": leddctl ")[2].split(), on_terminal=True).err == ""
+        assert daemon.led().call("GetLight") == ["#ff0000"], err
+
+    for line in ("off", "color red", "notify blink -l keys", "brightness -1%"):
+        assert leddctl(*line.split(), on_terminal=True).err == ""
+    assert leddctl("color", "black") == (0, "", "")  # a script is told nothing
+    err = leddctl("on", "--bus", daemon.bus.address, on_terminal=True).err
+    assert "is black" in err and f"leddctl --bus {shlex.quote(daemon.bus.address)} color white" in err
