@@ -32,7 +32,8 @@ def test_watch_follows_changes_patterns_and_a_restart(shell, start_daemon):
     assert process.wait(30) == 69
 
 
-def test_watch_in_a_terminal_and_into_a_closed_pipe(shell, daemon):
+def test_watch_in_a_terminal_and_into_a_closed_pipe(shell, daemon, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")  # as some shells export it; a resize does not change it
     terminal = shell.start_in_terminal("leddctl", "watch")
     terminal.expect("act")
     daemon.led().call("SetColor", "su", "red", 0)

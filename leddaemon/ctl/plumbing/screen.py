@@ -16,7 +16,7 @@ from leddaemon.ctl.plumbing.terminal import Cell
 _ENTER = b"\x1b[?1049h\x1b[?25l\x1b[?7l"
 _LEAVE = b"\x1b[?7h\x1b[?25h\x1b[?1049l"
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGQUIT, signal.SIGTERM, signal.SIGHUP)
-_USUAL_LINES = 24
+_USUAL_SIZE = os.terminal_size((80, 24))
 
 
 class Screen:
@@ -43,11 +43,16 @@ class Screen:
         for number, handler in self._handlers_before.items():
             signal.signal(number, handler)
 
-    def draw(self, lines: Sequence[Cell]) -> None:
-        height = _USUAL_LINES
+    @property
+    def size(self) -> os.terminal_size:
+        """From the terminal itself: an inherited COLUMNS would be wrong after a resize."""
         with suppress(OSError):
-            height = os.get_terminal_size().lines or _USUAL_LINES
-        lines = lines[: max(height - 1, 1)]  # one more would scroll the screen
+            if all(size := os.get_terminal_size()):  # a serial console may say 0 by 0
+                return size
+        return _USUAL_SIZE
+
+    def draw(self, lines: Sequence[Cell]) -> None:
+        lines = lines[: max(self.size.lines - 1, 1)]  # one more would scroll the screen
         if self._needs_redraw or lines != self._drawn:
             self._drawn, self._needs_redraw = lines, False
             terminal.redraw(lines)

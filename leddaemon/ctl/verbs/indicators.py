@@ -39,7 +39,7 @@ def _effect(indicator: Options) -> str:
         effects.append(indicator["pattern"] or "(steps)")
     if indicator.get("mute"):
         effects.append("mute")
-    if "max_brightness" in indicator:
+    if indicator.get("max_brightness", 100) < 100:
         effects.append(f"cap {format_percent(indicator['max_brightness'])}")
     return ", ".join(effects)
 

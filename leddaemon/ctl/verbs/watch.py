@@ -55,7 +55,7 @@ def watch(client: Client, args: Namespace) -> None:
     picture = _Picture()
     with Screen() as screen:
         while True:
-            screen.draw(picture.lines(eyes.look()))
+            screen.draw(picture.lines(eyes.look(), screen.size.columns))
             while pace.wait(screen.keyboard):
                 if b"q" in screen.read_keys().lower():
                     return
@@ -139,12 +139,12 @@ class _Picture:
             lambda: deque([BLACK] * _HISTORY_TICKS, _HISTORY_TICKS)
         )
 
-    def lines(self, sights: list[_Sight] | None) -> list[Cell]:
+    def lines(self, sights: list[_Sight] | None, columns: int) -> list[Cell]:
         footer: list[Cell] = ["", Span("Press q to quit.", DIM)]
         if sights is None:
             return [Span(_STOPPED, RED), *footer]
         longest_name = max((terminal.width_of(sight.led.name) for sight in sights), default=0)
-        cells = max(terminal.columns() - longest_name - _COLUMNS_FOR_TEXT, _FEWEST_CELLS)
+        cells = max(columns - longest_name - _COLUMNS_FOR_TEXT, _FEWEST_CELLS)
         rows = [self._row(sight, cells) for sight in sights]
         return [*terminal.table(("LED", "LIGHT", "NOW", "SHOWS"), rows), *footer]
 
