@@ -29,6 +29,19 @@
       <arg name="path" type="o" direction="out"/>
     </method>
 
+    <!--
+      ListIndicators:
+      @indicators: One dictionary for each indicator in the configuration.
+
+      Returns the indicators, and why each is active or not. Each has name (s), active (b) and detail (s).
+      One that shows a pattern also has pattern (s) and acknowledged (b). One that limits the light has
+      mute (b) and max_brightness (d).
+    -->
+    <method name="ListIndicators">
+      <arg name="indicators" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
+    </method>
+
     <!-- Version: The daemon's version. -->
     <property name="Version" type="s" access="read"/>
 
