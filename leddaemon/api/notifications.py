@@ -1,5 +1,6 @@
 """org.leddaemon1.Notifications"""
 
+import asyncio
 from math import ceil, inf
 
 from leddaemon import clock
@@ -51,12 +52,19 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
             server.callers.watch(notification.caller.sender)
 
     def on_ended(notification: Notification, reason: str) -> None:
-        def emit(_shown: object) -> None:
+        def emit() -> None:
             server.bus.emit(ROOT_PATH, NOTIFICATIONS, "Ended", "us", notification.id, reason)
+
+        def emit_in_turn(_shown: object) -> None:
+            if reason == "replaced":  # one turn later, so that the reply to its successor's Notify goes first
+                asyncio.get_running_loop().call_soon(emit)
+            else:
+                emit()
 
         if notification.bound:
             server.callers.unwatch(notification.caller.sender)
-        notifier.shown([notification]).add_done_callback(emit)  # so it never overtakes the reply to Notify
+        # The reply to its own Notify waits for the same write, and must not be overtaken.
+        notifier.shown([notification]).add_done_callback(emit_in_turn)
 
     notifier.added.listen(on_added)
     notifier.ended.listen(on_ended)

@@ -10,19 +10,11 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
-from struct import unpack_from
 from typing import Any, TypeVar
 
 from leddaemon.bus.addresses import cannot_connect, socket_addresses
-from leddaemon.bus.library import (
-    Message,
-    MessageBus,
-    MessageType,
-    SignatureTree,
-    SignatureType,
-    Unmarshaller,
-    Variant,
-)
+from leddaemon.bus.inbox import Inbox, close_all
+from leddaemon.bus.library import Message, MessageBus, MessageType, Variant
 from leddaemon.bus.names import DBUS, DBUS_ERROR, DBUS_PATH
 from leddaemon.errors import LedError
 from leddaemon.values import MAX_UINT32
@@ -35,9 +27,6 @@ _CONNECT_LIMIT_S = 25
 _CLOSE_LIMIT_S = 1
 _MESSAGES_A_TURN = 64
 _OUTBOX_FULL_BYTES = 256 * 1024
-_MAX_CACHED_SIGNATURES = 1024
-_HEADER_FIELDS_AT = 12
-_KNOWN_HEADER_FIELDS = range(1, 10)
 
 
 class RemoteError(LedError):
@@ -48,41 +37,6 @@ class RemoteError(LedError):
         self.name = name
 
 
-class _UnreadableError(Exception):
-    """A whole message was taken from the socket, but dbus-next cannot represent it."""
-
-
-class _GuardedUnmarshaller(Unmarshaller):
-    """No message that the bus lets through may end the connection, or stall the loop for seconds."""
-
-    was_cut = False
-    limit_bytes: float = inf
-
-    def _unmarshall(self) -> None:
-        self.offset = 0
-        self.read(16, prefetch=True)
-        body_size, _, header_size = unpack_from("<III" if self.buf[0] == ord("l") else ">III", self.buf, 4)
-        self.read(16 + (header_size + 7) // 8 * 8 + body_size, prefetch=True)
-        try:
-            super()._unmarshall()
-        except Exception as error:
-            raise _UnreadableError from error
-
-    def read_array(self, type_: SignatureType) -> Any:
-        if self.offset == _HEADER_FIELDS_AT:  # the specification has unknown ones ignored
-            return [field for field in super().read_array(type_) if field[0] in _KNOWN_HEADER_FIELDS]
-        length = self.read_uint32()
-        if length <= self.limit_bytes:
-            self.offset -= 4
-            return super().read_array(type_)
-        element = type_.children[0].token
-        if element in "xtd{(":
-            self.align(8)
-        self.read(length)
-        self.was_cut = True
-        return {"{": {}, "y": b""}.get(element, [])
-
-
 class Connection(MessageBus):
     def __init__(self, socket_address: str) -> None:
         self._socket_address = socket_address
@@ -90,6 +44,7 @@ class Connection(MessageBus):
         self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
         self.sole_user: int | None = None  # the only user that this bus admits, if there is one
         self.max_array_bytes = inf
+        self._inbox = Inbox(self._sock)
         self._outbox = bytearray()
         self._listeners: list[Callable[[Message], None]] = []
         self._is_reading = True
@@ -119,7 +74,7 @@ class Connection(MessageBus):
     ) -> asyncio.Future[Message]:
         """Sends the call at once. The future holds the reply, or a RemoteError."""
         call = Message(destination, path, interface, member, signature=signature, body=list(body))
-        return self._call_and_read(call, _keeping_a_lone_descriptor)
+        return self._call_and_read(call, lambda reply: reply)
 
     def request_descriptor(
         self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
@@ -210,41 +165,32 @@ class Connection(MessageBus):
                 self._is_reading = True
                 self._loop.add_reader(self._fd, self._message_reader)
 
-    def _create_unmarshaller(self) -> Unmarshaller:
-        # With the socket given it reads no further than one message, so the loop sees what is left.
-        return _GuardedUnmarshaller(self._stream, self._sock)
-
     def _message_reader(self) -> None:
         for _ in range(_MESSAGES_A_TURN):
-            reader = self._unmarshaller
-            reader.limit_bytes = self.max_array_bytes
             try:
-                message = reader.unmarshall()
-                if message is None:
-                    return
-            except _UnreadableError:
-                message = None
+                received = self._inbox.receive(self.max_array_bytes)
             except (OSError, EOFError) as error:
                 self._finalize(error)
                 return
-            self._unmarshaller = self._create_unmarshaller()
-            reader.readers.clear()  # a cycle, which would keep each message until a collection
+            if received is None:
+                return
+            message, was_cut, descriptors = received
             was_awaited = message is not None and self._settles_a_call(message)
-            _close_all(reader.unix_fds)  # such as the pidfd that newer buses add to a caller's credentials
+            close_all(descriptors)  # such as the pidfd that newer buses add to a caller's credentials
             if message and not was_awaited:
-                self._deliver(message, reader.was_cut)
-            if len(SignatureTree._cache) > _MAX_CACHED_SIGNATURES:
-                SignatureTree._cache.clear()
+                self._deliver(message, was_cut)
             if self._disconnected or not self._is_reading:
                 return
 
     def _settles_a_call(self, message: Message) -> bool:
-        is_reply = message.message_type in (MessageType.METHOD_RETURN, MessageType.ERROR)
-        is_for_us = message.destination == self.unique_name or not self.unique_name  # a monitor sees others'
-        settle = is_reply and is_for_us and self._method_return_handlers.pop(message.reply_serial, None)
+        if message.message_type not in (MessageType.METHOD_RETURN, MessageType.ERROR):
+            return False
+        if self.unique_name and message.destination != self.unique_name:  # a monitor sees others' replies
+            return False
+        settle = self._method_return_handlers.pop(message.reply_serial, None)
         if settle:
             settle(message, None)
-        return bool(settle)
+        return settle is not None
 
     def _deliver(self, message: Message, was_cut: bool) -> None:
         if message.message_type is MessageType.METHOD_CALL:
@@ -256,7 +202,7 @@ class Connection(MessageBus):
         if not self._disconnected:
             self._user_disconnect = True  # `lost` tells of it; otherwise asyncio logs an unread exception
             super()._finalize(err or EOFError())
-            _close_all(self._unmarshaller.unix_fds)  # of a message that came only in part
+            self._inbox.close()
             if not self.lost.done():
                 self.lost.set_result(None)
 
@@ -275,17 +221,6 @@ def _take_descriptor(reply: Message) -> int:
         raise RemoteError(DBUS_ERROR + "InvalidSignature", "the reply holds no file descriptor")
     descriptor: int = reply.unix_fds.pop(reply.body[0])
     return descriptor
-
-
-def _keeping_a_lone_descriptor(reply: Message) -> Message:
-    if reply.signature == "h":  # logind's lock
-        reply.unix_fds = [_take_descriptor(reply)]
-    return reply
-
-
-def _close_all(descriptors: list[int]) -> None:
-    while descriptors:
-        os.close(descriptors.pop())
 
 
 async def connect(where: str) -> Connection:

@@ -77,6 +77,20 @@ async def test_unknown_types_and_fields_are_ignored_and_only_a_reply_answers_a_c
         assert (await call).reply_serial == 1
 
 
+async def test_messages_that_repeat_or_come_in_pieces_are_read_alike(ends):
+    connection, bus = ends
+    heard = asyncio.Queue()
+    connection.listen(heard.put_nowait)
+    sent = [(f"Member{n // 2 % 40}", [f"text {n}"]) for n in range(100)]
+    data = b"".join(marshalled(MessageType.SIGNAL, member, signature="s", body=body) for member, body in sent)
+    for start in range(0, len(data), 37):
+        bus.sendall(data[start : start + 37])
+        await asyncio.sleep(0)
+    async with asyncio.timeout(20):
+        messages = [await heard.get() for _ in sent]
+    assert [(message.member, message.body) for message in messages] == sent
+
+
 CREDENTIALS = {"signature": "a{sv}", "body": [{"UnixUserID": Variant("u", 7), "ProcessFD": Variant("h", 0)}]}
 DESCRIPTOR = {"signature": "h", "body": [0]}
 
@@ -85,13 +99,14 @@ DESCRIPTOR = {"signature": "h", "body": [0]}
     "message",
     [
         marshalled(MessageType.METHOD_RETURN, reply_serial=1, **CREDENTIALS),
+        marshalled(MessageType.METHOD_RETURN, reply_serial=1, **DESCRIPTOR),
         marshalled(MessageType.METHOD_RETURN, reply_serial=99, **DESCRIPTOR),
         marshalled(MessageType.ERROR, reply_serial=1, error_name="a.b", **DESCRIPTOR),
         marshalled(MessageType.METHOD_CALL, **DESCRIPTOR),
         marshalled(MessageType.SIGNAL, **DESCRIPTOR),
         with_byte(marshalled(MessageType.SIGNAL, **DESCRIPTOR), 1, 9),
     ],
-    ids=["pidfd", "stray reply", "error", "call", "signal", "unknown type"],
+    ids=["pidfd", "reply", "stray reply", "error", "call", "signal", "unknown type"],
 )
 async def test_a_descriptor_that_nobody_takes_is_closed(ends, message):
     connection, bus = ends
