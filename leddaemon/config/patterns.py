@@ -40,7 +40,7 @@ def read_patterns(tables: Mapping[str, Table], leds: Collection[str]) -> dict[st
 
 def unquoted_option(key: str, value: object) -> object:
     """In a file, an option's number may stand in quotes."""
-    if key not in _NUMERIC:
+    if key not in _NUMERIC or not isinstance(value, str):
         return value
     return fields.quantity(0, values.MAX_UINT32, "%" if key == "brightness" else "")(value)
 

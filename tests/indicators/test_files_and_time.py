@@ -1,0 +1,163 @@
+"""The sources that need no bus, and what a daemon shows first."""
+
+import asyncio
+import os
+import re
+import signal
+import subprocess
+import threading
+import time
+from datetime import UTC, datetime
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from leddaemon.sources import polling, wall_clock
+from leddaemon.sources.base import Context, Reading
+from leddaemon.sources.files import File
+from leddaemon.sources.local_time import DAY_S, TimeSpan
+from tests.indicators.support import await_active, await_detail, indicator
+from tests.support.daemon import RGB
+
+BERLIN = "CET-1CEST,M3.5.0,M10.5.0/3"
+CHANGES_OF_OFFSET = [int(datetime(2026, *day, 1, tzinfo=UTC).timestamp()) for day in ((3, 29), (10, 25))]
+
+
+@pytest.fixture
+def set_zone(monkeypatch):
+    def set_zone(zone):
+        monkeypatch.setenv("TZ", zone)
+        time.tzset()
+
+    yield set_zone
+    monkeypatch.undo()
+    time.tzset()
+
+
+def test_a_span_includes_its_start_and_may_run_over_midnight(set_zone):
+    set_zone("UTC0")
+    hours = [hour for hour in range(24) if TimeSpan(22 * 3600, 2 * 3600).contains(hour * 3600)]
+    assert hours == [0, 1, 22, 23]
+    assert [hour for hour in range(24) if TimeSpan(22 * 3600, DAY_S).contains(hour * 3600)] == [22, 23]
+
+
+HALF_HOURS = st.integers(0, 47).map(lambda n: n * 1800)
+
+
+@given(HALF_HOURS, HALF_HOURS, st.sampled_from(CHANGES_OF_OFFSET), st.integers(-DAY_S, 3600))
+def test_it_never_sleeps_through_a_change_even_when_summer_time_begins_or_ends(
+    set_zone, start_s, end_s, change, away_s
+):
+    set_zone(BERLIN)
+    span, now = TimeSpan(start_s, end_s), change + away_s
+    looks = [now]
+    while looks[-1] < now + DAY_S:
+        looks.append(span.next_look(looks[-1]))
+        assert looks[-1] > looks[-2]
+        between = [*range(looks[-2], looks[-1], 900), looks[-1] - 1]
+        assert len(set(map(span.contains, between))) == 1
+    assert len(looks) <= 6
+
+
+async def next_value(readings):
+    return (await asyncio.wait_for(readings.get(), 20)).value
+
+
+async def test_one_timer_serves_all_spans_and_a_new_zone_wakes_it(tmp_path, monkeypatch, set_zone):
+    """tests/system sets the real clock, and changes the real zone."""
+    monkeypatch.setattr(wall_clock, "ZONE_FILE", tmp_path / "localtime")
+    set_zone("UTC0")
+    descriptors = len(os.listdir("/proc/self/fd"))
+    now_s = int(time.time())
+    soon, later = asyncio.Queue(), asyncio.Queue()
+    spans = {
+        soon: TimeSpan((now_s - 60) % DAY_S, (now_s + 2) % DAY_S),
+        later: TimeSpan((now_s + 1800) % DAY_S, (now_s + 7200) % DAY_S),
+    }
+    context = Context(services=None)
+    tasks = [asyncio.create_task(span.follow(context, heard.put_nowait)) for heard, span in spans.items()]
+    assert await next_value(later) is False
+    assert len(os.listdir("/proc/self/fd")) == descriptors + 2  # the timer and the watch
+    while await next_value(soon):
+        pass
+    assert time.time() >= now_s + 2
+
+    monkeypatch.setenv("TZ", "AHEAD-1")  # the C library does not look at this before tzset()
+    (tmp_path / "localtime").symlink_to("elsewhere")
+    while not await next_value(later):
+        pass
+    for task in tasks:
+        task.cancel()
+    await asyncio.wait(tasks)
+    assert len(os.listdir("/proc/self/fd")) == descriptors
+
+
+@pytest.mark.parametrize(
+    ("make", "reading"),
+    [
+        (lambda path: path.write_bytes(b"\xef\xbb\xbf up\r\n"), Reading("up", '"up"')),
+        (lambda path: path.write_bytes(b"\x1b\xff"), Reading("\x1b\ufffd", '"\\x1b\ufffd"')),
+        (lambda path: path.symlink_to("nowhere"), Reading(None, "does not exist")),
+        (lambda path: path.mkdir(), Reading(None, "cannot be read: Is a directory")),
+        (os.mkfifo, Reading("", '""')),
+    ],
+)
+async def test_any_kind_of_file_gives_a_reading(make, reading, tmp_path):
+    make(tmp_path / "file")
+    readings = asyncio.Queue()
+    following = asyncio.create_task(File(tmp_path / "file", 5, True).follow(None, readings.put_nowait))
+    assert await asyncio.wait_for(readings.get(), 20) == reading
+    following.cancel()
+
+
+async def test_a_read_that_hangs_counts_as_absent_until_it_returns(monkeypatch):
+    monkeypatch.setattr(polling, "HANGS_AFTER_S", 0.01)
+    may_return, readings = threading.Event(), asyncio.Queue()
+    following = asyncio.create_task(
+        polling.poll(lambda: Reading(may_return.wait(), ""), 5, readings.put_nowait)
+    )
+    assert await next_value(readings) is None
+    may_return.set()
+    assert await next_value(readings) is True
+    following.cancel()
+
+
+def test_a_file_in_the_real_daemon_and_a_reload_that_brings_the_first_indicator(start_daemon, tmp_path):
+    temperature = tmp_path / "temp"
+    test = f'when.file = {{ path = "{temperature}", above = 80, hysteresis = 5, every_s = 0.1 }}'
+    daemon = start_daemon(RGB)
+    assert daemon.manager.call("ListIndicators") == [[]]
+    daemon.config_file.write_text(RGB + indicator("hot", test, 'pattern = "solid"'))
+    daemon.manager.call("Reload")
+    await_detail(daemon, "hot", "does not exist (must be above 80")
+    for degrees, expected in ((78, ()), (81, ["hot"]), (76, ["hot"]), (75, ())):
+        (tmp_path / "new").write_text(f"{degrees}\n")
+        (tmp_path / "new").replace(temperature)
+        await_detail(daemon, "hot", f'"{degrees}"')
+        await_active(daemon, *expected)
+
+
+@pytest.mark.parametrize(
+    "dimming",
+    [
+        indicator("night", 'when.time = "00:00-24:00"', "max_brightness = 10"),
+        indicator("night", 'when.file = "FOLDER"', "max_brightness = 10"),
+        'ambient = { sensor = "FOLDER", levels = [[0, 10], [1000, 100]] }',
+    ],
+    ids=["time", "file", "ambient"],
+)
+def test_neither_a_start_nor_the_clean_up_after_a_crash_shows_full_light(dimming, start_daemon, tmp_path):
+    def wire(log):
+        return re.findall(r"wire pwmchip0:0: (.*)", log)
+
+    (tmp_path / "in_illuminance_input").write_text("0\n")
+    lamp = (
+        '[leds.keys]\nchip = "ncp9003"\npwm = "pwmchip0:0"\ncurve = "linear"\n'
+        'startup = { brightness = 100 }\non_stop = "keep"\n'
+    )
+    daemon = start_daemon(lamp + dimming.replace("FOLDER", str(tmp_path)), flags=["--log-level=debug"])
+    assert wire(daemon.log) == ["10.0%"]
+    daemon.stop(signal.SIGKILL)
+    clean_up = subprocess.run([*daemon.command, "--clean-up"], env=daemon.env, capture_output=True, text=True)
+    assert (clean_up.returncode, wire(clean_up.stderr)) == (0, ["10.0%"])
