@@ -8,14 +8,16 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from leddaemon.bus.connection import Connection, connect
-from leddaemon.bus.names import LED, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
+from leddaemon.bus.connection import Connection, Message, Variant, connect
+from leddaemon.bus.names import LED, NOTIFICATIONS, PROPERTIES, ROOT_PATH, SERVICE, led_path
+from leddaemon.cli import SIMULATED_BOARD
 
 SAMPLE_S = 0.05
 MOST_WRITES_SHOWN = 26
@@ -50,6 +52,61 @@ TOUR = [
     Scene("Off, and the chip shuts down", "status", "TurnOff u 800", 1.1),
 ]
 
+INDICATORS = """\
+[indicators.booting]
+when.system = "starting"
+pattern = "info"
+
+[indicators.offline]
+when.network = "offline"
+after_s = 1
+pattern = "code:2"
+color = "orange"
+
+[indicators.unit-failed]
+when.system = "degraded"
+pattern = "error"
+"""
+
+
+class Stage(NamedTuple):
+    """What systemd and systemd-networkd say at one stage of the board's life."""
+
+    title: str
+    system: str
+    network: str
+    watch_s: float
+
+
+LIFE = [
+    Stage("The board boots", "starting", "routable", 4),
+    Stage("It is up, and all is well", "running", "routable", 1),
+    Stage("The cable is pulled: after a second, a blink code", "running", "no-carrier", 4.4),
+    Stage("A service fails too, and the two faults take turns", "degraded", "no-carrier", 5),
+]
+
+
+class StandIn:
+    """Plays a service with one property, as the private bus has none of the real ones."""
+
+    def __init__(self, bus: Connection, service: str, name: str) -> None:
+        self._bus, self._service, self._name = bus, service, name
+        self._value: Variant | None = None
+        bus.on_call = lambda call, _was_cut: bus.send(self._answer(call))
+
+    async def say(self, value: str) -> None:
+        self._value = Variant("s", value)
+        await self._bus.ask_bus("RequestName", "su", self._service, 0)
+        path, interface = "/" + self._service.replace(".", "/"), f"{self._service}.Manager"
+        self._bus.emit(
+            path, PROPERTIES, "PropertiesChanged", "sa{sv}as", interface, {self._name: self._value}, []
+        )
+
+    def _answer(self, call: Message) -> Message:
+        if call.member == "Get":
+            return Message.new_method_return(call, "v", [self._value])
+        return Message.new_method_return(call)
+
 
 @contextmanager
 def running(command: list[str], **options) -> Iterator[subprocess.Popen]:
@@ -62,11 +119,13 @@ def running(command: list[str], **options) -> Iterator[subprocess.Popen]:
 
 
 @contextmanager
-def simulated_board(*flags: str) -> Iterator[Path]:
+def simulated_board(own_config: str | None) -> Iterator[Path]:
     """The private bus stands in for the system bus, so commands are as on a real board. Yields the log."""
     with tempfile.TemporaryDirectory(prefix="leddaemon-") as folder:
         config, log = Path(folder, "bus.conf"), Path(folder, "daemon.log")
         config.write_text(BUS_CONFIG.format(folder))
+        board = Path(folder, "board.toml")
+        board.write_text(f"{SIMULATED_BOARD.read_text()}\n{INDICATORS}")
         bus_command = ["dbus-daemon", "--nofork", "--nosyslog", "--print-address", f"--config-file={config}"]
         with running(bus_command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as bus:
             address = bus.stdout.readline().strip()
@@ -74,7 +133,8 @@ def simulated_board(*flags: str) -> Iterator[Path]:
                 sys.exit("dbus-daemon did not start")
             os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = address
             command = [sys.executable, "-m", "leddaemon", "--simulate", "--bus", address, "--log-level=debug"]
-            with log.open("w") as file, running([*command, *flags], stderr=file) as daemon:
+            command += ["--config", own_config or str(board)]
+            with log.open("w") as file, running(command, stderr=file) as daemon:
                 asyncio.run(wait_until_ready(daemon, log))
                 yield log
 
@@ -117,19 +177,45 @@ async def play_scene(bus: Connection, scene: Scene, log: Path) -> None:
     answer = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True).stdout
     if answer:
         print(f"  reply  {answer.strip()}")
+    await show_light(bus, scene.led, scene.watch_s)
+    print(f"  wire   {describe_wire(log.read_text()[logged:])}")
+
+
+async def show_light(bus: Connection, led: str, seconds: float) -> None:
     print("  light  ", end="")
-    for _ in range(round(scene.watch_s / SAMPLE_S)):
-        (color,) = (await bus.request(SERVICE, led_path(scene.led), LED, "GetLight")).body
+    for _ in range(round(seconds / SAMPLE_S)):
+        (color,) = (await bus.request(SERVICE, led_path(led), LED, "GetLight")).body
         print(swatch(color), end="", flush=True)
         await asyncio.sleep(SAMPLE_S)
-    print(f" {color}\n  wire   {describe_wire(log.read_text()[logged:])}")
+    print(f" {color}")
+
+
+async def play_life(bus: Connection, address: str) -> None:
+    title = "A board's life, told by these indicators and no script"
+    print(f"\n{styled(title, '1')}")
+    for line in filter(None, INDICATORS.splitlines()):
+        print(f"  {styled(line, '2')}" if line.startswith("[") else f"    {line}")
+    await bus.request(SERVICE, led_path("status"), LED, "SetColor", "su", "lime", 0)
+    systemd = StandIn(await connect(address), "org.freedesktop.systemd1", "SystemState")
+    networkd = StandIn(await connect(address), "org.freedesktop.network1", "OperationalState")
+    for stage in LIFE:
+        says = f"a simulated systemd says {stage.system}, and systemd-networkd says {stage.network}"
+        print(f"\n{styled(stage.title, '1')}\n  {styled(says, '2')}")
+        await systemd.say(stage.system)
+        await networkd.say(stage.network)
+        await show_light(bus, "status", stage.watch_s)
+    print(f"\n{styled('Why is it blinking?', '1')}\n  {styled('$ leddctl indicators', '2')}")
+    answer = subprocess.check_output([sys.executable, "-m", "leddaemon.ctl", "indicators"], text=True)
+    print(textwrap.indent(answer, "  "), end="")
 
 
 async def tour(log: Path) -> None:
     print("leddaemon on a private bus, driving simulated chips.")
-    bus = await connect(os.environ["DBUS_SYSTEM_BUS_ADDRESS"])
+    address = os.environ["DBUS_SYSTEM_BUS_ADDRESS"]
+    bus = await connect(address)
     for scene in TOUR:
         await play_scene(bus, scene, log)
+    await play_life(bus, address)
     await bus.close()
     print("\nTo keep a simulated daemon running and try these lines yourself: make play")
 
@@ -154,7 +240,7 @@ def main() -> int:
     args = parser.parse_args()
     if args.config and not args.play:
         parser.error("--config goes with --play")
-    with simulated_board(*(["--config", args.config] if args.config else [])) as log:
+    with simulated_board(args.config) as log:
         if args.play:
             return play(log)
         asyncio.run(tour(log))

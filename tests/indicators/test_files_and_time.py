@@ -18,6 +18,7 @@ from leddaemon.sources.base import Context, Reading
 from leddaemon.sources.files import File
 from leddaemon.sources.local_time import DAY_S, TimeSpan
 from tests.indicators.support import await_active, await_detail, indicator
+from tests.support.bus import until
 from tests.support.daemon import RGB
 
 BERLIN = "CET-1CEST,M3.5.0,M10.5.0/3"
@@ -158,6 +159,8 @@ def test_neither_a_start_nor_the_clean_up_after_a_crash_shows_full_light(dimming
     )
     daemon = start_daemon(lamp + dimming.replace("FOLDER", str(tmp_path)), flags=["--log-level=debug"])
     assert wire(daemon.log) == ["10.0%"]
+    daemon.manager.set("Muted", "b", "true")  # any change has the state stored
+    until((daemon.state_dir / "state.json").exists)
     daemon.stop(signal.SIGKILL)
     clean_up = subprocess.run([*daemon.command, "--clean-up"], env=daemon.env, capture_output=True, text=True)
     assert (clean_up.returncode, wire(clean_up.stderr)) == (0, ["10.0%"])
