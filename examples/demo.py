@@ -195,7 +195,7 @@ async def play_life(bus: Connection, address: str) -> None:
     print(f"\n{styled(title, '1')}")
     for line in filter(None, INDICATORS.splitlines()):
         print(f"  {styled(line, '2')}" if line.startswith("[") else f"    {line}")
-    await bus.request(SERVICE, led_path("status"), LED, "SetColor", "su", "lime", 0)
+    await bus.request(SERVICE, led_path("status"), LED, "SetColor", "su", "green", 0)
     systemd = StandIn(await connect(address), "org.freedesktop.systemd1", "SystemState")
     networkd = StandIn(await connect(address), "org.freedesktop.network1", "OperationalState")
     for stage in LIFE:
