@@ -47,6 +47,9 @@ def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):
     assert leddctl("brightness", "-l", "status", "-l", "keys").out == "status 100%\nkeys 0%\n"
     assert [led["name"] for led in leddctl("toggle", "-l", "s*", "--json").json] == ["status"]
 
+    monkeypatch.setenv("LEDDCTL_LED", "kyes")
+    for words in (["on"], ["notify", "blink"]):
+        assert leddctl(*words).err.startswith('leddctl: LEDDCTL_LED: unknown LED "kyes"')
     monkeypatch.setenv("LEDDCTL_LED", "keys")
     monkeypatch.setenv("LEDDCTL_BUS", bus.address)
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
@@ -83,6 +86,8 @@ def test_guesses_give_the_line_to_type_and_change_nothing(leddctl, daemon):
         "color red 50%": "color red --brightness 50%",
         "color off": "off",
         "panel off": "off --led panel",
+        "status off": "off --led status",
+        "get color": "color",
         "turn all off": "off --all",
         "on red": "color red",
         "stop": "cancel --all",
@@ -93,6 +98,8 @@ def test_guesses_give_the_line_to_type_and_change_nothing(leddctl, daemon):
     }.items():
         status, out, err = leddctl(*shlex.split(typed))
         assert (status, out, err.partition("; did you mean: ")[2]) == (2, "", f"leddctl {meant}\n"), typed
+    for typed in ("cancel all --led stats", "status panel --led stats"):  # no guess repeats the mistake
+        assert leddctl(*typed.split()).err == 'leddctl: unknown LED "stats"; did you mean "status"?\n'
     assert leddctl("xyzzy").err == 'leddctl: unknown verb "xyzzy"; see leddctl --help\n'
     assert (leddctl("list", "--json").json["leds"][1:], daemon.led()["On"], len(daemon.listed())) == before
 

@@ -221,6 +221,11 @@ def test_hung_daemon(leddctl, daemon, monkeypatch):
     daemon.process.send_signal(signal.SIGSTOP)
     assert leddctl() == (69, "", "leddctl: leddaemon does not answer; see `systemctl status leddaemon`\n")
 
+    monkeypatch.setattr("leddaemon.ctl.verbs.notify_command.PATIENCE_S", 0.05)
+    monkeypatch.setattr("leddaemon.ctl.verbs.notify_command.run_child", lambda command, meanwhile: 7)
+    status, _, err = leddctl("notify", "blink", "--", "make")
+    assert status == 7 and "runs without the LED: leddaemon does not answer" in err and err.count("\n") == 1
+
 
 @pytest.mark.skipif(os.getuid() != 0, reason="only root can act as another user")
 def test_access(shell, daemon):

@@ -2,8 +2,6 @@
 
 import signal
 
-import pytest
-
 from tests.ctl.support import SLOW_OUTCOMES, patterns_listed
 from tests.support.bus import until
 from tests.support.daemon import RGB
@@ -41,19 +39,25 @@ def test_wait(leddctl, shell, daemon):
     assert process.wait(30) == 69 and "leddaemon stopped" in process.err()
 
 
-@pytest.mark.parametrize(("status", "outcome"), [(0, "success"), (42, "error")])
-def test_command(shell, start_daemon, status, outcome):
+def test_command(shell, start_daemon):
     daemon = start_daemon(RGB + '[leds.power]\nchip = "sysfs"\nname = "ACT"\n' + SLOW_OUTCOMES)
-    flags = ("--led", "power", "--priority", "9")
-    process = shell.start("leddctl", "notify", "flash", *flags, "--", *EXIT_AS_TOLD)
-    until(process.out)
-    (one,) = daemon.listed()
-    assert one["pattern"] == "flash" and one["bind"] and "remaining_ms" not in one
-    assert finish(process, status) == status
-    assert (process.out(), process.err()) == ("started\n", "")
-    (one,) = daemon.listed()
-    assert (one["pattern"], one["led"], one["priority"]) == (outcome, "power", 9)
-    assert one["remaining_ms"] > 60_000  # it has a count, and so not the default timeout
+    for status, outcome, flags, leds in [
+        (0, "success", ["--led", "power"], ["power"]),
+        (42, "error", ["--all"], ["status", "power"]),
+    ]:
+        process = shell.start("leddctl", "notify", "flash", *flags, "--priority", "9", "--", *EXIT_AS_TOLD)
+        until(process.out)
+        (one,) = daemon.listed()
+        assert one["pattern"] == "flash" and one["bind"] and "remaining_ms" not in one
+        assert finish(process, status) == status
+        assert (process.out(), process.err()) == ("started\n", "")
+        (one,) = daemon.listed()
+        assert (one["pattern"], one.get("leds", [one["led"]]), one["priority"]) == (outcome, leds, 9)
+        assert one["remaining_ms"] > 60_000  # it has a count, and so not the default timeout
+        daemon.notifications.call("CancelAll")
+
+    done = shell.run("leddctl", "notify", "blnk", "--", "echo", "ran")  # a mistake keeps it from running
+    assert (done.returncode, done.stdout) == (2, "") and "unknown pattern" in done.stderr
 
 
 def test_command_runs_without_the_daemon_and_lights_when_it_comes(shell, start_daemon):
@@ -82,11 +86,6 @@ def test_command_runs_without_a_bus_as_a_shell_would_run_it(shell):
     assert (done.returncode, done.stdout) == (128 + signal.SIGKILL, "--json -- x\ny\n")
     assert done.stderr.count("\n") == 1  # the warning; `yes` would complain if SIGPIPE were ignored
     assert run("no-such-program").returncode == 127
-
-
-def test_a_mistake_keeps_the_command_from_running(shell, daemon):
-    done = shell.run("leddctl", "notify", "blnk", "--", "echo", "ran")
-    assert (done.returncode, done.stdout) == (2, "") and "unknown pattern" in done.stderr
 
 
 def test_signals_reach_the_command(shell, start_daemon):

@@ -87,6 +87,9 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     if command and not args.verb.takes_command:
         rest += ["--", *command]
     _verb_parser(args.verb).parse(joined_values(rest, args.verb), args)
+    if args.verb.name == "cancel" and "all" in args.id:
+        args.id = [id for id in args.id if id != "all"]
+        args.all = True
     args.led = [*(args.led or []), *vars(args).pop("led_names")]
     args.leds = _leds_in_force(args)
     return args

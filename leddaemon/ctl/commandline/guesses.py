@@ -4,6 +4,7 @@ Each word that is no flag is given a meaning: a verb, a colour, a brightness, a 
 A line is built from those meanings, and offered only if it parses. It is never run.
 """
 
+import os
 import shlex
 from argparse import Namespace
 from contextlib import suppress
@@ -15,8 +16,10 @@ from leddaemon.ctl.commandline.arguments import default_bus, parse_arguments
 from leddaemon.ctl.commandline.grammar import VERBS, Argument, find_verb
 from leddaemon.ctl.commandline.words import is_flag, is_valid, split_at_dashes, words_in_value
 from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.plumbing.snapshot import is_wildcard
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.light.pattern import BUILT_IN
+from leddaemon.text import quoted
 
 _PATIENCE_S = 1
 _FLAGS = {spelling: flag for verb in VERBS.values() for spelling, flag in verb.flags.items()}
@@ -26,7 +29,7 @@ _OWN_KIND = {"color": "color", "brightness": "level", "max-brightness": "level",
 
 # What other tools call things, in our words.
 _SYNONYMS = {
-    word: meant.split()
+    word: meant
     for meant, words in {
         "cancel": "stop clear dismiss end kill ack acknowledge",
         "status": "get show info state leds notifications",
@@ -56,6 +59,9 @@ class _Known(NamedTuple):
     tags: list[str]
     ids: dict[str, list[str]]  # of the notifications, by the name of their indicator or pattern
 
+    def may_be_led(self, name: str) -> bool:
+        return not self.leds or name in self.leds or is_wildcard(name)
+
 
 class _Meaning:
     def __init__(self) -> None:
@@ -76,10 +82,12 @@ class _Meaning:
 
 def with_guess(problem: str, words: list[str]) -> str:
     """The problem as it is, or with the line to type in place of its own remedy."""
+    cause = problem.partition("; ")[0]
+    default_led = os.environ.get("LEDDCTL_LED")
+    if default_led and default_led not in words and "LED" in cause and cause.endswith(quoted(default_led)):
+        return f"LEDDCTL_LED: {problem}"  # the mistake is not on the line
     line = _guess(words)
-    if line is None:
-        return problem
-    return f"{problem.partition('; ')[0]}; did you mean: {shlex.join(['leddctl', *line])}"
+    return f"{cause}; did you mean: {shlex.join(['leddctl', *line])}" if line else problem
 
 
 def _guess(typed: list[str]) -> list[str] | None:
@@ -94,7 +102,7 @@ def _guess(typed: list[str]) -> list[str] | None:
     if line := _line_for(meaning, known, flags):
         line += flags if command is None else [*flags, "--", *command]
         meant = _parsed(line)
-        if meant and meant != _parsed(typed):
+        if meant and meant != _parsed(typed) and all(map(known.may_be_led, meant.led)):
             return line
     if meaning.verbs and not find_verb(loose[0]):  # only the verb is clear
         return [meaning.verbs[0], "--help"]
@@ -154,15 +162,20 @@ def _bus_in(flags: list[str]) -> str:
 
 def _meaning_of(words: list[str], known: _Known) -> _Meaning:
     meaning = _Meaning()
+    if len(words) == 1 and (verb := find_verb(words[0])):  # even if an LED has this name
+        meaning.add("verb", verb.name)
+        return meaning
     rest = list(words)
     while rest:
         count = words_in_value(quantities.color, rest)
         text, rest = " ".join(rest[:count]), rest[count:]
         kind, value = _classified(text, known, meaning)
-        if kind == "synonym":
-            rest = _SYNONYMS[value] + rest
-        else:
+        if kind != "synonym":
             meaning.add(kind, value)
+        elif _SYNONYMS[value] in VERBS:
+            meaning.add("verb", _SYNONYMS[value])
+        elif _SYNONYMS[value]:
+            rest.insert(0, _SYNONYMS[value])
     return meaning
 
 
@@ -170,7 +183,7 @@ def _classified(text: str, known: _Known, so_far: _Meaning) -> tuple[str, str]:
     """Its kind, and how to write it."""
     word = text.lower()
     verb = find_verb(word)
-    if text in known.leds and (so_far.verbs or not verb):  # an LED may be called "status"
+    if text in known.leds:  # before the verbs, since many an LED is called "status"
         return "led", text
     if "cancel" in so_far.verbs and (text in known.tags or text in known.ids or text.isdecimal()):
         return "other", text

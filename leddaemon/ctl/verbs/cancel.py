@@ -13,15 +13,13 @@ from leddaemon.text import quoted
 
 
 def cancel(client: Client, args: Namespace) -> None:
-    ids = [id for id in args.id if id != "all"]
-    wants_all = args.all or "all" in args.id
-    if [bool(ids), bool(args.tag), wants_all].count(True) != 1:
+    if [bool(args.id), bool(args.tag), args.all].count(True) != 1:
         raise InvalidInputError("give either ids, --tag TAG or --all; `leddctl status` lists what there is")
-    if ids:
+    if args.id:
         # An id is exact, so LEDDCTL_LED does not narrow it.
-        cancelled = _by_id(client, [one for one in _listed_on(client, args.led) if one["id"] in ids])
+        cancelled = _by_id(client, [one for one in _listed_on(client, args.led) if one["id"] in args.id])
     else:
-        matches = [one for one in _listed_on(client, args.leds) if wants_all or one["tag"] == args.tag]
+        matches = [one for one in _listed_on(client, args.leds) if args.all or one["tag"] == args.tag]
         cancelled = _by_tag_or_all(client, matches, args)
     if args.json:
         terminal.show_json({"cancelled": cancelled})
@@ -46,7 +44,7 @@ def _by_id(client: Client, matches: list[Options]) -> list[int]:
 def _by_tag_or_all(client: Client, matches: list[Options], args: Namespace) -> list[int]:
     """Indicators stay: a fault that is acknowledged by accident is not seen again."""
     own = [one for one in matches if may_cancel(one) and not is_indicator(one)]
-    if args.leds:
+    if args.leds or any(map(is_indicator, matches)):
         _by_id(client, own)
     elif args.tag:
         client.call(names.NOTIFICATIONS, "CancelTag", "s", args.tag)

@@ -30,6 +30,11 @@ def identify(client: Client, args: Namespace) -> None:
         raise HardwareError(f"{led.name}: {led.error}")
     if not snapshot.max_brightness:
         raise LedError("nothing can light while the cap is 0%; lift it: leddctl max-brightness 100%")
+    for one in client.active_indicators():
+        if one.get("max_brightness") == 0:
+            raise LedError(
+                f"nothing can light while the indicator {quoted(one['name'])} caps all light at 0%"
+            )
     if led.order:
         order = _find_order(client, led)
         lines = _advice(led, order)
@@ -54,7 +59,7 @@ def _what_to_look_for(led: Led) -> list[str]:
         lines = [f"{led.name} is flashing now. It has no order to configure."]
     if key := _TABLE_KEYS.get(led.chip):
         if has_colors:
-            lines.append(f"If the colours come in another order, swap the entries of its `{key}` table.")
+            lines.append(f"If the order is wrong and `{key}` is a table of colours, swap its entries.")
         symptom = "is lit at the end of each round" if has_colors else "is lit with short gaps instead"
         lines.append(f"If it {symptom}, add or remove `active_low = true`.")
     return lines

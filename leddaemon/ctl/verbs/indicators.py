@@ -5,7 +5,7 @@ from argparse import Namespace
 from leddaemon.ctl.commandline.quantities import format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.listed import is_indicator, is_muted, leds_of
+from leddaemon.ctl.plumbing.listed import is_indicator
 from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, YELLOW, Cell, Span
 from leddaemon.ctl.verbs.settings import refuse_led
@@ -19,11 +19,9 @@ def indicators(client: Client, args: Namespace) -> None:
     elif not found:
         terminal.show("No indicator is configured. Add one to /etc/leddaemon/config.toml.")
     else:
-        muted = client.snapshot().muted or any(one["active"] and one.get("mute") for one in found)
         playing = {one["indicator"]: one for one in client.notifications() if is_indicator(one)}
         rows: list[list[Cell]] = [
-            [Span(one["name"], BOLD), _effect(one), _state(one, playing.get(one["name"]), muted)]
-            for one in found
+            [Span(one["name"], BOLD), _effect(one), _state(one, playing.get(one["name"]))] for one in found
         ]
         header, *lines = terminal.table(("INDICATOR", "EFFECT", "STATE"), rows)
         terminal.show(header)
@@ -44,17 +42,14 @@ def _effect(indicator: Options) -> str:
     return ", ".join(effects)
 
 
-def _state(indicator: Options, notification: Options | None, muted: bool) -> Span:
-    """For one that is active, it says what became of its pattern."""
+def _state(indicator: Options, notification: Options | None) -> Span:
+    """If an active one does not show, its detail says why."""
     if not indicator["active"]:
         return Span("inactive", DIM)
     if "pattern" not in indicator:
         return Span("active", GREEN)
-    if indicator.get("acknowledged"):
-        return Span("active, but acknowledged", YELLOW)
     if notification is None:
-        return Span("active, and has played", YELLOW)
-    if notification["showing"]:
-        return Span(f"active, showing on {', '.join(leds_of(notification))} (id {notification['id']})", GREEN)
-    reason = "muted" if is_muted(notification, muted) else "another shows"
-    return Span(f"active, but {reason} (id {notification['id']})", YELLOW)
+        return Span("active, not showing", YELLOW)
+    if not notification["showing"]:
+        return Span(f"active, not showing (id {notification['id']})", YELLOW)
+    return Span(f"active, showing (id {notification['id']})", GREEN)

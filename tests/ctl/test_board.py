@@ -1,0 +1,87 @@
+"""The verbs for whoever sets up a board: `indicators`, `reload`, and `identify` on LEDs without an order."""
+
+import re
+
+from tests.support.bus import until
+from tests.support.daemon import RGB
+
+INDICATORS = """
+[indicators.fault]
+when.file.path = "{folder}"
+pattern = "code:4"
+priority = 200
+tag = "t"
+[indicators.minor]
+when.file.path = "{folder}"
+pattern = "info"
+[indicators.idle]
+when.file.path = "{folder}/absent"
+pattern = "error"
+[indicators.night]
+when.file.path = "{folder}"
+mute = true
+max_brightness = {cap}
+"""
+OTHER_LEDS = """
+[leds.run]
+chip = "gpio"
+line = "GPIO4"
+[leds.knob]
+chip = "gpio"
+line = { red = "GPIO17", green = "GPIO27", blue = "GPIO22" }
+"""
+
+
+def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tmp_path):
+    daemon = start_daemon(RGB + INDICATORS.format(folder=tmp_path, cap=15))
+
+    def active():
+        return [one["name"] for one in leddctl("indicators", "--json").json if one["active"]]
+
+    until(lambda: active() == ["fault", "minor", "night"])
+    id = daemon.led()["Notification"]
+    for line in (
+        rf"fault +code:4 +active, showing \(id {id}\)",
+        r"minor +info +active, not showing \(id \d\)",
+        r"idle +error +inactive\n +file\s+\S+/absent:.*",
+        r"night +mute, cap 15% +active",
+    ):
+        assert re.search(f"^{line}$", leddctl("indicators").out, re.MULTILINE), line
+    status = leddctl().out
+    assert re.search(r"info +100 +muted +no end +indicator minor", status)
+    assert 'Capped at 15% by the indicator "night"' in status
+
+    for line, hint in {
+        "on": f'the indicator "fault" hides this on status; to see it now: leddctl cancel {id}\n',
+        "notify blink": 'the indicator "night" mutes',
+        "unmute": 'the indicator "night" mutes',
+        "max-brightness 50": 'the indicator "night" caps all light at 15%',
+        "cancel --tag t": f'"fault" stays; to acknowledge it: leddctl cancel {id}\n',
+        "cancel --all": '"fault" stays',
+        "cancel fault": f"did you mean: leddctl cancel {id}\n",
+    }.items():
+        assert hint in leddctl(*line.split(), on_terminal=True).err, line
+    assert sorted(one["indicator"] for one in daemon.listed()) == ["fault", "minor"]
+    assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
+    assert "acknowledged" in leddctl("indicators").out
+
+    daemon.config_file.write_text(RGB + INDICATORS.format(folder=tmp_path, cap=0))
+    assert leddctl("reload") == (0, "", "")
+    until(lambda: "night" in active())
+    assert '"night" caps all light at 0%' in leddctl("on", on_terminal=True).err
+    assert '"night" caps all light at 0%' in leddctl("identify").err
+
+
+def test_reload_and_identify(leddctl, start_daemon):
+    daemon = start_daemon(RGB, flags=["--log-level", "debug"])
+    assert "No indicator is configured" in leddctl("indicators").out
+    daemon.config_file.write_text(RGB + 'ordr = "rgb"\n[leds.x]\nchip = "nope"\n')
+    refused = leddctl("reload")
+    assert refused.status == 78 and "ordr" in refused.err and "nope" in refused.err
+    assert "\\n" not in refused.err  # each problem has a line of its own
+
+    daemon.config_file.write_text(RGB + OTHER_LEDS)
+    assert leddctl("reload", "--json").json == {"leds": ["status", "run", "knob"]}
+    assert "active_low" in leddctl("identify", "run").out
+    assert "`line` is a table of colours" in leddctl("identify", "knob").out
+    assert re.findall(r"notification \d+ on \W*(\w+)", daemon.log) == ["run", "knob"]
