@@ -24,7 +24,7 @@ attempts = {
     "unix": works(socket.socket, socket.AF_UNIX),
     "timerfd": works(libc.timerfd_create, 0, 0),
     "inotify": works(libc.inotify_init),
-    "thermal": works(os.listdir, "/sys/class/thermal"),
+    "sysfs": works(open, "/sys/class/rtc/rtc0/time"),
     "net": works(open, "/sys/class/net/lo/operstate"),
     "iio": works(open, "/sys/bus/iio/devices/iio:device0/in_illuminance_raw"),
     "run": works(open, "/run/probe.flag"),
@@ -78,6 +78,20 @@ def test_the_security_score_is_under_2(service):
 
 def test_systemd_finds_no_fault_in_the_unit(service):
     assert run("systemd-analyze", "verify", "--man=no", UNIT) == ""
+
+
+def test_systemd_finds_no_fault_in_the_desktops_unit(package):
+    user_manager = [
+        "env",
+        "XDG_RUNTIME_DIR=/run/test-units",
+        "SYSTEMD_UNIT_PATH=/run/test-units:",
+        "systemd-analyze",
+        "--user",
+    ]
+    # The image has no session bus.
+    write("/run/test-units/dbus.socket", "[Socket]\nListenStream=%t/bus")
+    write("/run/test-units/dbus.service", "[Service]\nExecStart=true")
+    assert run(*user_manager, "verify", "--man=no", "leddctl-desktop.service") == ""
 
 
 def test_the_sandbox_is_in_force_on_this_kernel(service):
