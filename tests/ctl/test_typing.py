@@ -15,6 +15,9 @@ from leddaemon.ctl.commandline.quantities import Level
         ("colour 255, 136, 0 --fade 1 s", "color", "#ff8800"),
         ("color --wait 0xff 0x88 0x00", "color", "#ff8800"),
         ("color light golden rod yellow", "color", "#fafad2"),
+        ("color lime green", "color", "#32cd32"),
+        ("notify blink --color lime green --timeout 1h 30m", "timeout", 5_400_000),
+        ("color --fade 1s 00003d", "color", "#00003d"),  # and not a fade of a second and three days
         ("notify --color 255 0 0 blink", "pattern", "blink"),
         ("notify blink --colour=255 0 0 --count 2", "color", "#ff0000"),
         ("notify --color green yellow", "pattern", "yellow"),  # though greenyellow is a colour
@@ -76,6 +79,7 @@ def test_guesses_give_the_line_to_type_and_change_nothing(leddctl, daemon):
         "255 0 0 --fade 1s": "color '255 0 0' --fade 1s",
         "--fade 1s color red": "color red --fade 1s",
         "blink": "notify blink",
+        "blink 3": "notify blink --count 3",
         "code:4": "notify code:4",
         "blink red 10s": "notify blink --color red --timeout 10s",
         "breathe -- make all": "notify breathe -- make all",

@@ -220,6 +220,8 @@ def _line_for(meaning: _Meaning, known: _Known, flags: list[str]) -> list[str] |
     elif verb.name == "notify":
         if "pattern" in values or "color" in values:
             line.append(values.pop("pattern", "solid"))
+        if values.get("level", "").isdecimal():  # blink 3
+            line += ["--count", values.pop("level")]
     elif verb.name in _OWN_KIND and _OWN_KIND[verb.name] in values:
         line.append(values.pop(_OWN_KIND[verb.name]))
     time_flag = "--timeout" if verb.name == "notify" else "--fade"

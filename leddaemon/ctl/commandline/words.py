@@ -35,6 +35,7 @@ def joined_values(words: list[str], verb: Verb) -> list[str]:
     flags = verb.flags
     joined: list[str] = []
     rest = list(words)
+    positional_may_follow = verb.positional is not None
     while rest:
         word = rest.pop(0)
         if word == "%" and joined and joined[-1][-1:].isdigit():  # 40 %, as many languages write it
@@ -43,6 +44,7 @@ def joined_values(words: list[str], verb: Verb) -> list[str]:
         name, equals, value = word.partition("=")
         if not is_flag(word):
             argument, lead, value = verb.positional, "", word
+            positional_may_follow = bool(argument and argument.repeats)
         elif name in flags and equals:
             argument, lead = flags[name], f"{name}="
         elif name in flags and flags[name].metavar and rest and not is_flag(rest[0]):
@@ -51,18 +53,19 @@ def joined_values(words: list[str], verb: Verb) -> list[str]:
         else:
             argument, lead, value = None, "", word
         if argument and argument.may_have_spaces:
-            count = words_in_value(argument.check, [value, *rest])
+            # In `notify --color green yellow`, "yellow" is a pattern, though "green yellow" is a colour.
+            count = words_in_value(argument.check, [value, *rest], take_most=not positional_may_follow)
             value, rest = " ".join([value, *rest[: count - 1]]), rest[count - 1 :]
         joined.append(lead + value)
     return joined
 
 
-def words_in_value(check: Callable[[str], object], words: list[str]) -> int:
-    """How many of these words make up one value: the fewest that `check` accepts, or else just one."""
+def words_in_value(check: Callable[[str], object], words: list[str], take_most: bool = True) -> int:
+    """How many of these words make up one value: the most or the fewest that `check` accepts, or else one."""
     run = [words[0], *takewhile(lambda word: not is_flag(word), words[1:_MOST_WORDS_IN_A_VALUE])]
     if len(run) == 1:
         return 1
-    for count in range(1, len(run) + 1):
+    for count in sorted(range(1, len(run) + 1), reverse=take_most):
         if is_valid(check, " ".join(run[:count])):
             return count
     if len(run) >= 3 and all(word[:1].isdigit() for word in run[:3]):
