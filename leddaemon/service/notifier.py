@@ -36,9 +36,10 @@ class Notifier:
 
     def notify(self, pattern: str, options: object, caller: Caller) -> tuple[int, Shown]:
         new = self._build(pattern, options, caller)
-        for old in self._leaving_for(new):
-            self._end(old, "replaced")
+        leaving = self._leaving_for(new)
         new = self._admit(new)
+        for old in leaving:  # afterwards, so that the LED goes straight from the old one to the new
+            self._end(old, "replaced")
         log.debug("notification %d on %s: %s, from uid %s", new.id, new.leds, pattern or "steps", caller.uid)
         return new.id, self.shown([new])
 
@@ -159,7 +160,7 @@ class Notifier:
         if timer := self._end_timers.pop(notification.id, None):
             timer.cancel()
         for led in self.leds_of(notification):
-            if led.notification and led.notification.priority <= notification.priority:
+            if led.notification is notification or notification.indicator:  # it may have been waiting
                 self._show_winner(led)
         self.ended.emit(notification, reason)
 

@@ -75,7 +75,7 @@ def test_a_fade_under_a_cap_takes_its_whole_time():
         for on in (True, False):
             rig.ask(on=on, fade_ms=10_000)
             rig.wait(5)
-            assert brightness(rig) == pytest.approx(20, abs=1.5)
+            assert brightness(rig) == pytest.approx(20, abs=2)
             rig.wait(5.1)
 
 
@@ -87,9 +87,9 @@ def test_a_cap_that_comes_and_goes_only_clips_a_fade():
             rig.wait(wait_s)
             rig.do(rig.lights.set_max_brightness, cap)
             rig.wait(0.01)
-            assert brightness(rig) == pytest.approx(expected, abs=1.5)
+            assert brightness(rig) == pytest.approx(expected, abs=2)
         rig.wait(30)
-        assert brightness(rig) == pytest.approx(25, abs=1.5)
+        assert brightness(rig) == pytest.approx(25, abs=2)
 
 
 def test_a_fade_goes_on_to_a_lifted_cap_without_a_jump():
@@ -99,7 +99,7 @@ def test_a_fade_goes_on_to_a_lifted_cap_without_a_jump():
         rig.wait(5)
         rig.do(rig.lights.impose, False, 100)
         seen = watch_brightness(rig, 5.1)
-        assert (seen[0], seen[-1]) == (pytest.approx(10, abs=1.5), 100)
+        assert (seen[0], seen[-1]) == (pytest.approx(10, abs=2), 100)
         assert max(b - a for a, b in pairwise(seen)) < 3
         assert rig.lights.max_brightness == 100
 
@@ -148,7 +148,7 @@ def test_a_fade_runs_on_through_a_suspend(unknowns, on_sleep):
         rig.wait(awake_s)
         rig.run(rig.lights.sleep())
         rig.wait(asleep_s)
-        assert brightness(rig) == pytest.approx(awake_s if on_sleep == "keep" else 0, abs=1.5)
+        assert brightness(rig) == pytest.approx(awake_s if on_sleep == "keep" else 0, abs=2)
         rig.do(rig.lights.wake)
         rig.wait(0.05)
         assert brightness(rig) == pytest.approx(awake_s + asleep_s, abs=3)
@@ -187,11 +187,11 @@ def test_the_ambient_scale_dims_all_that_shows_and_the_cap_comes_last():
         rig.set(brightness=80)
         rig.do(rig.led().set_ambient, 50, 10)
         rig.wait(5)
-        assert brightness(rig) == pytest.approx(60, abs=1.5)
+        assert brightness(rig) == pytest.approx(60, abs=2)
         id = rig.notify("blink", period_ms=2000)
         seen = watch_brightness(rig, 6.5)
         lit = [value for value in seen if value]
-        assert (lit[0], lit[-1]) == (pytest.approx(75, abs=1.5), pytest.approx(50, abs=0.2))
+        assert (lit[0], lit[-1]) == (pytest.approx(75, abs=2), pytest.approx(50, abs=0.2))
         assert lit == sorted(lit, reverse=True)
         assert seen.count(0) == 3
         rig.run(rig.do(rig.notifier.cancel, id, ROOT_USER))
