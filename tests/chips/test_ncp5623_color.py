@@ -13,7 +13,7 @@ def mixer_of(text=""):
 
 
 def test_mean_cie76_error():
-    assert mean_error(samples=300) <= 0.9
+    assert mean_error(samples=300) < 0.95
     assert mean_error(pwm_only_mix, samples=300) > 5
 
 

@@ -6,6 +6,8 @@ import pytest
 from leddaemon.light.cue import FadeMode
 from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
 
+HARDWARE = RGB + 'fade = "hardware"\n'
+
 
 def at_once(**changes):
     with Rig() as rig:
@@ -31,11 +33,11 @@ def check_fade(rig, first, last, fade_ms):
 
 
 @pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
-def test_fades_of_brightness_run_on_ramps(unknowns):
+def test_hardware_fades_of_brightness_run_on_ramps(unknowns):
     for color in ("red", "white", "orange"):
         for first, last in ((0, 100), (100, 0), (100, 50), (20, 100), (60, 0)):
             for fade_ms in (400, 1000) + (6000,) * (0 in (first, last)):
-                with Rig(unknowns=unknowns) as rig:
+                with Rig(HARDWARE, unknowns) as rig:
                     assert check_fade(
                         rig, {"color": color, "brightness": first}, {"brightness": last}, fade_ms
                     )
@@ -52,8 +54,8 @@ def test_fades_of_brightness_run_on_ramps(unknowns):
     ],
     ids=["hue", "few steps", "below the lowest step", "too fast", "too slow"],
 )
-def test_the_rest_fade_in_software(first, last, fade_ms):
-    with Rig() as rig:
+def test_other_hardware_fades_are_done_in_software(first, last, fade_ms):
+    with Rig(HARDWARE) as rig:
         assert check_fade(rig, first, last, fade_ms) == 0
         assert len({time for time, _, _ in rig.take_writes()}) > 12
 
@@ -67,7 +69,7 @@ def test_any_fade_is_on_time_one_way_and_exact(seed):
         first["brightness"], last["brightness"] = chance.sample(
             [0, 100, *(chance.uniform(1, 99) for _ in "ab")], 2
         )
-        with Rig(unknowns=chance.choice(EVERY_UNKNOWN)) as rig:
+        with Rig(chance.choice([RGB, HARDWARE]), chance.choice(EVERY_UNKNOWN)) as rig:
             check_fade(rig, first, last, chance.choice([60, 250, 500, 1200, 3000]))
 
 
@@ -83,7 +85,7 @@ def test_software_can_be_chosen_by_configuration_or_by_request():
 @pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
 @pytest.mark.parametrize("rising", [True, False])
 def test_a_request_in_mid_ramp_shows_at_once_and_is_exact_in_a_second(unknowns, rising):
-    with Rig(unknowns=unknowns) as rig:
+    with Rig(HARDWARE, unknowns) as rig:
         rig.set(color="red", on=not rising)
         rig.set(on=rising, fade_ms=2000)
         rig.wait(0.2)
@@ -118,3 +120,20 @@ def test_a_slow_fade_wakes_only_to_write():
         before = rig.loop.wake_ups
         rig.set(brightness=15, fade_ms=3_600_000, wait=True)
         assert rig.loop.wake_ups - before <= len(rig.take_writes()) + 2 < 60
+
+
+@pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
+@pytest.mark.parametrize("resting", [None, "purple"])
+def test_a_hardware_breath_takes_at_most_24_frames(unknowns, resting):
+    for color in ("white", "red", "orange", "#0080ff", "green", "2700K"):
+        for brightness in (100, 75):
+            with Rig(HARDWARE, unknowns) as rig:
+                rig.set(color=resting)
+                rig.take_writes()
+                rig.notify("breathe", color=color, brightness=brightness, count=1)
+                breath = [sum(currents) for _, currents in rig.record(3.97, every_s=0.02)]
+                assert len(rig.take_writes()) <= 24
+                assert breath[-1] == 0 < breath[0] <= 3  # it opens on the lowest step
+                rig.wait(1)
+                rig.set(color=color, brightness=brightness)
+                assert max(breath) == sum(rig.chip.currents_ma())

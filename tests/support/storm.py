@@ -6,6 +6,7 @@ python -m tests.support.storm FIRST_SEED COUNT
 import random
 import sys
 
+from leddaemon.light.cue import FadeMode
 from leddaemon.light.lightness import share_of
 from tests.support.virtual import EVERY_UNKNOWN, RGB, ROOT_USER, Rig
 
@@ -19,6 +20,7 @@ WIRINGS = [
 ]
 EXACT_WITHIN_S = 1.01
 RETRIES_OVER_S = 7
+LONGEST_DELAY_S = 0.3  # of a notification behind a ramp
 
 
 class Storm:
@@ -41,7 +43,9 @@ class Storm:
             [0, 0, chance.randrange(600), chance.randrange(3000), chance.randrange(10_000)]
         )
         self.quiet_at = max(self.quiet_at, self.rig.now + fade_ms / 1000)
-        self.outcomes.append(self.rig.ask(led.name, **changes, fade_ms=fade_ms, wait=chance.random() < 0.3))
+        mode = chance.choice([None, None, None, *FadeMode])
+        wait = chance.random() < 0.3
+        self.outcomes.append(self.rig.ask(led.name, **changes, fade_ms=fade_ms, mode=mode, wait=wait))
 
     def pause(self):
         self.rig.wait(self.chance.choice([0.001, 0.03, 0.3, 1.5]) * self.chance.random())
@@ -50,7 +54,7 @@ class Storm:
         timeout_ms = self.chance.randrange(1, 5000)
         options = {"timeout_ms": timeout_ms, "period_ms": self.chance.randrange(40, 6000)}
         self.rig.do(self.rig.notifier.notify, self.chance.choice(["breathe", "blink"]), options, ROOT_USER)
-        self.quiet_at = max(self.quiet_at, self.rig.now + timeout_ms / 1000)
+        self.quiet_at = max(self.quiet_at, self.rig.now + timeout_ms / 1000 + LONGEST_DELAY_S)
 
     def resync(self):
         self.outcomes.append(self.rig.do(self.rig.led().resync))
@@ -98,6 +102,8 @@ class Storm:
 def run_storm(seed):
     chance = random.Random(seed)
     wiring = chance.choices(WIRINGS, [6, 2, 2, 1, 1, 1])[0]
+    fade = chance.choices(["auto", "hardware", "software"], [5, 5, 1])[0]
+    wiring = wiring.replace(RGB, RGB + f'fade = "{fade}"\n')
     with Rig(wiring, chance.choice(EVERY_UNKNOWN), frame_s=chance.choice([0.0001, 0.0003, 0.008])) as rig:
         storm = Storm(rig, chance)
         weights = {

@@ -1,1 +1,11 @@
-"""The NCP5623 family: three outputs that share one current step, each with its own PWM."""
+"""The NCP5623 family: three outputs that share one current step, each with its own PWM.
+
+| File | Its job |
+|---|---|
+| `registers`, `ramp` | The datasheet's facts: commands, currents, and the timing of the chip's own ramps |
+| `chip` | The states that the chip can be in, and the frames that take it from one to another |
+| `mixing`, `hue` | From a light to the nearest levels that the limits allow |
+| `fade`, `smooth_fade`, `fade_line`, `hardware_fade` | Which levels and ramps make a fade, and when |
+| `driver` | Follows the cues with all of these |
+| `setup`, `settings` | What is configured, and how it is read |
+"""

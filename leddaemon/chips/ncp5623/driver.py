@@ -1,196 +1,220 @@
-"""The NCP5623's driver. docs/chips.md gives the rules on the wire with their reasons; in short:
+"""The NCP5623's driver. `chip.py` explains the chip's states, and docs/chips.md the rules on the wire.
 
-- While a ramp runs, or may be running, only PWM is written. A request then shows through PWM.
-- After a failed write nothing is known, and the fade goes on in software: a "run" is never repeated.
-- The chip is shut down once it is dark and neither a ramp nor a pattern runs.
+Each plan does one of three things:
+
+- While a ramp runs or may be running, it waits, or shows a new request through PWM alone.
+- During a fade, it sends what the fade wants next.
+- Otherwise it sends the goal, or shuts the chip down if that is dark and no pattern runs.
 """
 
 import time
 from collections.abc import Sequence
+from enum import Enum, auto
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING
 
 from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, Driver, Plan
-from leddaemon.chips.ncp5623.ramps import LONGEST_WAIT_S, Move, Ramp, plan_ramps
-from leddaemon.chips.ncp5623.registers import OFF, Levels, Shadow
-from leddaemon.light.color import DARK, Light
-from leddaemon.light.cue import Cue, FadeMode
-from leddaemon.light.glide import TICK_S, Glide, next_change
+from leddaemon.chips.ncp5623.chip import Chip, Ramping, ShutDown, Unknown
+from leddaemon.chips.ncp5623.fade import Fade, SharedChipFade, Update
+from leddaemon.chips.ncp5623.hardware_fade import HardwareFade, hardware_fade
+from leddaemon.chips.ncp5623.mixing import WholeChipMixer
+from leddaemon.chips.ncp5623.registers import OFF
+from leddaemon.chips.ncp5623.setup import Setup
+from leddaemon.chips.ncp5623.smooth_fade import LONGEST_RAMP_SHARE, SmoothFade
+from leddaemon.light.color import Light
+from leddaemon.light.cue import Cue, FadeMode, Layer
+from leddaemon.light.glide import TICK_S, Glide
+from leddaemon.light.lightness import lightness_of
 from leddaemon.ports.base import Job, Ports
 
-if TYPE_CHECKING:
-    from leddaemon.chips.ncp5623.settings import Ncp5623Settings
-
 _POWER_UP_S = 0.005  # the datasheet gives no figure; this leaves a load switch time too
+_SAME_LIGHTNESS = 3.0  # a new fade that is this near to the old one goes on from it
+
+
+class _Start(Enum):
+    """Where the next fade starts."""
+
+    ON_COURSE = auto()  # at the chip's levels, which are about where its glide is
+    FROM_CHIP = auto()  # at the chip's levels, which ramps have taken elsewhere; the glide begins anew there
+    JUMP = auto()  # where its glide has got to, whatever the chip shows
 
 
 class Ncp5623Driver(Driver):
-    def __init__(self, settings: "Ncp5623Settings", ports: Ports, unattended_at: float) -> None:
-        self._i2c = ports.i2c(settings.bus, settings.address)
-        self._enable = ports.gpio(settings.enable) if settings.enable else None
-        self._is_powered = False
-        self._shadow = Shadow()
-        self._levels = OFF  # as last commanded; the shadow says whether the chip is known to hold them
-        self._ramp: Ramp | None = None
-        self._is_starting_ramp = False
-        self._busy_until = unattended_at + LONGEST_WAIT_S
-        self.adopt(settings)
+    def __init__(self, setup: Setup, ports: Ports, unattended_at: float) -> None:
+        self._i2c = ports.i2c(setup.bus, setup.address)
+        self._enable = ports.gpio(setup.enable) if setup.enable else None
+        self._chip = Chip(unattended_at)
+        self._is_left_as_found = True
+        self.adopt(setup)
 
-    def adopt(self, settings: "Ncp5623Settings") -> None:
-        self._settings = settings
+    def adopt(self, settings: Setup) -> None:
+        self._setup = settings
         self._mixer = settings.mixer()
         self.order = settings.order
-        self._has_ramps = settings.may_ramp and len(settings.lamps) == 1
-        self._cues: Sequence[Cue] = ()
-        self._glides = [Glide()] * len(settings.lamps)
         self._refresh_at = -inf if settings.refresh_s else inf
+        # What is asked for: a cue and a glide for each lamp, and the levels at which they end.
+        self._cues: Sequence[Cue] = ()
+        self._glides: list[Glide] = []
         self._goal = OFF
-        self._moves: list[Move] = []
-        self._may_plan_ramps = False
-        self._must_repeat_step = False
+        # How to get there. The fade is made when the chip is free to start it.
+        self._start = _Start.ON_COURSE
+        self._fade: Fade | None = None
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
-        is_busy = now < self._busy_until
-        if not is_busy:
-            self._ramp = None
-            if not any(self._mixer.currents(self._levels)) or not self._mixer.allows(self._levels):
-                self._levels = OFF  # nothing to fade from; a reload may have lowered the limits
-        self._follow(cues, now)
+        if self._is_left_as_found and all(cue.layer is Layer.AS_FOUND for cue in cues):
+            return Plan(None, inf)
+        self._is_left_as_found = False
+        self._chip.pass_time(now)
+        if cues != self._cues:
+            self._follow(cues, now)
         fade_end = max(glide.end for glide in self._glides)
-        if is_busy:
-            if self._moves:
-                return Plan(None, self._busy_until, exact=now < fade_end)
-            return self._show_through_pwm(now, fade_end)
-        frames = self._refresh(now)
-        if self._may_plan_ramps and now < fade_end:
-            self._moves = plan_ramps(self._mixer, self._levels, self._goal, now, fade_end)
-            self._may_plan_ramps, self._must_repeat_step = False, True
-        if self._moves and now < fade_end:
-            frames += self._next_move(now)
-            wake_at = self._moves[0].at
-        else:
-            self._moves = []
-            self._levels, wake_at = self._glide(now, fade_end)
-            is_idle = self._levels == self._goal == OFF and all(cue.next_at == inf for cue in cues)
-            frames += self._shadow.shut_down() if is_idle else self._shadow.set_levels(self._levels)
-        return Plan(self._job(frames), min(wake_at, self._refresh_at))
+        may_lack_power = not self._chip.known_registers()
+        if now >= self._chip.busy_until:
+            frames, wake_at = self._advance(now, fade_end)
+            return Plan(self._job(frames, may_lack_power), min(wake_at, self._refresh_at))
+        if self._fade or self._lets_ramp_finish(now, fade_end):
+            return Plan(None, self._chip.busy_until, exact=now < fade_end)
+        return self._show_through_pwm(now, fade_end, may_lack_power)
 
     def finished(self, now: float, failed: bool) -> None:
-        if self._ramp and self._is_starting_ramp:  # a failed "run" may have started it too
-            self._ramp = self._ramp._replace(started_at=now)
-            self._busy_until = self._ramp.over_at
-        self._is_starting_ramp = False
+        self._chip.note_sent(now)
         if failed:
             self.resync()
 
     def resync(self) -> None:
-        self._shadow.forget()
-        self._moves, self._may_plan_ramps, self._is_powered = [], False, False
+        self._chip.forget()
+        self._start, self._fade = _Start.JUMP, None
 
     def release(self) -> None:
         self._i2c.close()
         if self._enable:
             try:
-                if self._shadow.is_shut_down:
+                if isinstance(self._chip.state, ShutDown):
                     self._enable.set(False)
             finally:
                 self._enable.close()
 
     def capabilities(self) -> tuple[str, ...]:
-        return (COLOR,) * bool(self.order) + (BRIGHTNESS,) + (HARDWARE_FADE,) * self._has_ramps
+        capabilities = [COLOR, BRIGHTNESS] if self.order else [BRIGHTNESS]
+        if self._setup.has_ramps:
+            capabilities.append(HARDWARE_FADE)
+        return tuple(capabilities)
+
+    def free_at(self) -> float:
+        ramp = self._chip.ramp
+        return -inf if ramp and not ramp.is_brief else self._chip.busy_until
 
     def rounded(self, lamp: int, light: Light) -> Light:
-        alone = [light if each == lamp else DARK for each in range(len(self._glides))]
-        return self._mixer.light(lamp, self._mixer.mix(alone))
+        return self._mixer.light(lamp, self._mixer.mix_alone(lamp, light))
 
     def light(self, lamp: int, now: float) -> Light:
-        return self._mixer.light(lamp, self._present(now))
+        return self._mixer.light(lamp, self._chip.levels_at(now))
 
     def currents_ma(self, lamp: int, now: float) -> list[float]:
-        currents = self._mixer.currents(self._present(now))
-        return [currents[output] for output in self._settings.lamps[lamp]]
+        currents = self._mixer.currents(self._chip.levels_at(now))
+        return [currents[output] for output in self._setup.lamps[lamp]]
 
     def registers(self) -> dict[str, int]:
-        return self._shadow.known()
-
-    def _present(self, now: float) -> Levels:
-        return self._levels._replace(step=self._ramp.step_at(now)) if self._ramp else self._levels
+        return self._chip.known_registers()
 
     def _follow(self, cues: Sequence[Cue], now: float) -> None:
         """Start a glide on each lamp whose cue is new."""
-        if cues == self._cues:
-            return
+        if not self._cues:  # at start and after a reload, all that is known is what the chip shows
+            self._cues = [Cue(self.light(lamp, now)) for lamp in range(len(cues))]
+            self._glides = [Glide(target=cue.light) for cue in self._cues]
         for lamp, cue in enumerate(cues):
-            if not self._cues or cue != self._cues[lamp]:
-                present = self.light(lamp, now) if cue.fade_end > now else DARK
-                self._glides[lamp] = Glide.toward(cue, present, now)
-                self._may_plan_ramps = self._has_ramps and cue.mode is not FadeMode.SOFTWARE
-        self._cues, self._moves = cues, []
-        self._goal = self._mixer.mix([glide.target for glide in self._glides])
-        if now >= self._busy_until and any(cue.origin and cue.fade_end > now for cue in cues):
-            self._levels = self._mixer.mix([glide.at(now) for glide in self._glides])
+            if cue != self._cues[lamp]:
+                self._glides[lamp] = self._new_glide(lamp, cue, now)
+        self._cues, self._fade = cues, None
+        self._goal = self._mixer.mix([cue.light for cue in cues])
 
-    def _glide(self, now: float, fade_end: float) -> tuple[Levels, float]:
-        if now >= fade_end:
-            return self._goal, inf
+    def _new_glide(self, lamp: int, cue: Cue, now: float) -> Glide:
+        """A fade that begins where the one before had got to goes on from there, with no jump."""
+        glide = self._glides[lamp]
+        old, new = _asked_glide(self._cues[lamp], glide, now), _asked_glide(cue, glide, now)
+        # A pattern's fade with no hold after it has not had its last write yet. The jump is that write.
+        lacks_last_write = self._fade is not None and now >= glide.end
+        if now >= cue.fade_end or lacks_last_write or not _look_alike(old.at(now), new.at(now)):
+            self._start = _Start.JUMP
+            return new
+        present = glide.at(now)
+        has_left_glide = isinstance(self._chip.state, Ramping) or isinstance(self._fade, HardwareFade)
+        if has_left_glide and self._start is _Start.ON_COURSE:
+            self._start, present = _Start.FROM_CHIP, self.light(lamp, now)
+        return Glide(present, cue.light, max(cue.fade_start, now), cue.fade_end)
 
-        def levels_at(then: float, present: Levels) -> Levels:
-            levels = self._mixer.mix_between([glide.at(then) for glide in self._glides], present, self._goal)
-            # Where levels are far apart, the last one would otherwise come well before its time.
-            is_early = len(self._glides) == 1 and self._mixer.currents(levels) == self._mixer.currents(
-                self._goal
-            )
-            return present if is_early else levels
-
-        levels = levels_at(now, self._levels)
-        return levels, next_change(now, self._glides, lambda then: levels_at(then, levels) != levels)
-
-    def _next_move(self, now: float) -> list[int]:
-        """Each move sets its own levels, so those that a stall has made late can be skipped."""
-        due = [move for move in self._moves if move.at <= now]
-        self._moves = self._moves[len(due) :] or [Move(self._glides[0].end, self._goal)]
-        if not due:
-            return []
-        _, levels, end_step, step_time = due[-1]
-        self._levels = levels
-        if not step_time:
-            return self._shadow.set_levels(levels)
-        # A brown-out cannot be seen, and a ramp from another step than we think may wrap.
-        frames = self._shadow.set_levels(levels, repeat_step=self._must_repeat_step)
-        self._must_repeat_step, self._is_starting_ramp = False, True
-        self._ramp = Ramp(levels.step, end_step, step_time, now)
-        self._levels = levels._replace(step=end_step)
-        return frames + self._shadow.run_ramp(end_step, step_time)
-
-    def _show_through_pwm(self, now: float, fade_end: float) -> Plan:
-        lights = [glide.at(now) for glide in self._glides]
-        is_known = self._shadow.step is not None
-        if self._ramp and is_known:
-            step, highest = self._ramp.highest_step_between(now, now + TICK_S), self._ramp.highest_step
+    def _advance(self, now: float, fade_end: float) -> tuple[list[int], float]:
+        """The frames for a chip that no ramp holds up, and when more are due."""
+        is_first_ramp = False
+        if now < fade_end:
+            fade = self._fade = self._fade or self._new_fade(now)
+            update = fade.update(now, now if self._start is _Start.JUMP else self._chip.changed_at)
+            if update.ramp:
+                is_first_ramp, fade.has_ramped = not fade.has_ramped, True
         else:
-            step = highest = max(self._mixer.top_step, self._ramp.highest_step if self._ramp else 0)
-        pwm = self._mixer.mix_by_pwm(lights, step, highest)
-        self._levels = self._levels._replace(pwm=pwm)
+            self._fade, update = None, Update(self._goal, inf)
+        self._start = _Start.ON_COURSE
+
+        # A refresh repeats the new levels and never the old ones, which a reload may have forbidden.
+        is_refresh = now >= self._refresh_at
+        if is_refresh:
+            self._refresh_at = now + self._setup.refresh_s
+        if update.levels == self._goal == OFF and all(cue.next_at == inf for cue in self._cues):
+            return self._chip.shut_down(repeat=is_refresh), update.next_at
+        # A brown-out cannot be seen, and a ramp from another step than we think may wrap.
+        repeat_step = is_refresh or is_first_ramp
+        frames = self._chip.set_levels(update.levels, repeat_step, repeat_pwm=is_refresh)
+        if update.ramp:
+            frames += self._chip.run_ramp(update.ramp, now)
+        return frames, update.next_at
+
+    def _new_fade(self, now: float) -> Fade:
+        mixer, state = self._mixer, self._chip.state
+        if not isinstance(mixer, WholeChipMixer):
+            return SharedChipFade(mixer, self._glides)
+        glide, origin = self._glides[0], state.levels
+        if self._start is _Start.JUMP or not mixer.allows(origin):  # a reload may have lowered the limits
+            has_just_begun = now < glide.start + TICK_S
+            origin = mixer.mix([glide.origin if has_just_begun else glide.at(now)])
+        elif self._start is _Start.FROM_CHIP:
+            glide = self._glides[0] = glide._replace(origin=self.light(0, now), start=max(glide.start, now))
+        if not any(origin.pwm) or not origin.step:
+            origin = OFF
+
+        mode = self._cues[0].mode or self._setup.fade
+        # After a failure the fade goes on without ramps, so a "run" is never repeated.
+        if not self._setup.has_ramps or isinstance(state, Unknown):
+            mode = FadeMode.SOFTWARE
+        if mode is FadeMode.HARDWARE:
+            on_ramps = hardware_fade(mixer, origin, self._goal, max(glide.start, now), glide.end)
+            if on_ramps:
+                return on_ramps
+        return SmoothFade(mixer, glide, origin, self._goal, may_ramp=mode is FadeMode.AUTO)
+
+    def _lets_ramp_finish(self, now: float, fade_end: float) -> bool:
+        """A ramp's step is known only roughly, so working against it through PWM is not smooth."""
+        ramp = self._chip.ramp
+        if not ramp or not ramp.is_brief or self._start is not _Start.FROM_CHIP:
+            return False
+        return ramp.over_at - now <= (fade_end - now) * LONGEST_RAMP_SHARE
+
+    def _show_through_pwm(self, now: float, fade_end: float, may_lack_power: bool) -> Plan:
+        state, ramp = self._chip.state, self._chip.ramp
+        is_known = isinstance(state, Ramping)
+        if ramp and is_known:
+            step, highest = ramp.highest_step_between(now, now + TICK_S), ramp.highest_step
+        else:
+            step = highest = max(self._mixer.top_step, ramp.highest_step if ramp else 0)
+        pwm = self._mixer.mix_by_pwm([glide.at(now) for glide in self._glides], step, highest)
         is_moving = now < fade_end or (is_known and any(pwm))
-        wake_at = min(self._busy_until, now + TICK_S if is_moving else inf)
+        wake_at = min(self._chip.busy_until, now + TICK_S if is_moving else inf)
         # With the step unknown the chip may be dark whatever its PWMs are, so only darkness is sure to show.
         is_shown = is_known or self._goal == OFF
-        return Plan(
-            self._job(self._shadow.set_pwm(pwm)), wake_at, is_shown, exact=is_shown and now < fade_end
-        )
+        job = self._job(self._chip.set_pwm(pwm), may_lack_power)
+        return Plan(job, wake_at, is_shown, exact=is_shown and now < fade_end)
 
-    def _refresh(self, now: float) -> list[int]:
-        if now < self._refresh_at:
-            return []
-        self._refresh_at = now + self._settings.refresh_s
-        return self._shadow.repeat()
-
-    def _job(self, frames: list[int]) -> Job | None:
-        if not frames:
-            return None
-        power_up, self._is_powered = not self._is_powered, True
-        return partial(self._send, frames, power_up)
+    def _job(self, frames: list[int], power_up: bool) -> Job | None:
+        return partial(self._send, frames, power_up) if frames else None
 
     def _send(self, frames: list[int], power_up: bool) -> None:
         # It stays powered while dark: an unpowered chip may clamp the bus for every other device.
@@ -199,3 +223,16 @@ class Ncp5623Driver(Driver):
             time.sleep(_POWER_UP_S)
         for frame in frames:
             self._i2c.send(frame)
+
+
+def _asked_glide(cue: Cue, followed: Glide, now: float) -> Glide:
+    """A cue that names no origin starts from the glide that is being followed."""
+    if cue.origin is not None:
+        return Glide(cue.origin, cue.light, cue.fade_start, cue.fade_end)
+    return Glide(followed.at(now), cue.light, now, cue.fade_end)
+
+
+def _look_alike(first: Light, second: Light) -> bool:
+    strongest = max(first)
+    difference = max(abs(a - b) for a, b in zip(first, second, strict=True))
+    return lightness_of(strongest + difference) - lightness_of(strongest) <= _SAME_LIGHTNESS

@@ -1,20 +1,34 @@
 """From the lamps' light to a current step and three PWMs, within the current limits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from itertools import islice, product
-from math import ceil, dist
+from bisect import bisect
+from collections.abc import Sequence
+from itertools import pairwise
+from math import ceil, hypot, inf
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.registers import DUTY, FULL_PWM, OFF, TOP_STEP, Currents, Levels, peak_ma
+from leddaemon.chips.ncp5623.hue import Hue, dimmest_pwm
+from leddaemon.chips.ncp5623.registers import (
+    DUTY,
+    OFF,
+    SLACK,
+    TOP_STEP,
+    Currents,
+    Levels,
+    Pwm,
+    peak_ma,
+    pwm_above,
+    pwm_below,
+    pwm_nearest,
+)
 from leddaemon.light.color import DARK, Light
-from leddaemon.light.lightness import lab
 
 Outputs = tuple[int, ...]  # counted from 0
-Pwm = tuple[int, int, int]
 
-_SLACK = 1e-9  # for rounding errors in comparisons of currents
-_STEP_CHANGE_COST = 0.5  # in CIE76: within a fade, a new step takes four frames and dips between them
+# Above this step, a PWM under a half has nothing to add: a step of half the current gives the same light with
+# twice the PWM, which is finer.
+_LAST_STEP_FOR_LOW_PWM = 15
+_HALF_PWM = 16
 
 
 class Limits(NamedTuple):
@@ -23,42 +37,30 @@ class Limits(NamedTuple):
     max_total_ma: float
 
 
-def _pwm_below(duty: float) -> int:
-    return FULL_PWM if duty >= 1 - _SLACK else min(int(duty * 32 + _SLACK), FULL_PWM - 1)
-
-
-def _pwm_above(duty: float) -> int:
-    return min(ceil(duty * 32 - _SLACK), FULL_PWM)
-
-
-def _pwm_nearest(duty: float) -> int:
-    return min(int(duty * 32 + 0.5), FULL_PWM)
-
-
 class Mixer(ABC):
     def __init__(self, limits: Limits) -> None:
         self.peaks = [peak_ma(limits.rset_ohm, step) for step in range(TOP_STEP + 1)]
-        self.top_step = max(n for n, peak in enumerate(self.peaks) if peak <= limits.max_current_ma + _SLACK)
-        self._max_total_ma = limits.max_total_ma + _SLACK
+        self.top_step = max(n for n, peak in enumerate(self.peaks) if peak <= limits.max_current_ma + SLACK)
+        self._max_total_ma = limits.max_total_ma + SLACK
 
     def currents(self, levels: Levels) -> Currents:
         peak, (first, second, third) = self.peaks[levels.step], levels.pwm
         return peak * DUTY[first], peak * DUTY[second], peak * DUTY[third]
 
-    def currents_alone(self, lamp: int, lamps: int, light: Light) -> Currents:
-        """With one of the lamps lit and the others dark."""
-        return self.currents(self.mix([light if each == lamp else DARK for each in range(lamps)]))
-
     def allows(self, levels: Levels) -> bool:
         return levels.step <= self.top_step and sum(self.currents(levels)) <= self._max_total_ma
+
+    def lowest_step_for(self, current_ma: float) -> int:
+        step = ceil(31 - self.peaks[TOP_STEP] / max(current_ma, self.peaks[1]) - SLACK)
+        return min(max(step, 1), self.top_step)
 
     @abstractmethod
     def mix(self, lights: Sequence[Light]) -> Levels:
         """The best levels for one light on each lamp."""
 
     @abstractmethod
-    def mix_between(self, lights: Sequence[Light], present: Levels, goal: Levels) -> Levels:
-        """The same within a fade: no output turns back or passes its goal."""
+    def mix_alone(self, lamp: int, light: Light) -> Levels:
+        """The same with one lamp lit, and any others dark."""
 
     @abstractmethod
     def mix_by_pwm(self, lights: Sequence[Light], step: int, highest_step: int) -> Pwm:
@@ -67,122 +69,121 @@ class Mixer(ABC):
     @abstractmethod
     def light(self, lamp: int, levels: Levels) -> Light: ...
 
-    def _lowest_step_for(self, current_ma: float) -> int:
-        step = ceil(31 - self.peaks[TOP_STEP] / max(current_ma, self.peaks[1]) - _SLACK)
-        return min(max(step, 1), self.top_step)
-
 
 class WholeChipMixer(Mixer):
-    """One lamp has the chip, so step and PWM are chosen together for the least CIE76 error."""
+    """One lamp has the chip, so step and PWMs are chosen together for the nearest colour."""
 
     def __init__(self, limits: Limits, outputs: Outputs, order: str, balance: Light) -> None:
         super().__init__(limits)
         self._is_color = bool(order)
-        self._source = ["rgb".index(color) for color in order or "rrr"]  # of each output, in a Light
-        self._gain = [balance[n] if order else float(out in outputs) for out, n in enumerate(self._source)]
-        self._output = [order.index(color) if order else outputs[0] for color in "rgb"]
-        self._white_ma = [self._gain[output] * self._full_ma((1.0, 1.0, 1.0)) for output in self._output]
+        if order:
+            self._color_of_output = ["rgb".index(color) for color in order]
+            self._output_of_color = [order.index(color) for color in "rgb"]
+            self._gain = [balance[color] for color in self._color_of_output]
+        else:
+            self._color_of_output = [0, 0, 0]
+            self._output_of_color = [outputs[0]] * 3
+            self._gain = [1.0 if output in outputs else 0.0 for output in range(3)]
+        self._borders_ma = [(low + high) / 2 for low, high in pairwise(self.peaks[1:])]
+        self._white_ma = self.wanted_ma((1.0, 1.0, 1.0))
 
     def mix(self, lights: Sequence[Light]) -> Levels:
-        wanted = self._wanted_ma(lights[0])
+        return self.mix_alone(0, lights[0])
+
+    def mix_alone(self, lamp: int, light: Light) -> Levels:
+        wanted = self.wanted_ma(light)
         if not any(wanted):
             return OFF
-        aim, first = self._lab(wanted), max(self._lowest_step_for(max(wanted)) - 1, 1)
-        rounded = (Levels(n, self._rounded(wanted, n, n)) for n in range(first, self.top_step + 1))
-        best = min(rounded, key=lambda levels: self._error(levels, aim))
-        if not self._is_color:
-            return best
-        # Rounding each output alone is not the nearest colour: it is better to err in brightness than in hue.
-        peak = self.peaks[best.step]
-        choices = product(*({_pwm_below(ma / peak), _pwm_above(ma / peak)} for ma in wanted))
-        near = (Levels(best.step, (a, b, c)) for a, b, c in choices if a or b or c)
-        return min(filter(self.allows, near), key=lambda levels: self._error(levels, aim), default=best)
-
-    def mix_between(self, lights: Sequence[Light], present: Levels, goal: Levels) -> Levels:
-        wanted = self._wanted_ma(lights[0])
-        aim = self._lab(wanted)
-        bounds = [sorted(ends) for ends in zip(self.currents(present), self.currents(goal), strict=True)]
-        steps = range(max(self._lowest_step_for(max(wanted)) - 1, 1), self.top_step + 1)
-        candidates = [
-            present,
-            *self._within(bounds, wanted, [present.step] if present.step else []),
-            *islice(self._within(bounds, wanted, steps), 4),
-        ]
-
-        def cost(levels: Levels) -> float:
-            is_new_step = present.step not in (0, levels.step)
-            return self._error(levels, aim) + _STEP_CHANGE_COST * is_new_step
-
-        return min(candidates, key=cost)
+        # Rather too bright than dark, or of the wrong colour.
+        dimmest_ma = self.peaks[1] * DUTY[dimmest_pwm(wanted)]
+        if max(wanted) < dimmest_ma:
+            first, second, third = (ma / max(wanted) * dimmest_ma for ma in wanted)
+            wanted = first, second, third
+        return self._nearest(wanted)
 
     def mix_by_pwm(self, lights: Sequence[Light], step: int, highest_step: int) -> Pwm:
-        wanted = self._wanted_ma(lights[0])
-        return self._rounded(wanted, step, highest_step) if any(wanted) else OFF.pwm
+        """What the step cannot reach or the limit forbids is scaled down, which keeps the hue."""
+        wanted = self.wanted_ma(lights[0])
+        most = max(wanted)
+        if not most:
+            return OFF.pwm
+        allowed = self._max_total_ma / self.peaks[highest_step]  # as a sum of duties
+        duty = max(most / max(self.peaks[step], most, sum(wanted) / allowed), DUTY[dimmest_pwm(wanted)])
+        for strongest in range(pwm_nearest(duty), 0, -1):
+            a, b, c = (pwm_nearest(ma / most * DUTY[strongest]) for ma in wanted)
+            if DUTY[a] + DUTY[b] + DUTY[c] <= allowed:
+                return a, b, c
+        return OFF.pwm
 
     def light(self, lamp: int, levels: Levels) -> Light:
         currents = self.currents(levels)
-        red, green, blue = (currents[output] / self._gain[output] for output in self._output)
+        red, green, blue = (currents[output] / self._gain[output] for output in self._output_of_color)
         if not (red or green or blue):
             return DARK
         full_ma = self._full_ma((red, green, blue))
         return red / full_ma, green / full_ma, blue / full_ma
 
-    def _full_ma(self, light: Light) -> float:
-        """The most that the limits allow for this hue. It scales the whole range, so nothing clips."""
-        most = max(light)
-        load = sum(light[n] / most * gain for n, gain in zip(self._source, self._gain, strict=True))
-        return min(self.peaks[self.top_step], self._max_total_ma / load)
-
-    def _wanted_ma(self, light: Light) -> Currents:
+    def wanted_ma(self, light: Light) -> Currents:
+        """The currents that would give exactly this light."""
         most = max(light)
         if not most:
             return DARK
         if not self._is_color:
             light = (most, most, most)
-        full_ma, source, gain = self._full_ma(light), self._source, self._gain
+        full_ma, color, gain = self._full_ma(light), self._color_of_output, self._gain
         return (
-            light[source[0]] * gain[0] * full_ma,
-            light[source[1]] * gain[1] * full_ma,
-            light[source[2]] * gain[2] * full_ma,
+            light[color[0]] * gain[0] * full_ma,
+            light[color[1]] * gain[1] * full_ma,
+            light[color[2]] * gain[2] * full_ma,
         )
 
-    def _rounded(self, wanted: Currents, step: int, highest_step: int) -> Pwm:
-        """What the step cannot reach or the limit forbids is scaled down, which keeps the hue."""
-        most = max(wanted)
-        allowed = self._max_total_ma / self.peaks[highest_step]  # as a sum of duties
-        scale = max(self.peaks[step], most, sum(wanted) / allowed)
-        for rounding in (_pwm_nearest, _pwm_below):
-            a, b, c = rounding(wanted[0] / scale), rounding(wanted[1] / scale), rounding(wanted[2] / scale)
-            if DUTY[a] + DUTY[b] + DUTY[c] <= allowed:
-                break
-        if not (a or b or c):  # any brightness above 0 gives light
-            a, b, c = (int(ma > most / 2) for ma in wanted)
-        return (a, b, c) if DUTY[a] + DUTY[b] + DUTY[c] <= allowed else OFF.pwm
+    def _full_ma(self, light: Light) -> float:
+        """The most that the limits allow for this hue. It scales the whole range, so nothing clips."""
+        color, gain = self._color_of_output, self._gain
+        load = light[color[0]] * gain[0] + light[color[1]] * gain[1] + light[color[2]] * gain[2]
+        return min(self.peaks[self.top_step], self._max_total_ma * max(light) / load)
 
-    def _within(self, bounds: list[list[float]], wanted: Currents, steps: Sequence[int]) -> Iterator[Levels]:
-        for step in steps:
-            peak = self.peaks[step]
-            a, b, c = (
-                min(max(_pwm_nearest(ma / peak), _pwm_above(low / peak)), _pwm_below(high / peak))
-                for ma, (low, high) in zip(wanted, bounds, strict=True)
-            )
-            levels = Levels(step, (a, b, c))
-            currents = zip(self.currents(levels), bounds, strict=True)
-            if (
-                any(levels.pwm)
-                and self.allows(levels)
-                and all(ma >= low - _SLACK for ma, (low, _) in currents)
-            ):
-                yield levels
+    def _nearest(self, wanted: Currents) -> Levels:
+        """The levels with the least error, where the error in brightness is counted apart from that in hue.
 
-    def _lab(self, currents: Currents) -> tuple[float, float, float]:
-        (red, green, blue), white = self._output, self._white_ma
-        return lab(currents[red] / white[0], currents[green] / white[1], currents[blue] / white[2])
+        PWMs have the same error in hue whatever brightness is asked for. So asking for more can only favour
+        brighter levels, whereas plain CIE76 often picks dimmer ones.
+        """
+        most, hue = max(wanted), Hue(wanted, self._output_of_color, self._white_ma)
+        least_error, best = inf, OFF
+        for miss, strongest in self._pwms_by_miss(most, dimmest_pwm(wanted)):
+            if miss - hue.rounding_reach / DUTY[strongest] > least_error:
+                continue  # too bright or too dim, however the other outputs are rounded
+            for pwm in hue.roundings(strongest):
+                brightness = hue.brightness(pwm)
+                step = self._nearest_step(most / brightness, strongest)
+                while self.peaks[step] * (DUTY[pwm[0]] + DUTY[pwm[1]] + DUTY[pwm[2]]) > self._max_total_ma:
+                    step -= 1
+                too_bright = self.peaks[step] * brightness / most - 1
+                if step and abs(too_bright) < least_error:
+                    error = hypot(too_bright, hue.error(pwm, brightness))
+                    if error < least_error - SLACK:
+                        least_error, best = error, Levels(step, pwm)
+        return best
 
-    def _error(self, levels: Levels, aim: tuple[float, float, float]) -> float:
-        if not any(levels.pwm) and levels.step:
-            return float("inf")
-        return dist(self._lab(self.currents(levels)), aim)
+    def _pwms_by_miss(self, current_ma: float, dimmest: int) -> list[tuple[float, int]]:
+        """The PWMs worth trying for one output, each with the share by which its best step misses."""
+        highest_duty = current_ma / self.peaks[1]
+        lowest_duty = current_ma / self.peaks[self.top_step]
+        first = max(
+            pwm_below(lowest_duty * 0.85),
+            min(pwm_below(current_ma / self.peaks[_LAST_STEP_FOR_LOW_PWM] * 0.85), _HALF_PWM),
+            dimmest,
+        )
+        found = []
+        for pwm in range(first, pwm_above(highest_duty * 1.3) + 1):
+            needed_ma = current_ma / DUTY[pwm]
+            found.append((abs(self.peaks[self._nearest_step(needed_ma, pwm)] / needed_ma - 1), pwm))
+        return sorted(found)
+
+    def _nearest_step(self, needed_ma: float, pwm: int) -> int:
+        step = min(bisect(self._borders_ma, needed_ma) + 1, self.top_step)
+        return step if pwm >= _HALF_PWM else min(step, _LAST_STEP_FOR_LOW_PWM)
 
 
 class SharedChipMixer(Mixer):
@@ -192,22 +193,23 @@ class SharedChipMixer(Mixer):
         super().__init__(limits)
         self._lamps = lamps
         share_ma = min(self._max_total_ma / sum(map(len, lamps)), self.peaks[self.top_step])
-        self.top_step = self._lowest_step_for(share_ma - _SLACK)
-        self._full_duty = DUTY[_pwm_below(share_ma / self.peaks[self.top_step])]
+        self.top_step = self.lowest_step_for(share_ma - SLACK)
+        self._full_duty = DUTY[pwm_below(share_ma / self.peaks[self.top_step])]
 
     def mix(self, lights: Sequence[Light]) -> Levels:
         pwm = [0, 0, 0]
         for outputs, light in zip(self._lamps, lights, strict=True):
-            for output in outputs if any(light) else ():
-                pwm[output] = max(_pwm_nearest(max(light) * self._full_duty), 1)
+            if any(light):
+                for output in outputs:
+                    pwm[output] = max(pwm_nearest(max(light) * self._full_duty), 1)
         return Levels(self.top_step, (pwm[0], pwm[1], pwm[2])) if any(pwm) else OFF
 
-    def mix_between(self, lights: Sequence[Light], present: Levels, goal: Levels) -> Levels:
-        return self.mix(lights)
+    def mix_alone(self, lamp: int, light: Light) -> Levels:
+        return self.mix([light if each == lamp else DARK for each in range(len(self._lamps))])
 
     def mix_by_pwm(self, lights: Sequence[Light], step: int, highest_step: int) -> Pwm:
         scale = min(self.peaks[self.top_step] / self.peaks[highest_step], 1)
-        a, b, c = (_pwm_below(DUTY[pwm] * scale) for pwm in self.mix(lights).pwm)
+        a, b, c = (pwm_below(DUTY[pwm] * scale) for pwm in self.mix(lights).pwm)
         return a, b, c
 
     def light(self, lamp: int, levels: Levels) -> Light:

@@ -1,6 +1,6 @@
-"""The chip's commands, and the shadow that stands in for registers which cannot be read."""
+"""The chip's commands, and the currents that its registers stand for."""
 
-from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 SHUT_DOWN = 0x00
@@ -13,13 +13,17 @@ RUN = 0xE0
 TOP_STEP = 30  # 31 is the same current, and no ramp may touch it
 FULL_PWM = 31
 DUTY = [pwm / 32 for pwm in range(FULL_PWM)] + [1.0]
+SLACK = 1e-9  # for rounding errors in comparisons of currents and duties
 
 Currents = tuple[float, float, float]  # mean mA on outputs 1, 2 and 3
+Pwm = tuple[int, int, int]
 
 
 class Levels(NamedTuple):
+    """The registers that make a light: the current step that all outputs share, and each one's PWM."""
+
     step: int
-    pwm: tuple[int, int, int]
+    pwm: Pwm
 
 
 OFF = Levels(0, (0, 0, 0))
@@ -29,67 +33,19 @@ def peak_ma(rset_ohm: float, step: int) -> float:
     return 1_440_000 / rset_ohm / (31 - min(step, TOP_STEP)) if step else 0.0
 
 
-class Shadow:
-    """What the chip holds, where None is not known. Each method returns the frames of a change."""
+def pwm_below(duty: float) -> int:
+    return FULL_PWM if duty >= 1 - SLACK else min(int(duty * 32 + SLACK), FULL_PWM - 1)
 
-    def __init__(self) -> None:
-        self.forget()
 
-    def forget(self) -> None:
-        self.step: int | None = None
-        self.pwm: Sequence[int] | None = None
-        self.is_shut_down = False
+def pwm_above(duty: float) -> int:
+    return min(ceil(duty * 32 - SLACK), FULL_PWM)
 
-    def set_pwm(self, pwm: Sequence[int]) -> list[int]:
-        """What falls goes before what rises, so no state in between draws more than either end."""
-        if self.pwm is None and self.step == 0:
-            self.pwm, self.is_shut_down = pwm, False
-            return [command | value for command, value in zip(PWM, pwm, strict=True)]
-        frames = self._make_pwm_known()
-        changes = sorted(zip(pwm, self.pwm or OFF.pwm, PWM, strict=True), key=lambda c: c[0] > c[1])
-        self.pwm = pwm
-        return frames + [command | new for new, old, command in changes if new != old]
 
-    def set_levels(self, levels: Levels, repeat_step: bool = False) -> list[int]:
-        step, old = levels.step, self.step
-        if step == old and not repeat_step:
-            return self.set_pwm(levels.pwm) if step else []
-        if old is not None and step > old:
-            frames = [*self.set_pwm(levels.pwm), ILED | step]
-        else:
-            frames = [*self._make_pwm_known(), ILED | step, *(self.set_pwm(levels.pwm) if step else [])]
-        self.step = step
-        return frames
+def pwm_nearest(duty: float) -> int:
+    return FULL_PWM if duty > 31 / 32 else min(int(duty * 32 + 0.5), FULL_PWM - 1)
 
-    def run_ramp(self, end: int, step_time: int) -> list[int]:
-        assert self.step is not None
-        target = (UPWARD if end > self.step else DOWNWARD) | end
-        self.step = end
-        return [target, RUN | step_time]
 
-    def shut_down(self) -> list[int]:
-        """Step 0 goes first: a chip that keeps its registers might wake at its old current."""
-        if self.is_shut_down:
-            return []
-        frames = [*self.set_levels(OFF), SHUT_DOWN]
-        self.pwm, self.is_shut_down = None, True
-        return frames
-
-    def repeat(self) -> list[int]:
-        """All that is known, again. It changes nothing unless the chip has lost it."""
-        if self.is_shut_down:
-            return [SHUT_DOWN]
-        if self.pwm is None or self.step is None:
-            return []
-        return [*(command | value for command, value in zip(PWM, self.pwm, strict=True)), ILED | self.step]
-
-    def known(self) -> dict[str, int]:
-        step = {} if self.step is None else {"iled": self.step}
-        return step | {f"pwm{output}": value for output, value in enumerate(self.pwm or (), 1)}
-
-    def _make_pwm_known(self) -> list[int]:
-        """From an unknown state, only 0 is sure to be a fall."""
-        if self.pwm is not None:
-            return []
-        self.pwm = OFF.pwm
-        return list(PWM)
+def pwms_around(duty: float) -> tuple[int, ...]:
+    """The PWM of exactly this duty, or else the one below and the one above."""
+    below = pwm_below(duty)
+    return (below,) if duty - DUTY[below] < SLACK else (below, below + 1)

@@ -1,4 +1,4 @@
-"""The configuration of one NCP5623 and the lamps on it."""
+"""Reads the configuration of one NCP5623 and the lamps on it."""
 
 import re
 from collections.abc import Sequence
@@ -8,10 +8,12 @@ from typing import Self
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.ncp5623.driver import Ncp5623Driver
-from leddaemon.chips.ncp5623.mixing import Limits, Mixer, Outputs, mixer_for
+from leddaemon.chips.ncp5623.mixing import Limits, Outputs
 from leddaemon.chips.ncp5623.registers import peak_ma
+from leddaemon.chips.ncp5623.setup import Setup
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import Light
+from leddaemon.light.cue import FadeMode
 from leddaemon.ports.base import Ports
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table, agreed, giver
@@ -21,17 +23,7 @@ ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x
 
 
 @dataclass(frozen=True)
-class Ncp5623Settings(ChipSettings):
-    bus: str
-    address: int
-    enable: str | None
-    limits: Limits
-    order: str  # "" when the lamps have one colour
-    balance: Light
-    lamps: tuple[Outputs, ...]
-    may_ramp: bool
-    refresh_s: float
-
+class Ncp5623Settings(Setup, ChipSettings):
     @classmethod
     def shared_place(cls, table: Table, part: str) -> str | None:
         bus = table.require("bus", fields.i2c_bus, "1")
@@ -56,7 +48,7 @@ class Ncp5623Settings(ChipSettings):
             order="" if "outputs" in tables[0] else order,
             balance=agreed(tables, "balance", _balance, (1.0, 1.0, 1.0)),
             lamps=tuple(_read_outputs(table, place) for table in tables),
-            may_ramp=agreed(tables, "fade", values.one_of("auto", "software"), "auto") == "auto",
+            fade=FadeMode(agreed(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")),
             refresh_s=agreed(tables, "refresh_s", _refresh_s, 0.0),
         )
 
@@ -67,12 +59,9 @@ class Ncp5623Settings(ChipSettings):
     def can_become(self, other: ChipSettings) -> bool:
         return isinstance(other, Ncp5623Settings) and other.enable == self.enable
 
-    def mixer(self) -> Mixer:
-        return mixer_for(self.limits, self.lamps, self.order, self.balance)
-
     def describe(self, lamp: int) -> str:
         mixer = self.mixer()
-        full = mixer.currents_alone(lamp, len(self.lamps), (1.0, 1.0, 1.0))
+        full = mixer.currents(mixer.mix_alone(lamp, (1.0, 1.0, 1.0)))
         outputs = self.lamps[lamp]
         wiring = f"order {self.order}" if self.order else f"outputs {[output + 1 for output in outputs]}"
         total = f" = {sum(full):.1f}" if len(outputs) > 1 else ""

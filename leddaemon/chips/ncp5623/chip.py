@@ -1,0 +1,163 @@
+"""What is known of the chip, and the frames that change it. Nothing here does I/O.
+
+The chip only receives, so its state is worked out from what was sent and from the time. It is one of four:
+
+Unknown    At start, after a failed write, and after Resync or a resume. The registers may hold anything, and
+           a ramp may be running: one whose "run" failed, or one that a killed daemon left.
+ShutDown   Dark, and drawing 1 µA. The step is 0, and the PWMs may have been lost.
+Steady     It holds known levels.
+Ramping    It walks the step by itself. Nothing but PWM may be written until the ramp is surely over.
+
+    From                        By            To
+    Unknown, ShutDown, Steady   set_levels    Steady (a chip that is shut down stays so for dark levels)
+    Unknown, Steady             shut_down     ShutDown
+    Steady                      run_ramp      Ramping
+    Ramping                     pass_time     Steady, once the ramp is over
+    Unknown, Ramping            set_pwm       the same state, with other PWMs
+    any                         forget        Unknown
+
+Before `busy_until`, the only frames to ask for are those of `set_pwm`.
+
+In every change, what falls is written before what rises. So no moment between two frames is brighter than
+both ends, and the current limits hold after each frame.
+"""
+
+from dataclasses import dataclass, replace
+
+from leddaemon.chips.ncp5623.ramp import LONGEST_WAIT_S, Ramp
+from leddaemon.chips.ncp5623.registers import DOWNWARD, ILED, OFF, PWM, RUN, SHUT_DOWN, UPWARD, Levels, Pwm
+
+_LONGEST_START_S = 0.04  # for the frames that start a ramp; they take 1 ms on an idle bus
+
+
+@dataclass(frozen=True)
+class Unknown:
+    levels: Levels = OFF  # as last commanded
+    ramp: Ramp | None = None  # one of ours that may be running
+    is_pwm_known: bool = False  # the PWMs can be written while that ramp is waited out
+
+
+@dataclass(frozen=True)
+class ShutDown:
+    levels: Levels = OFF
+
+
+@dataclass(frozen=True)
+class Steady:
+    levels: Levels
+
+
+@dataclass(frozen=True)
+class Ramping:
+    levels: Levels  # at the ramp's end
+    ramp: Ramp
+
+
+class Chip:
+    """Each method that returns frames takes them as sent. If they fail, call `forget`."""
+
+    def __init__(self, unattended_at: float) -> None:
+        """`unattended_at` is the last moment at which a killed daemon may have started a ramp."""
+        self.state: Unknown | ShutDown | Steady | Ramping = Unknown()
+        self._stray_ramp_over_at = unattended_at + LONGEST_WAIT_S
+        self.changed_at = unattended_at  # when its light may last have changed
+
+    @property
+    def ramp(self) -> Ramp | None:
+        return self.state.ramp if isinstance(self.state, Unknown | Ramping) else None
+
+    @property
+    def busy_until(self) -> float:
+        return self.ramp.over_at if self.ramp else self._stray_ramp_over_at
+
+    def levels_at(self, now: float) -> Levels:
+        levels = self.state.levels
+        return Levels(self.ramp.step_at(now), levels.pwm) if self.ramp else levels
+
+    def known_registers(self) -> dict[str, int]:
+        known = {} if isinstance(self.state, Unknown) else {"iled": self.state.levels.step}
+        for output, value in enumerate(self._known_pwm() or (), 1):
+            known[f"pwm{output}"] = value
+        return known
+
+    def pass_time(self, now: float) -> None:
+        state = self.state
+        if isinstance(state, Ramping) and now >= state.ramp.over_at:
+            self.state, self.changed_at = Steady(state.levels), state.ramp.over_at
+        elif isinstance(state, Unknown) and state.ramp and now >= state.ramp.over_at:
+            self.state = replace(state, ramp=None)
+
+    def note_sent(self, now: float) -> None:
+        """The frames have been sent, or have failed. A failed "run" may have started its ramp too."""
+        self.changed_at = now
+        state = self.state
+        if isinstance(state, Unknown | Ramping) and state.ramp and state.ramp.is_being_started:
+            self.state = replace(state, ramp=state.ramp._replace(started_at=now, is_being_started=False))
+
+    def forget(self) -> None:
+        self.state = Unknown(self.state.levels, self.ramp)
+
+    def set_pwm(self, pwm: Pwm) -> list[int]:
+        frames = self._frames_to_know_pwm() + _pwm_frames(self._known_pwm() or OFF.pwm, pwm)
+        self.state = replace(self.state, levels=Levels(self.state.levels.step, pwm))
+        if isinstance(self.state, Unknown):
+            self.state = replace(self.state, is_pwm_known=True)
+        return frames
+
+    def set_levels(self, levels: Levels, repeat_step: bool = False, repeat_pwm: bool = False) -> list[int]:
+        """A register that keeps its value is written only if it is to be repeated."""
+        state, step_frame = self.state, ILED | levels.step
+        if isinstance(state, ShutDown):
+            if not levels.step:
+                return []
+            self.state = Steady(levels)
+            return [*_pwm_frames(OFF.pwm, levels.pwm, repeat=True), step_frame]
+
+        old_pwm = self._known_pwm() or OFF.pwm
+        if not levels.step:  # step 0 is dark whatever the PWMs are
+            levels = Levels(0, old_pwm)
+        pwm_frames = _pwm_frames(old_pwm, levels.pwm, repeat_pwm)
+        if isinstance(state, Unknown):
+            frames = [*self._frames_to_know_pwm(), step_frame, *pwm_frames]
+        elif levels.step < state.levels.step:
+            frames = [step_frame, *pwm_frames]
+        elif levels.step > state.levels.step or repeat_step:
+            frames = [*pwm_frames, step_frame]
+        else:
+            frames = pwm_frames
+        self.state = Steady(levels)
+        return frames
+
+    def run_ramp(self, ramp: Ramp, now: float) -> list[int]:
+        ramp = ramp._replace(started_at=now + _LONGEST_START_S, is_being_started=True)
+        self.state = Ramping(Levels(ramp.end_step, self.state.levels.pwm), ramp)
+        direction = UPWARD if ramp.end_step > ramp.first_step else DOWNWARD
+        return [direction | ramp.end_step, RUN | ramp.step_time]
+
+    def shut_down(self, repeat: bool = False) -> list[int]:
+        """Step 0 goes first: a chip that keeps its registers might wake at its old current."""
+        if isinstance(self.state, ShutDown):
+            return [SHUT_DOWN] if repeat else []
+        frames = [*self.set_levels(OFF), SHUT_DOWN]
+        self.state = ShutDown()
+        return frames
+
+    def _known_pwm(self) -> Pwm | None:
+        state = self.state
+        if isinstance(state, ShutDown) or (isinstance(state, Unknown) and not state.is_pwm_known):
+            return None
+        return state.levels.pwm
+
+    def _frames_to_know_pwm(self) -> list[int]:
+        """From PWMs that are not known, only 0 is sure to be a fall."""
+        return [] if self._known_pwm() else list(PWM)
+
+
+def _pwm_frames(old: Pwm, new: Pwm, repeat: bool = False) -> list[int]:
+    falls, rises = [], []
+    for command, before, after in zip(PWM, old, new, strict=True):
+        if after < before:
+            falls.append(command | after)
+        elif after > before or repeat:
+            rises.append(command | after)
+    return falls + rises

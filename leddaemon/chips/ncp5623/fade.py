@@ -1,0 +1,44 @@
+"""What every way of fading has in common, and the simplest way: that of a shared chip."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from leddaemon.chips.ncp5623.mixing import Mixer
+from leddaemon.chips.ncp5623.ramp import Ramp
+from leddaemon.chips.ncp5623.registers import Levels
+from leddaemon.light.glide import Glide, next_change
+
+
+class Update(NamedTuple):
+    """What a fade wants now: these levels, and then perhaps a ramp on from them."""
+
+    levels: Levels
+    next_at: float  # when to ask the fade again
+    ramp: Ramp | None = None
+
+
+class Fade(ABC):
+    """The updates before a fade's end. At its end the driver writes the goal directly, which makes the level
+    exact, and the duration independent of the chip's oscillator."""
+
+    has_ramped = False
+
+    @abstractmethod
+    def update(self, now: float, changed_at: float) -> Update:
+        """Called before the fade's end, while no ramp runs. The light last changed at `changed_at`."""
+
+
+class SharedChipFade(Fade):
+    """The step is pinned, and every change of a PWM can be seen. So each is written when it falls due."""
+
+    def __init__(self, mixer: Mixer, glides: Sequence[Glide]) -> None:
+        self._mixer = mixer
+        self._glides = glides
+
+    def update(self, now: float, changed_at: float) -> Update:
+        levels = self._levels_at(now)
+        return Update(levels, next_change(now, self._glides, lambda then: self._levels_at(then) != levels))
+
+    def _levels_at(self, then: float) -> Levels:
+        return self._mixer.mix([glide.at(then) for glide in self._glides])

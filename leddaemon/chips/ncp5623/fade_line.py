@@ -1,0 +1,79 @@
+"""The ideal course of a fade, in the currents of the three outputs."""
+
+from leddaemon.chips.ncp5623.mixing import WholeChipMixer
+from leddaemon.chips.ncp5623.registers import SLACK, Currents
+from leddaemon.light.glide import Glide
+from leddaemon.light.lightness import lightness_of, share_of
+
+
+class FadeLine:
+    """A straight line, walked at a glide's pace. A point on it is a `way`: 0 at the start, 1 at the goal.
+
+    Lightness here is CIE L* of the summed current, where 100 is the colour at full brightness.
+    """
+
+    def __init__(self, mixer: WholeChipMixer, glide: Glide, goal: Currents) -> None:
+        self._glide = glide
+        self._first = mixer.wanted_ma(glide.origin)
+        self._change = [last - first for first, last in zip(self._first, goal, strict=True)]
+        # Between two colours, the one that draws less sets the scale: that is the stricter measure.
+        self._full_ma = min(
+            (
+                sum(mixer.wanted_ma(light)) / max(light)
+                for light in (glide.origin, glide.target)
+                if any(light)
+            ),
+            default=1.0,
+        )
+        self.is_rising = sum(self._change) >= 0
+        # The output that has the furthest to go tells how far a fade has got.
+        self.leader = max(range(3), key=lambda output: abs(self._change[output]))
+        # What one output loses and another gains both count, so a change of hue has a length too.
+        self.length_ma = sum(map(abs, self._change))
+        dim_ma = min(sum(self._first), sum(goal))
+        length = self.lightness(dim_ma + self.length_ma) - self.lightness(dim_ma)
+        self.lightness_per_s = length / (glide.end - glide.start)
+
+    @property
+    def has_length(self) -> bool:
+        return self.length_ma > SLACK
+
+    def lightness(self, total_ma: float) -> float:
+        return lightness_of(total_ma / self._full_ma)
+
+    def currents(self, way: float) -> Currents:
+        first, change = self._first, self._change
+        return first[0] + change[0] * way, first[1] + change[1] * way, first[2] + change[2] * way
+
+    def way_of(self, leader_ma: float) -> float:
+        return (leader_ma - self._first[self.leader]) / self._change[self.leader]
+
+    def way_for(self, lightness: float, from_ma: float) -> float:
+        """How much of the way it takes, from a summed current, for the outputs to move this many L*."""
+        return self._ma_for(lightness, from_ma) / self.length_ma
+
+    def way_within(self, lightness: float, from_ma: float) -> float:
+        """The same for their sum, which a change of hue may hardly move."""
+        return self._ma_for(lightness, from_ma) / max(abs(sum(self._change)), SLACK)
+
+    def way_at(self, then: float) -> float:
+        return self._glide.way(then) if then < self._glide.end else 1.0
+
+    def time_of(self, way: float) -> float:
+        """The inverse of `way_at`."""
+        glide = self._glide
+        time_share = min(max(way, 0.0), 1.0)
+        first, last = max(glide.origin), max(glide.target)
+        if abs(last - first) > 1e-6:
+            low, high = lightness_of(first), lightness_of(last)
+            time_share = (lightness_of(first + (last - first) * time_share) - low) / (high - low)
+        return glide.start + (glide.end - glide.start) * time_share
+
+    def distance_ma(self, currents: Currents) -> float:
+        """How far the other outputs are from where they belong beside the leader."""
+        first, second, third = self.currents(self.way_of(currents[self.leader]))
+        return abs(currents[0] - first) + abs(currents[1] - second) + abs(currents[2] - third)
+
+    def _ma_for(self, lightness: float, from_ma: float) -> float:
+        signed = lightness if self.is_rising else -lightness
+        return abs(share_of(self.lightness(from_ma) + signed) * self._full_ma - from_ma)
