@@ -19,6 +19,7 @@ from jeepney import (
     HeaderFields,
     MessageFlag,
     MessageType,
+    new_error,
     new_method_call,
     new_method_return,
     new_signal,
@@ -49,6 +50,35 @@ GROWTH_LIMITS = {
     "resident KiB": 1500,
 }
 PATTERNS = ["solid", "blink", "breathe", "flash", "code:2-3", "morse:SOS"]
+INDICATOR_THAT_STAYS = """
+[indicators.offline]
+when.network = "offline"
+pattern = "code:4"
+"""
+INDICATORS_THAT_COME_AND_GO = """
+[indicators.file]
+when.file = {{ path = "{file}" }}
+pattern = "blink"
+
+[indicators.night]
+when.time = "22:00-07:00"
+max_brightness = 15
+
+[indicators.services]
+when.battery = "low"
+when.unit = {{ name = "unit{number}.service", is = "failed" }}
+pattern = "error"
+
+[indicators.property]
+pattern = "info"
+
+[indicators.property.when.property]
+service = "org.freedesktop.login1"
+path = "/object{number}"
+interface = "a.b"
+name = "Missing"
+is = "x"
+"""
 
 
 class Caller:
@@ -91,6 +121,7 @@ class Caller:
     def who_reads(self):
         self._ask(_call(STATUS, f"{DBUS}.Properties", "GetAll", "s", LED))
         self._ask(_call(ROOT_PATH, NOTIFICATIONS, "List"))
+        self._ask(_call(ROOT_PATH, MANAGER, "ListIndicators"))
 
     def who_is_refused(self):
         word = f"w{self._chance.getrandbits(64):x}"
@@ -153,15 +184,20 @@ class Logind:
             while True:
                 call = self._connection.receive(timeout=0)
                 if call.header.fields.get(HeaderFields.member) == "Inhibit":
-                    ours, theirs = socket.socketpair()
-                    self._locks.append(ours)
-                    with theirs:
-                        self._connection.send(new_method_return(call, "h", (theirs,)))
+                    self._grant_lock(call)
+                elif call.header.message_type is MessageType.method_call:
+                    self._connection.send(new_error(call, f"{DBUS}.Error.UnknownMethod"))
         given_back, _, _ = select.select(self._locks, [], [], 0)
         for lock in given_back:
             self._locks.remove(lock)
             lock.close()
         return len(self._locks)
+
+    def _grant_lock(self, call):
+        ours, theirs = socket.socketpair()
+        self._locks.append(ours)
+        with theirs:
+            self._connection.send(new_method_return(call, "h", (theirs,)))
 
 
 class Soak:
@@ -220,12 +256,14 @@ class Soak:
             caller.leave()
 
     def _config(self, round_number):
-        """Every other round has one more chip, and with it a thread, a device and an object."""
-        if round_number % 2 == 0:
-            return self._tap.config
-        other_bus = self._folder / "other-bus"
-        other_bus.touch()
-        return f'{self._tap.config}[leds.led{round_number % 6}]\nchip = "ncp5623c"\nbus = "{other_bus}"\n'
+        """Every other round has one more chip, with its thread, device and object, and more indicators."""
+        config = self._tap.config + INDICATOR_THAT_STAYS
+        if round_number % 2 == 1:
+            other_bus = self._folder / "other-bus"
+            other_bus.touch()
+            config += f'[leds.led{round_number % 6}]\nchip = "ncp5623c"\nbus = "{other_bus}"\n'
+            config += INDICATORS_THAT_COME_AND_GO.format(file=other_bus, number=round_number)
+        return config
 
 
 def growth_over_the_limits(before, after):

@@ -10,10 +10,14 @@ import signal
 import sys
 from pathlib import Path
 
+from leddaemon.bus.inbox import Inbox
 from leddaemon.cli import main
 
 
 def write_census(file):
+    for each in gc.get_objects():
+        if isinstance(each, Inbox):  # its cache fills and empties, which would hide a small leak
+            each._unmarshaller._cached_headers.clear()
     gc.collect()
     objects = gc.get_objects()
     census = {
