@@ -28,7 +28,7 @@ def configure(service, **conditions):
 
 
 def listed(key):
-    entries = bus.manager.by("nobody").call("ListIndicators")
+    entries = bus.manager.by("daemon").call("ListIndicators")  # a user with no right to change the LEDs
     return {entry["name"]["data"]: entry[key]["data"] for entry in entries}
 
 
@@ -162,14 +162,16 @@ def test_the_battery_under_the_real_upower(service):
     configure(service, charging='battery = "charging"', discharging='battery = "discharging"')
     status = "/sys/module/test_power/parameters/battery_status"
     run("modprobe", "test_power", "ac_online=off", "usb_online=off")
+    upower = subprocess.Popen(["/usr/libexec/upowerd", "--replace"])  # its unit needs user namespaces
     try:
-        with started("upower.service"):
-            eventually(active, {"discharging"})
-            write(status, "charging")
-            eventually(active, {"charging"})
-        await_detail("charging", "UPower is not running")
+        eventually(active, {"discharging"})
+        write(status, "charging")
+        eventually(active, {"charging"})
     finally:
+        upower.terminate()
+        upower.wait()
         run("modprobe", "--remove", "test_power")
+    await_detail("charging", "UPower is not running")
 
 
 @pytest.fixture
