@@ -10,17 +10,16 @@ from leddaemon.config.model import Ambient
 from leddaemon.sources.files import File
 
 # What leddaemon.service keeps from the daemon, and the setting that does it.
-_HIDDEN_FOLDERS = {
+HIDDEN_PATHS = {
     "/home": "ProtectHome",
     "/root": "ProtectHome",
     "/run/user": "ProtectHome",
     "/tmp": "PrivateTmp",
     "/var/tmp": "PrivateTmp",
-    "/dev/mqueue": "PrivateIPC",
-    "/proc/net": "PrivateNetwork",
-    "/proc/sys/net": "PrivateNetwork",
-    "/sys/class/net": "PrivateNetwork",
-    "/sys/devices/virtual/net": "PrivateNetwork",
+    "/dev/mqueue": "InaccessiblePaths",
+    "/dev/kmsg": "ProtectKernelLogs",
+    "/proc/kmsg": "ProtectKernelLogs",
+    "/usr/lib/modules": "ProtectKernelModules",
 }
 
 
@@ -38,15 +37,14 @@ def describe_indicator(indicator: Indicator) -> str:
 def sandbox_warnings(indicator: Indicator) -> Iterator[str]:
     for source in indicator.when.sources():
         if isinstance(source, File) and (setting := _hidden_by(source.path)):
-            remedy = "use when.network" if setting == "PrivateNetwork" else "keep the file under /run"
             problem = f"the service's sandbox ({setting}=) hides {source.path}"
-            yield f"indicator {indicator.name}: {problem}; {remedy}"
+            yield f"indicator {indicator.name}: {problem}; use a file elsewhere, such as in /run"
 
 
 def _hidden_by(path: Path) -> str | None:
     for candidate in (os.path.normpath(path), os.path.realpath(path)):
-        for folder, setting in _HIDDEN_FOLDERS.items():
-            if Path(candidate).is_relative_to(folder):
+        for hidden, setting in HIDDEN_PATHS.items():
+            if Path(candidate).is_relative_to(hidden):
                 return setting
     return None
 

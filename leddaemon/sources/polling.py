@@ -19,9 +19,9 @@ async def poll(read: Callable[[], Reading], every_s: float, report: Report) -> N
     while True:
         reading = _in_a_thread(read)
         try:
-            if not (await asyncio.wait([reading], timeout=HANGS_AFTER_S))[0]:
+            while not await _is_done_in_time(reading):
                 report(absent("reading it hangs"))
-            report(await reading)
+            report(reading.result())
         except OSError as error:
             report(absent(f"cannot be read: {error.strerror}"))
         finally:
@@ -37,6 +37,11 @@ def read_text(path: Path) -> str:
         return os.read(descriptor, MAX_READ_BYTES).decode("utf-8-sig", "replace").strip()
     finally:
         os.close(descriptor)
+
+
+async def _is_done_in_time(reading: asyncio.Future[Reading]) -> bool:
+    await asyncio.wait([reading], timeout=HANGS_AFTER_S)
+    return reading.done()
 
 
 def _in_a_thread(read: Callable[[], Reading]) -> asyncio.Future[Reading]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 
-from leddaemon.config.describe import describe_indicator
+from leddaemon.config.describe import HIDDEN_PATHS, describe_indicator, sandbox_warnings
 from leddaemon.config.load import build_config
 from leddaemon.errors import ConfigError
 from leddaemon.tables.table import Findings
@@ -46,10 +46,21 @@ def test_check_describes_each_and_warns_of_hidden_paths():
         "when file /sys/class/thermal/thermal_zone0/temp is above 80000 with a hysteresis of 5000",
         "indicator flag: shows morse:SOS on act at priority 100, when file /tmp/flag is present",
         "warning: indicator flag: the service's sandbox (PrivateTmp=) hides /tmp/flag; "
-        "keep the file under /run",
+        "use a file elsewhere, such as in /run",
         "indicator night: mutes notifications and caps the brightness at 15%, when time is 22:00-07:00",
         "The configuration is valid.",
     ]
+
+
+def test_the_warnings_go_by_the_unit_that_we_ship():
+    def is_warned_of(path):
+        config = config_of(indicator("x", f'when.file = "{path}"', "mute = true"))
+        return bool(list(sandbox_warnings(config.indicators["x"])))
+
+    unit = (ROOT / "systemd/leddaemon.service").read_text()
+    assert [setting for setting in HIDDEN_PATHS.values() if f"\n{setting}=" not in unit] == []
+    assert is_warned_of("/sys/class/net/eth0/carrier") == ("\nPrivateNetwork=" in unit)
+    assert is_warned_of("/run/../home/me/flag") and not is_warned_of("/tmpfs/flag")
 
 
 @pytest.mark.parametrize(

@@ -118,9 +118,10 @@ async def test_a_read_that_hangs_counts_as_absent_until_it_returns(monkeypatch):
     following = asyncio.create_task(
         polling.poll(lambda: Reading(may_return.wait(), ""), 5, readings.put_nowait)
     )
-    assert await next_value(readings) is None
+    assert [await next_value(readings) for _ in range(2)] == [None, None]
     may_return.set()
-    assert await next_value(readings) is True
+    while await next_value(readings) is not True:
+        pass
     following.cancel()
 
 
@@ -143,8 +144,12 @@ def test_a_file_in_the_real_daemon_and_a_reload_that_brings_the_first_indicator(
     "dimming",
     [
         indicator("night", 'when.time = "00:00-24:00"', "max_brightness = 10"),
-        indicator("night", 'when.file = "FOLDER"', "max_brightness = 10"),
-        'ambient = { sensor = "FOLDER", levels = [[0, 10], [1000, 100]] }',
+        pytest.param(
+            indicator("night", 'when.file = "FOLDER"', "max_brightness = 10"), marks=pytest.mark.slow
+        ),
+        pytest.param(
+            'ambient = { sensor = "FOLDER", levels = [[0, 10], [1000, 100]] }', marks=pytest.mark.slow
+        ),
     ],
     ids=["time", "file", "ambient"],
 )

@@ -1,6 +1,7 @@
 """The real daemon follows other services on a private bus, however they behave."""
 
 import os
+import re
 import select
 from pathlib import Path
 
@@ -24,6 +25,14 @@ def on_property(name, test='is = "busy"', service=JOB, path="/", interface=JOB, 
 
 
 BUSY = RGB + on_property("busy") + on_property("not-busy", 'is_not = "busy"')
+
+
+def test_a_board_without_indicators_does_not_import_them(start_daemon):
+    daemon = start_daemon(RGB, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert "leddaemon.sources.logind" in daemon.log
+    assert not re.findall(
+        r"leddaemon\.(?:config\.indicators|service\.(?:indicators|ambient)|sources\.systemd)", daemon.log
+    )
 
 
 def test_a_service_that_starts_late_changes_and_restarts(start_daemon, stand_in):
@@ -93,6 +102,7 @@ def test_an_absent_service_is_not_started(start_daemon, bus, tmp_path):
     until(started.exists)
 
 
+@pytest.mark.slow
 def test_an_object_that_comes_and_goes(start_daemon, stand_in):
     job = stand_in([JOB])
     daemon = start_daemon(RGB + on_property("busy", path="/jobs/1"))
@@ -104,6 +114,7 @@ def test_an_object_that_comes_and_goes(start_daemon, stand_in):
     await_active(daemon)
 
 
+@pytest.mark.slow
 def test_256_indicators_stay_within_the_limits_of_the_bus_beside_a_service_that_hangs(start_daemon, stand_in):
     names = [f"com.example.Job{n}" for n in range(126)]
     assert 3 * len(names) + 2 * 130 > 512 > MAX_NARROW_RULES
