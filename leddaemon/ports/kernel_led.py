@@ -175,7 +175,8 @@ class KernelLed:
         files = {"multi_intensity": self._read("multi_intensity")} if self._info.colors else {}
         files["trigger"] = self._active_trigger()
         if files["trigger"] in _STEADY_TRIGGERS:
-            files["brightness"] = self._read("brightness")
+            with suppress(PermissionError):  # a group may have been given the right to write alone
+                files["brightness"] = self._read("brightness")
         return files
 
     def _writable_files(self) -> _Files:

@@ -38,7 +38,9 @@ def idle_pca9685():
 
 @pytest.fixture
 def interface():
+    """It is up, and has no carrier."""
     run("ip", "link", "add", "lan0", "type", "dummy")
+    run("ip", "link", "set", "lan0", "up", "carrier", "off")
     yield "lan0"
     run("ip", "link", "delete", "lan0")
 
@@ -50,7 +52,7 @@ def line_left_high():
     write(pull, "pull-up")
     number = board.gpio_number("LED_R")
     write("/sys/class/gpio/export", number)
-    write("/sys/class/gpio/LED_R/direction", "high")
+    write(f"/sys/class/gpio/gpio{number}/direction", "high")
     write("/sys/class/gpio/unexport", number)
     yield
     write(pull, "pull-down")
@@ -134,14 +136,14 @@ def test_netdev_follows_a_real_interface_around_a_notification(interface, servic
     settings = {"device_name": interface, "link": 1}
     led = service.add(chip="sysfs", name="*:lan", trigger="netdev", trigger_settings=settings)
     eventually(netdev_state, [interface, "1", "0"])
-    run("ip", "link", "set", interface, "up")
+    run("ip", "link", "set", interface, "carrier", "on")
     eventually(netdev_state, [interface, "1", "1"])
 
     darkness = notify(led, "black")
     assert (board.trigger(LAN), read(LEDS / LAN / "brightness")) == ("none", "0")
     cancel(darkness)
     eventually(netdev_state, [interface, "1", "1"])
-    run("ip", "link", "set", interface, "down")
+    run("ip", "link", "set", interface, "carrier", "off")
     eventually(netdev_state, [interface, "1", "0"])
 
     led.call("TurnOff", "u", 0)
@@ -156,7 +158,7 @@ def test_a_dimmed_netdev_is_dark_without_a_link(interface, service):
     keys = {"trigger": "netdev", "trigger_settings": {"device_name": interface, "link": 1}}
     service.add(chip="sysfs", name=DIMMABLE, curve="linear", **keys).brightness(20)
     assert read(LEDS / DIMMABLE / "brightness") == "0"
-    run("ip", "link", "set", interface, "up")
+    run("ip", "link", "set", interface, "carrier", "on")
     eventually(lambda: read(LEDS / DIMMABLE / "brightness"), "51")
 
 
