@@ -76,7 +76,7 @@ SHORT_OPERATIONS = {
 }
 
 
-def fail_each_write(start, operation):
+def fail_each_write(start, operation, stride=1):
     """Each failure must end in the light that there is without one. Returns 0 if nothing was written."""
 
     def outcome(nth, is_taken):
@@ -88,8 +88,7 @@ def fail_each_write(start, operation):
             return look(rig), not rig.board.failures
 
     right, _ = outcome(10_000, False)
-    # A long fade is much the same throughout, and each try plays all of it.
-    for nth in chain(range(30), count(30, 7)):
+    for nth in chain(range(30), count(30, stride)):
         results = [outcome(nth, is_taken) for is_taken in (False, True)]
         assert [light for light, _ in results] == [right, right]
         if not results[0][1]:
@@ -97,15 +96,17 @@ def fail_each_write(start, operation):
     return nth
 
 
+# Each try plays a whole fade, so the quick run tries the first 30 writes and then every seventh.
+@pytest.mark.parametrize("stride", [7, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("chip", CHIPS)
 @pytest.mark.parametrize("operation", OPERATIONS)
-def test_a_failed_write_ends_in_the_right_light(chip, operation):
+def test_a_failed_write_ends_in_the_right_light(chip, operation, stride):
     def start():
         rig = Rig(*CHIPS[chip])
         rig.set(brightness=40)
         return rig
 
-    writes = fail_each_write(start, OPERATIONS[operation])
+    writes = fail_each_write(start, OPERATIONS[operation], stride)
     assert writes > 0 or (chip, operation) == ("ncp5008", "dim")  # which stays on its lowest level
 
 
