@@ -33,7 +33,7 @@ class Owner:
 
     def __init__(self, services: "Services", unique_name: str, report: Report) -> None:
         self.has_name = True
-        self.is_restarting = False  # if it leaves now, its last reading stands until its successor answers
+        self.is_restarting = False  # if so, its last reading stands until its successor answers
         self._services = services
         self._unique_name = unique_name
         self._report = report
@@ -92,10 +92,10 @@ class Services:
                 finally:
                     if serving:
                         serving.cancel()
-                if owner and owner.is_restarting and not unique_name:
+                if owner and owner.is_restarting:
                     with suppress(TimeoutError):
                         async with asyncio.timeout(RESTART_LIMIT_S):
-                            unique_name = await new_owners.get()
+                            unique_name = unique_name or await new_owners.get()
                         continue
                 report(_before_any_answer(name, unique_name))
 

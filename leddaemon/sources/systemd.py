@@ -116,7 +116,7 @@ async def _serve_between_reloads(serve: Serve, owner: Owner) -> None:
     reloaded = asyncio.Event()
 
     def hear_reloading(arguments: list[Any]) -> None:
-        # daemon-reexec begins with this signal too, and then systemd leaves the bus for a moment.
+        # daemon-reexec begins with this signal too, and then the name passes to a new connection.
         owner.is_restarting = arguments == [True]
         if arguments == [False]:
             reloaded.set()

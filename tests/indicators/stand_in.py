@@ -7,6 +7,7 @@ from jeepney.bus_messages import message_bus
 from jeepney.io.threading import ReceiveStopped, open_dbus_connection
 
 PROPERTIES = "org.freedesktop.DBus.Properties"
+_ALLOW_REPLACEMENT, _REPLACE_EXISTING = 1, 2
 _SIGNATURES = {str: "s", bool: "b", int: "x", float: "d", list: "as"}
 
 
@@ -24,7 +25,7 @@ class StandIn:
         self._thread = threading.Thread(target=self._serve)
         self._thread.start()
         for name in names:
-            self._connection.send(message_bus.RequestName(name))
+            self._connection.send(message_bus.RequestName(name, _ALLOW_REPLACEMENT | _REPLACE_EXISTING))
 
     def close(self):
         if self._thread.is_alive():

@@ -193,8 +193,13 @@ def test_systemd_with_an_alias_an_unloaded_unit_and_a_reexec(start_daemon, stand
     systemd.service.close()
     successor = Systemd(stand_in, "running", "failed")
     await_detail(daemon, "down", "sshd.service: failed")
+    successor.emit("Reloading", "b", True)
+    await_detail(daemon, "down", "sshd.service: failed")  # a round trip, so the signal has been heard
+    third = Systemd(stand_in, "running", "activating")  # it takes the name over, as systemd 252 does
+    await_detail(daemon, "down", "sshd.service: activating")
     assert daemon.listed() == before
-    successor.service.close()  # with no word of a reexec
+    successor.service.close()
+    third.service.close()  # with no word of a reexec
     await_active(daemon)
 
 
