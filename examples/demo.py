@@ -35,10 +35,15 @@ class Scene(NamedTuple):
 TOUR = [
     Scene("A colour: three PWMs, then the current", "status", "SetColor su orange 0", 0.4),
     Scene("Dim: current and PWM together keep the hue", "status", "SetBrightness du 10 0", 0.4),
-    Scene("A fade, on the chip's own ramps", "status", "SetBrightness du 100 1500", 1.8),
+    Scene(
+        "A fade: small steps, and the chip's ramps where they are smooth",
+        "status",
+        "SetBrightness du 100 1500",
+        1.8,
+    ),
     Scene("A change of hue, faded in software", "status", "SetColor su dodgerblue 1000", 1.3),
     Scene("A slow fade out...", "status", "TurnOff u 2000", 0.3),
-    Scene("...interrupted: PWM at once, the current after the ramp", "status", "SetColor su lime 0", 1),
+    Scene("...interrupted: the new colour shows at once", "status", "SetColor su lime 0", 1),
     Scene(
         "A breath over the resting colour", "status", "Notify sa{sv} breathe 2 color s magenta count u 1", 4.3
     ),

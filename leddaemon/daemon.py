@@ -23,8 +23,9 @@ from leddaemon.ports.linux import LinuxPorts
 from leddaemon.service.lights import Lights, Remembered
 from leddaemon.service.notifier import Notifier
 from leddaemon.service.surroundings import Surroundings
-from leddaemon.sources.base import Context, Reading
+from leddaemon.sources.base import Context
 from leddaemon.sources.logind import RESUMED, Suspend
+from leddaemon.sources.reading import Reading
 from leddaemon.sources.services import Services, start
 from leddaemon.system import runtime
 from leddaemon.system.marker import RunMarker

@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
-from leddaemon.sources.base import Scalar, Source
+from leddaemon.sources.base import Source
 from leddaemon.sources.battery import BATTERY_STATES, BatteryState
 from leddaemon.sources.bus_property import BusProperty
 from leddaemon.sources.conditions import Condition, OneOf, Threshold, as_number
 from leddaemon.sources.files import File
 from leddaemon.sources.local_time import DAY_S, TimeSpan
 from leddaemon.sources.network import NETWORK_STATES, NetworkState
+from leddaemon.sources.reading import Scalar
 from leddaemon.sources.systemd import SYSTEM_STATES, UNIT_STATES, SystemState, UnitState, is_unit_name
 from leddaemon.tables import fields
 from leddaemon.text import quoted

@@ -1,37 +1,20 @@
 """What a source is: one thing on the board, which reports a reading whenever it may have changed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
+
+from leddaemon.sources.reading import Reading, Report
+from leddaemon.sources.services import Services
 
 if TYPE_CHECKING:
-    from leddaemon.sources.services import Services
     from leddaemon.sources.wall_clock import WallClock
-
-Scalar = bool | int | float | str
-
-
-class Reading(NamedTuple):
-    # None if the source is absent. A set holds words that are all true, as "discharging" and "low" can be.
-    value: Scalar | frozenset[str] | None
-    text: str  # the value for people, or why there is none
-
-
-Report = Callable[[Reading], None]
-
-
-def absent(reason: str) -> Reading:
-    return Reading(None, reason)
-
-
-NO_ANSWER_YET = absent("no answer yet")
 
 
 class Context:
     """What all sources share."""
 
-    def __init__(self, services: "Services") -> None:
+    def __init__(self, services: Services) -> None:
         self.services = services
 
     @cached_property

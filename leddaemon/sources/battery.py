@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from leddaemon.sources.base import Context, Reading, Report, Source, absent
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.properties import Properties, Values
+from leddaemon.sources.reading import Reading, Report, absent
 from leddaemon.sources.services import Owner
 
 _UPOWER = "org.freedesktop.UPower"

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from leddaemon.bus.names import OBJECT_MANAGER
 from leddaemon.sources import logind, systemd
-from leddaemon.sources.base import Context, Reading, Report, Scalar, Source, absent
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.properties import Properties, Values
+from leddaemon.sources.reading import Reading, Report, Scalar, absent
 from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
 from leddaemon.text import quoted

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import inf, isfinite
 from typing import NamedTuple
 
-from leddaemon.sources.base import Reading, Scalar, Source
+from leddaemon.sources.base import Source
+from leddaemon.sources.reading import Reading, Scalar
 
 _BOOLEAN_WORDS = {"true": 1, "false": 0}
 

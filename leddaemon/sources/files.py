@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from leddaemon.sources.base import Context, Reading, Report, Source, absent
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.polling import poll, read_text
+from leddaemon.sources.reading import Reading, Report, absent
 from leddaemon.text import quoted
 
 

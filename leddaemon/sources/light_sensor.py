@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
 
-from leddaemon.sources.base import Context, Reading, Report, Source, absent
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.polling import poll, read_text
+from leddaemon.sources.reading import Reading, Report, absent
 
 IIO_DEVICES = Path("/sys/bus/iio/devices")
 _CHANNELS = ("in_illuminance", "in_illuminance0")

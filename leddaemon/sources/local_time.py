@@ -4,7 +4,8 @@ import time
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from leddaemon.sources.base import Context, Reading, Report, Source
+from leddaemon.sources.base import Context, Source
+from leddaemon.sources.reading import Reading, Report
 
 DAY_S = 24 * 3600
 

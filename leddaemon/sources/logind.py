@@ -9,7 +9,8 @@ from typing import Any
 
 from leddaemon.bus.connection import RemoteError
 from leddaemon.bus.names import DBUS_ERROR
-from leddaemon.sources.base import Context, Reading, Report, Source
+from leddaemon.sources.base import Context, Source
+from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from leddaemon.sources.base import NO_ANSWER_YET, Context, Reading, Report, Source, absent
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.properties import Properties, Values, unknown_value
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Report, absent
 from leddaemon.sources.services import Owner, not_running
 
 NETWORK_STATES = ("offline", "local", "online")

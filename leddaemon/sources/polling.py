@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from leddaemon import clock
-from leddaemon.sources.base import Reading, Report, absent
+from leddaemon.sources.reading import Reading, Report, absent
 
 HANGS_AFTER_S = 5
 MAX_READ_BYTES = 4096

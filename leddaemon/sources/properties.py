@@ -7,7 +7,7 @@ from typing import Any
 
 from leddaemon.bus.connection import RemoteError, plain
 from leddaemon.bus.names import PROPERTIES
-from leddaemon.sources.base import Reading, absent
+from leddaemon.sources.reading import Reading, absent
 from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
 from leddaemon.text import quoted

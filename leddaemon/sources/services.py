@@ -13,7 +13,7 @@ from weakref import WeakValueDictionary
 
 from leddaemon.bus.connection import Connection, Message, RemoteError
 from leddaemon.bus.names import DBUS, DBUS_PATH
-from leddaemon.sources.base import Reading, Report, absent
+from leddaemon.sources.reading import Reading, Report, absent
 from leddaemon.sources.signals import Listener, Signal, Signals
 
 log = logging.getLogger(__name__)

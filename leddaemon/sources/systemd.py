@@ -9,8 +9,9 @@ from typing import Any
 
 from leddaemon.bus.connection import RemoteError
 from leddaemon.bus.names import PROPERTIES
-from leddaemon.sources.base import Context, Reading, Report, Source
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.properties import Properties, Values, get_property, unknown_value
+from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Owner, Serve, start
 from leddaemon.sources.signals import Signal
 

@@ -7,11 +7,11 @@ from unittest.mock import patch
 from leddaemon.api.indicators import list_indicators
 from leddaemon.bus.connection import plain
 from leddaemon.service.surroundings import Surroundings
-from leddaemon.sources.base import Reading
 from leddaemon.sources.battery import BatteryState
 from leddaemon.sources.files import File
 from leddaemon.sources.light_sensor import LightSensor
 from leddaemon.sources.network import NetworkState
+from leddaemon.sources.reading import Reading
 from leddaemon.sources.systemd import SystemState, UnitState
 from tests.support.bus import until
 from tests.support.daemon import RGB

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from leddaemon.light.notification import Caller
 from leddaemon.service.indicators.decision import Decision
-from leddaemon.sources.base import Reading
 from leddaemon.sources.conditions import OneOf, Threshold
+from leddaemon.sources.reading import Reading
 from tests.indicators.support import World, indicator
 from tests.support.daemon import RGB
 from tests.support.virtual import ROOT_USER

@@ -14,9 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leddaemon.sources import polling, wall_clock
-from leddaemon.sources.base import Context, Reading
+from leddaemon.sources.base import Context
 from leddaemon.sources.files import File
 from leddaemon.sources.local_time import DAY_S, TimeSpan
+from leddaemon.sources.reading import Reading
 from tests.indicators.support import await_active, await_detail, indicator
 from tests.support.bus import until
 from tests.support.daemon import RGB

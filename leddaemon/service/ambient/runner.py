@@ -6,9 +6,10 @@ from leddaemon import clock
 from leddaemon.config.model import Ambient, Config
 from leddaemon.service.ambient.dimmer import FADE_S, FULL_SCALE, Dimmer
 from leddaemon.service.lights import Lights
-from leddaemon.sources.base import NO_ANSWER_YET, Context, Reading, Source
+from leddaemon.sources.base import Context, Source
+from leddaemon.sources.following import Readings
 from leddaemon.sources.light_sensor import LightSensor
-from leddaemon.sources.readings import Readings
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator
 from math import ceil, inf
 
 from leddaemon.config.indicators import When
-from leddaemon.sources.base import Reading, Source
+from leddaemon.sources.base import Source
+from leddaemon.sources.reading import Reading
 
 
 class Decision:

@@ -14,8 +14,9 @@ from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.service.indicators.decision import Decision
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
-from leddaemon.sources.base import Context, Reading, Source
-from leddaemon.sources.readings import Readings
+from leddaemon.sources.base import Context, Source
+from leddaemon.sources.following import Readings
+from leddaemon.sources.reading import Reading
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,8 @@ import asyncio
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
-from leddaemon.sources.base import NO_ANSWER_YET, Context, Reading, Source
+from leddaemon.sources.base import Context, Source
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading
 from leddaemon.sources.services import start
 
 
