@@ -3,6 +3,7 @@
 import os
 import random
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -17,16 +18,31 @@ from leddaemon.bus.names import DBUS, DBUS_PATH, LED, NOTIFICATIONS, ROOT_PATH, 
 from leddaemon.light.notification import Caller, build_notification
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.system import runtime
+from tests.indicators.stand_in import StandIn
 from tests.support.bus import ROOT, PrivateBus, end_process, until
 from tests.support.flood import resident_kib
 from tests.support.tap import Tap
+from tests.support.wire import Frame
 
 _PROGRAMS = f"{os.environ['PATH']}:/usr/sbin:/usr/libexec"
+_BOARD = "bench.Board"
 _chance = random.Random(0)
 
 
 def next_color() -> str:
     return f"#{_chance.getrandbits(24) | 0xFF << 8 * _chance.randrange(3):06x}"
+
+
+def run_timed(command: list, env: dict[str, str]) -> tuple[float, float]:
+    """The seconds that a command takes on the clock, and on the CPU."""
+
+    def children_cpu_s() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    cpu_before, start = children_cpu_s(), time.perf_counter()
+    subprocess.run(command, env=env, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start, children_cpu_s() - cpu_before
 
 
 class Contender(ExitStack):
@@ -56,6 +72,10 @@ class Contender(ExitStack):
     def resident_mib(self) -> float:
         return resident_kib(self.process.pid) / 1024
 
+    def cpu_s(self) -> float:
+        """Of all its threads. The clock's id is the one that clock_getcpuclockid(3) gives."""
+        return time.clock_gettime((~self.process.pid << 3) | 2)
+
     def context_switches(self) -> int:
         threads = Path(f"/proc/{self.process.pid}/task").glob("*/status")
         return sum(
@@ -64,7 +84,7 @@ class Contender(ExitStack):
 
 
 class Leddaemon(Contender):
-    def __init__(self, tap_library: Path, leds: int = 1, notifications: int = 0) -> None:
+    def __init__(self, tap_library: Path, leds: int = 1, notifications: int = 0, indicators: int = 0) -> None:
         super().__init__(tap_library)
         config, run = self.folder / "config.toml", self.folder / "run"
         with config.open("w") as file:
@@ -72,6 +92,9 @@ class Leddaemon(Contender):
                 (self.folder / f"bus{n}").touch()
                 file.write(f'[leds.led{n}]\nchip = "ncp5623b"\nbus = "{self.folder}/bus{n}"\n')
                 file.write('startup = { color = "red" }\n')
+            file.write(_indicators_toml(indicators))
+        self._board = StandIn(self.bus, [_BOARD], {("/", f"Failed{n}"): False for n in range(indicators)})
+        self.callback(self._board.close)
         run.mkdir()
         (run / runtime.NOTIFICATIONS_FILE).write_bytes(_stored_notifications(leds, notifications))
         flags = [
@@ -93,21 +116,66 @@ class Leddaemon(Contender):
         options = {"color": Variant("s", next_color()), "tag": Variant("s", "bench")} | more
         return self.client.time_call(SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", pattern, options)
 
-    def frames_for_a_breath(self) -> int:
-        """From a chip that is shut down, to the next shutdown."""
+    def ping(self) -> float:
+        return self.client.time_call(SERVICE, ROOT_PATH, f"{DBUS}.Peer", "Ping")
+
+    def breathe(self, color: str, brightness: float = 100) -> tuple[list[Frame], float]:
+        """One breath, from a chip that is shut down to the next shutdown: its frames and CPU seconds."""
         self.client.time_call(SERVICE, led_path("led0"), LED, "TurnOff", "u", 0)
-        before = len(self.tap.frames())
-        self.notify("breathe", count=Variant("u", 1), color=Variant("s", "white"))
+        time.sleep(2.5)  # for the save of the state
+        frames_before, cpu_before = len(self.tap.frames()), self.cpu_s()
+        options = {
+            "count": Variant("u", 1),
+            "color": Variant("s", color),
+            "brightness": Variant("d", brightness),
+        }
+        self.notify("breathe", **options)
         time.sleep(4.2)
-        return len(self.tap.frames()) - before
+        cpu_s = self.cpu_s() - cpu_before
+        return self.tap.frames()[frames_before:], cpu_s
+
+    def step_by_leddctl(self) -> float:
+        self.client.time_call(SERVICE, led_path("led0"), LED, "SetBrightness", "du", 50.0, 0)
+        return run_timed([Path(sys.executable).with_name("leddctl"), "brightness", "+1%"], self._bare_env)[0]
+
+    def start_bare_python(self) -> tuple[float, float]:
+        return run_timed([sys.executable, "-c", "import re, socket"], self._bare_env)
+
+    @property
+    def _bare_env(self) -> dict[str, str]:
+        return {key: value for key, value in self.env.items() if key not in self.tap.env}
+
+    def indicate(self) -> float:
+        """The seconds from a source's signal to the first frame that it causes."""
+        frames_before = len(self.tap.frames())
+        start = time.monotonic()
+        self._board.set("/", _BOARD, "Failed0", not self._board.values["/", "Failed0"])
+        time.sleep(0.02)  # polling would take a core from what is being timed
+        return until(lambda: self.tap.frames()[frames_before:])[0].time - start
+
+
+def _indicators_toml(count: int) -> str:
+    """One on each standard service, none of which is on this bus; the rest on properties of one object."""
+    standard = [
+        'system = "degraded"',
+        'unit = { name = "kiosk.service", is = "failed" }',
+        'network = "offline"',
+        'battery = "low"',
+    ]
+    place = f'service = "{_BOARD}", path = "/", interface = "{_BOARD}"'
+    own = [f'property = {{ {place}, name = "Failed{n}", is = true }}' for n in range(count)]
+    return "".join(
+        f'[indicators.part{n}]\nwhen.{condition}\npattern = "solid"\ncolor = "blue"\n'
+        for n, condition in enumerate([*standard, *own][:count])
+    )
 
 
 def _stored_notifications(leds: int, count: int) -> bytes:
     """One user may have only 64, so they come from the runtime folder, as if many users had sent them."""
     now = time.clock_gettime(time.CLOCK_BOOTTIME)
-    blink = build_notification(BUILT_IN, "blink", {"timeout_ms": 3_600_000}, Caller(), now)
+    blink = build_notification(BUILT_IN, ["led0"], "blink", {"timeout_ms": 3_600_000}, Caller(), now)
     many = [
-        blink._replace(id=n + 1, led=f"led{n % leds}", caller=Caller(uid=70_000 + n // 60))
+        blink._replace(id=n + 1, leds=(f"led{n % leds}",), caller=Caller(uid=70_000 + n // 60))
         for n in range(count)
     ]
     return runtime.NOTIFICATIONS_FORMAT.dumps(runtime.Pending(runtime.boot_id(), count, many))

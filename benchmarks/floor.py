@@ -5,10 +5,13 @@ python floor.py BUS_ADDRESS I2C_DEVICE
 
 import asyncio
 import sys
+import typing
 
-from dbus_next.aio import MessageBus
-from dbus_next.service import ServiceInterface, method, signal
-from smbus2 import SMBus
+vars(typing).setdefault("no_type_check_decorator", lambda decorator: decorator)  # gone in Python 3.15
+
+from dbus_next.aio import MessageBus  # noqa: E402
+from dbus_next.service import ServiceInterface, method, signal  # noqa: E402
+from smbus2 import SMBus  # noqa: E402
 
 
 class Floor(ServiceInterface):

@@ -5,9 +5,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from math import cos, pi
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
+
+from tests.support.look import largest_jump, lightness
 
 from benchmarks.color_error import mean_error, pwm_only_mix
 from benchmarks.contenders import Feedbackd, Floor, I2csetScript, Leddaemon
@@ -23,7 +25,7 @@ def row(measure: str, figures: str, value: float | None = None, at_most: float |
     if at_most is not None:
         verdict = f"at most {at_most:.3g}: {'met' if value <= at_most else 'MISSED'}"
         misses.extend([measure] * (value > at_most))
-    print(f"{measure:42}{figures:26}{'' if value is None else f'{value:.3g}':8}{verdict}", flush=True)
+    print(f"{measure:44}{figures:26}{'' if value is None else f'{value:.3g}':8}{verdict}", flush=True)
 
 
 def ratio(measure: str, ours: float, theirs: float, unit: str, at_most: float | None = None) -> None:
@@ -40,36 +42,69 @@ def interleaved_ms(*calls: Callable[[], float], rounds: int = 40, each: int = 50
     return [1000 * median(own) for own in times]
 
 
-def pwm_only_breath_frames() -> int:
-    """Four seconds of white at 50 Hz, sending only the PWMs that changed."""
-    duties = [pwm_only_mix(WHITE, 50 - 50 * cos(2 * pi * tick / 200)) for tick in range(201)]
-    return sum(a != b for tick in range(200) for a, b in zip(duties[tick], duties[tick + 1], strict=True))
+def pwm_only_breath() -> tuple[int, float]:
+    """The frames and the largest jump of a white breath at 50 Hz that sends only the PWMs that change."""
+    rise = [pwm_only_mix(WHITE, 100 * tick / 90) for tick in range(91)]
+    changes = sum(a != b for before, after in pairwise(rise) for a, b in zip(before, after, strict=True))
+    jump = max(lightness(after[0]) - lightness(before[0]) for before, after in pairwise(rise))
+    return 2 * changes, jump
 
 
 def measure_calls_and_memory(tap: Path) -> None:
     with Leddaemon(tap) as ours, Floor(tap) as floor, Feedbackd(tap) as peer, I2csetScript(tap) as script:
-        calls = interleaved_ms(ours.call, floor.call, script.call, peer.call)
+        calls = interleaved_ms(ours.call, floor.call, script.call)
         ratio("SetColor / floor", calls[0], calls[1], "ms", 1.4)
         ratio("SetColor / i2cset script", calls[0], calls[2], "ms", 1 / 3)
-        ratio("Notify / feedbackd's TriggerFeedback", *interleaved_ms(ours.notify, peer.call), "ms")
+        ratio("Notify / feedbackd's TriggerFeedback", *interleaved_ms(ours.notify, peer.call), "ms", 1.5)
+        ratio("Ping / feedbackd's TriggerFeedback", *interleaved_ms(ours.ping, peer.call), "ms")
         ours.notify("flash")
         time.sleep(1)
         warm_mib = ours.resident_mib()
         for _ in range(100_000):
             ours.call()
-        ratio("Memory / floor", ours.resident_mib(), floor.resident_mib(), "MiB", 1.3)
+        ratio("Memory / floor", ours.resident_mib(), floor.resident_mib(), "MiB", 1.2)
         ratio("Memory / feedbackd", ours.resident_mib(), peer.resident_mib(), "MiB")
         ratio("Memory after 100,000 calls / before", ours.resident_mib(), warm_mib, "MiB", 1.02)
-        time.sleep(3)  # for the save of the state
-        before = ours.context_switches()
-        time.sleep(10)
-        row("Wake-ups in 10 s of steady light", "", ours.context_switches() - before, 0)
-        row(
-            "Frames for a breath",
-            f"PWM only at 50 Hz: {pwm_only_breath_frames()}",
-            ours.frames_for_a_breath(),
-            24,
-        )
+        row("Wake-ups in 10 s of steady light", "", wake_ups(ours), 0)
+        with Leddaemon(tap, indicators=10) as watching:
+            for _ in range(20):
+                watching.indicate()
+                watching.call()
+            ratio(
+                "Memory with ten indicators / floor",
+                watching.resident_mib(),
+                floor.resident_mib(),
+                "MiB",
+                1.3,
+            )
+            row("Wake-ups in 10 s with ten indicators", "", wake_ups(watching), 0)
+
+
+def wake_ups(daemon: Leddaemon) -> int:
+    time.sleep(3)  # for the save of the state
+    before = daemon.context_switches()
+    time.sleep(10)
+    return daemon.context_switches() - before
+
+
+def measure_breaths(tap: Path) -> None:
+    pwm_frames, pwm_jump = pwm_only_breath()
+    with Leddaemon(tap) as ours:
+        red, white = ours.breathe("red")[0], ours.breathe("white")[0]
+        row("Frames for a breath in red", f"PWM only: {pwm_frames // 3}", len(red), 100)
+        row("Frames for a breath in white", f"PWM only: {pwm_frames}", len(white), 240)
+        jump = max(largest_jump(red, full_ma=30), largest_jump(white, full_ma=75))
+        row("Largest jump in those breaths (L*)", f"PWM only: {pwm_jump:.3g}", jump, 3)
+        first_ms, *later_ms = (1000 * ours.breathe("white", 25)[1] for _ in range(4))
+        start_ms = 1000 * median(ours.start_bare_python()[1] for _ in range(21))
+        ratio("CPU for a breath at 25 % / Python's start", median(later_ms), start_ms, "ms", 1.2)
+        ratio("The same for the first such breath", first_ms, start_ms, "ms")
+
+
+def measure_leddctl(tap: Path) -> None:
+    with Leddaemon(tap) as ours:
+        times = interleaved_ms(ours.step_by_leddctl, lambda: ours.start_bare_python()[0], each=1)
+        ratio("leddctl brightness +1% / Python's start", *times, "ms", 2.5)
 
 
 def measure_start(tap: Path) -> None:
@@ -85,17 +120,28 @@ def measure_scale(tap: Path) -> None:
     with Leddaemon(tap, 30, 600) as large, Leddaemon(tap, 3, 60) as small:
         ratio("SetColor, 30 LEDs and 600 / 3 and 60", *interleaved_ms(large.call, small.call), "ms", 2)
         ratio("Notify, 30 LEDs and 600 / 3 and 60", *interleaved_ms(large.notify, small.notify), "ms", 2)
+    with Leddaemon(tap, indicators=200) as large, Leddaemon(tap, indicators=20) as small:
+        times = interleaved_ms(large.indicate, small.indicate, rounds=20)
+        ratio("Source to first frame, 200 / 20 indicators", *times, "ms", 2)
+
+
+PARTS = {
+    "breaths": measure_breaths,
+    "leddctl": measure_leddctl,
+    "calls": measure_calls_and_memory,
+    "start": measure_start,
+    "scale": measure_scale,
+}
 
 
 def main() -> int:
     compileall.compile_dir(ROOT / "leddaemon", quiet=1)  # as an installed package is
-    print(f"{'Measure':42}{'Figures':26}{'Result':8}Target")
+    print(f"{'Measure':44}{'Figures':26}{'Result':8}Target")
     with tempfile.TemporaryDirectory() as folder:
         tap = build_tap(Path(folder))
-        measure_calls_and_memory(tap)
-        measure_start(tap)
-        measure_scale(tap)
-    row("Mean colour error (CIE76)", f"PWM only: {mean_error(pwm_only_mix):.3g}", mean_error(), 1.25)
+        for name in sys.argv[1:] or PARTS:
+            PARTS[name](tap)
+    row("Mean colour error (CIE76)", f"PWM only: {mean_error(pwm_only_mix):.3g}", mean_error(), 0.95)
     return int(bool(misses))
 
 
