@@ -1,7 +1,10 @@
 """The ideal course of a fade, in the currents of the three outputs."""
 
+from math import copysign
+
+from leddaemon.chips.ncp5623.hue import TOLERANCE
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
-from leddaemon.chips.ncp5623.registers import SLACK, Currents
+from leddaemon.chips.ncp5623.registers import SLACK, Currents, Levels
 from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import lightness_of, share_of
 
@@ -14,6 +17,7 @@ class FadeLine:
 
     def __init__(self, mixer: WholeChipMixer, glide: Glide, goal: Currents) -> None:
         self._glide = glide
+        self.goal = goal
         self._first = mixer.wanted_ma(glide.origin)
         self._change = [last - first for first, last in zip(self._first, goal, strict=True)]
         # Between two colours, the one that draws less sets the scale: that is the stricter measure.
@@ -26,7 +30,8 @@ class FadeLine:
             default=1.0,
         )
         self.is_rising = sum(self._change) >= 0
-        # The output that has the furthest to go tells how far a fade has got.
+        self._signs = [copysign(1, change) for change in self._change]
+        # The leader is the output that has the furthest to go.
         self.leader = max(range(3), key=lambda output: abs(self._change[output]))
         # What one output loses and another gains both count, so a change of hue has a length too.
         self.length_ma = sum(map(abs, self._change))
@@ -45,7 +50,15 @@ class FadeLine:
         first, change = self._first, self._change
         return first[0] + change[0] * way, first[1] + change[1] * way, first[2] + change[2] * way
 
-    def way_of(self, leader_ma: float) -> float:
+    def way_of(self, currents: Currents) -> float:
+        """How far along these currents are, which need not lie on the line."""
+        (first1, first2, first3), (sign1, sign2, sign3) = self._first, self._signs
+        moved_ma = (
+            (currents[0] - first1) * sign1 + (currents[1] - first2) * sign2 + (currents[2] - first3) * sign3
+        )
+        return moved_ma / self.length_ma
+
+    def way_of_leader(self, leader_ma: float) -> float:
         return (leader_ma - self._first[self.leader]) / self._change[self.leader]
 
     def way_for(self, lightness: float, from_ma: float) -> float:
@@ -70,9 +83,23 @@ class FadeLine:
         return glide.start + (glide.end - glide.start) * time_share
 
     def distance_ma(self, currents: Currents) -> float:
-        """How far the other outputs are from where they belong beside the leader."""
-        first, second, third = self.currents(self.way_of(currents[self.leader]))
+        """How far these currents are from the line."""
+        first, second, third = self.currents(self.way_of(currents))
         return abs(currents[0] - first) + abs(currents[1] - second) + abs(currents[2] - third)
+
+    def is_before_goal(self, currents: Currents, present: Currents) -> bool:
+        """Whether each output lies between its present current and its goal."""
+        triples = zip(present, currents, self.goal, strict=True)
+        return all((ma - first) * (last - ma) >= -SLACK for first, ma, last in triples)
+
+    def is_too_dim_for_hue(self, levels: Levels) -> bool:
+        """For a fade from or to dark: whether these are among the lowest PWMs, and miss its hue."""
+        strongest = max(levels.pwm)
+        if not 0 < strongest <= 2 or (any(self._first) and any(self.goal)):
+            return False
+        hue = self.currents(0.5)
+        pairs = zip(levels.pwm, hue, strict=True)
+        return any(abs(pwm / strongest - ma / max(hue)) > TOLERANCE + SLACK for pwm, ma in pairs)
 
     def _ma_for(self, lightness: float, from_ma: float) -> float:
         signed = lightness if self.is_rising else -lightness

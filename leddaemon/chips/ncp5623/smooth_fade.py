@@ -5,39 +5,26 @@ where one keeps to the fade's line in small enough steps. Otherwise it is a dire
 further along the line. No output ever turns back or passes its goal.
 """
 
-from collections.abc import Iterable, Iterator
+from math import ceil, inf
 from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.fade import Fade, Update
+from leddaemon.chips.ncp5623.fade_choice import FINE_PWM, Choice
 from leddaemon.chips.ncp5623.fade_line import FadeLine
-from leddaemon.chips.ncp5623.hue import dimmest_pwm
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.ramp import GAP_S, MIN_STEPS, SLOW_UNIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import (
-    DUTY,
-    FULL_PWM,
-    SLACK,
-    Currents,
-    Levels,
-    pwm_above,
-    pwm_below,
-    pwm_nearest,
-)
+from leddaemon.chips.ncp5623.registers import DUTY, OFF, Levels
 from leddaemon.light.glide import TICK_S, Glide
 
 # In CIE L*. A stride is how far a fade goes between two writes.
 _LARGEST_JUMP = 2.95
+_SMOOTH_PER_TICK = 2.0  # the mean of jumps that stay under the largest, as the levels are unevenly spaced
 _SHORTEST_STRIDE = 1.25
 _STRIDES_PER_S = 12  # unless that makes them too short or too long
 _LEEWAY = 1.5  # how far a fade may run ahead or behind, as its levels and step times are not evenly spaced
 
-# What counts against levels, beside missing their place on the line. In L* too.
-_COST_OF_A_FRAME = 0.15
-_COST_OF_A_FULL_DIP = 1.0
-
 _LONGEST_RAMP_S = 0.25  # with the slow oscillator; a notification waits for it, and for no more than 0.3 s
 LONGEST_RAMP_SHARE = 1 / 3  # of its fade; a new fade waits for a ramp that takes no more of it than this
-_FINE_PWM = 22  # a step is kept, and a ramp is run, only while the strongest PWM is at least this
 
 
 class _Write(NamedTuple):
@@ -51,9 +38,9 @@ class SmoothFade(Fade):
     ) -> None:
         self._mixer = mixer
         self._end = glide.end
-        self._goal, self._goal_ma = goal, mixer.currents(goal)
-        self._line = FadeLine(mixer, glide, self._goal_ma)
-        self._goal_lightness = self._line.lightness(sum(self._goal_ma))
+        self._goal = goal
+        self._line = FadeLine(mixer, glide, mixer.currents(goal))
+        self._goal_lightness = self._line.lightness(sum(self._line.goal))
         self._stride = min(max(self._line.lightness_per_s / _STRIDES_PER_S, _SHORTEST_STRIDE), _LARGEST_JUMP)
         fade_s = glide.end - glide.start
         self._longest_ramp_s = min(_LONGEST_RAMP_S, fade_s * LONGEST_RAMP_SHARE - GAP_S) if may_ramp else 0.0
@@ -82,7 +69,7 @@ class SmoothFade(Fade):
     def _ramp(self, now: float) -> Ramp | None:
         """The longest ramp from the present levels that keeps to the line and to its pace."""
         first_step, pwm = self._levels
-        if max(pwm) < _FINE_PWM or self._longest_ramp_s <= 0:
+        if max(pwm) < FINE_PWM or self._longest_ramp_s <= 0:
             return None
         mixer, line = self._mixer, self._line
         present = mixer.currents(self._levels)
@@ -93,12 +80,12 @@ class SmoothFade(Fade):
             levels = Levels(step, pwm)
             currents = mixer.currents(levels)
             before, lightness = lightness, line.lightness(sum(currents))
-            time_s = line.time_of(line.way_of(currents[line.leader])) - now
+            time_s = line.time_of(line.way_of(currents)) - now
             if (
                 abs(lightness - before) > _LARGEST_JUMP
                 or time_s > self._longest_ramp_s + TICK_S
                 or line.distance_ma(currents) > mixer.peaks[step] * DUTY[1]
-                or not self._is_on_the_way(present, currents)
+                or not line.is_before_goal(currents, present)
                 or not mixer.allows(levels)
             ):
                 break
@@ -117,17 +104,18 @@ class SmoothFade(Fade):
     def _leaves_time(self, lightness: float, then: float) -> bool:
         """Whether the rest of the fade can be smooth, from this lightness at that time."""
         ticks = (self._end - then) // TICK_S
-        per_tick = max(2.0, 1.1 * self._line.lightness_per_s * TICK_S)
+        per_tick = max(_SMOOTH_PER_TICK, 1.1 * self._line.lightness_per_s * TICK_S)
         return ticks >= 1 and abs(self._goal_lightness - lightness) <= ticks * per_tick
 
     def _next_write(self, earliest: float) -> _Write:
         line, last_write = self._line, _Write(self._end, self._goal)
         present = self._mixer.currents(self._levels)
-        way, stride_way = line.way_of(present[line.leader]), line.way_for(self._stride, sum(present))
+        way, stride_way = line.way_of(present), line.way_for(self._stride, sum(present))
         # A fade that is short, or that has fallen behind, needs larger jumps to end on time.
-        remaining = abs(self._goal_lightness - line.lightness(sum(present)))
+        remaining = self._remaining(self._levels)
         writes_left = max(self._end - earliest, 0) / TICK_S + 1
-        largest_jump = max(_LARGEST_JUMP, remaining / writes_left + _LEEWAY)
+        mean_jump = remaining / writes_left
+        largest_jump = _LARGEST_JUMP if mean_jump <= _SMOOTH_PER_TICK else mean_jump + _LEEWAY
         strides_left = (1 - way) / stride_way
         if strides_left < 1.5 and remaining <= largest_jump:
             return last_write
@@ -135,85 +123,31 @@ class SmoothFade(Fade):
         aim = way + stride_way if strides_left > 2 else (way + 1) / 2
         aim = max(aim, line.way_at(earliest + TICK_S / 2))
         aim = min(aim, way + line.way_within(largest_jump, sum(present)), 1.0)
-        levels = self._best_levels(aim, largest_jump, stride_way)
-        while levels is None and aim < 1:  # the levels are further apart than a stride
-            aim = min(aim + max(aim - way, stride_way), 1.0)
-            levels = self._best_levels(aim, largest_jump, stride_way)
+        choice = Choice(self._mixer, line, self._levels, aim, largest_jump)
+        levels = choice.on_the_line()
+        if levels is None and (remaining > largest_jump or self._goal != OFF):
+            levels = choice.beside_the_line()
         if levels is None:
             return last_write
-        # Levels show while they are nearer to the line than those before them.
-        halfway = (way + line.way_of(self._mixer.currents(levels)[line.leader])) / 2
-        at = max(line.time_of(halfway), earliest)
+        at = max(self._time_for(levels, largest_jump), earliest)
         return _Write(at, levels) if at < self._end - TICK_S / 2 else last_write
 
-    def _best_levels(self, aim: float, largest_jump: float, stride_way: float) -> Levels | None:
-        mixer, line = self._mixer, self._line
-        present = mixer.currents(self._levels)
-        lightness = line.lightness(sum(present))
+    def _time_for(self, levels: Levels, largest_jump: float) -> float:
+        """Levels show while they are nearer to the line than those before them."""
+        line, currents = self._line, self._mixer.currents
+        jumps_left = max(ceil(self._remaining(levels) / largest_jump), 1)
+        latest = self._end - jumps_left * TICK_S
+        # Levels of the wrong hue only break up the jump between dark and the dimmest right ones, so they show
+        # as briefly as they can: at most a tick for each PWM step that is left.
+        if line.is_too_dim_for_hue(levels) and self._goal == OFF:
+            return self._end - sum(levels.pwm) * TICK_S
+        if line.is_too_dim_for_hue(levels) and jumps_left == 1:
+            return latest
+        if line.is_too_dim_for_hue(self._levels) and line.is_rising:
+            return -inf
+        halfway = (line.way_of(currents(self._levels)) + line.way_of(currents(levels))) / 2
+        return min(line.time_of(halfway), latest)
 
-        def rating(levels: Levels) -> tuple[float, float]:
-            """By how much the jump is too large, and then all else that counts against these levels."""
-            currents = mixer.currents(levels)
-            excess = max(abs(line.lightness(sum(currents)) - lightness) - largest_jump, 0.0)
-            miss = abs(line.way_of(currents[line.leader]) - aim) + line.distance_ma(currents) / line.length_ma
-            return excess, miss / stride_way * self._stride + self._cost_of_writing(levels)
-
-        # The lowest step that can carry a light has the finest PWM.
-        strongest_ma = max(line.currents(aim))
-        lowest = mixer.lowest_step_for(strongest_ma)
-        steps = {max(lowest - 1, 1), lowest}
-        if self._levels.step > lowest and strongest_ma >= mixer.peaks[self._levels.step] * DUTY[_FINE_PWM]:
-            steps.add(self._levels.step)
-        best = min(self._levels_near(aim, steps), key=rating, default=None)
-        if best is None or rating(best)[0]:
-            # An output that has hardly any way to go may have no PWM at those steps that keeps it there.
-            every_step = range(min(steps), mixer.top_step + 1)
-            best = min(self._levels_near(aim, every_step), key=rating, default=None)
-        return best
-
-    def _levels_near(self, aim: float, steps: Iterable[int]) -> Iterator[Levels]:
-        """Levels around a point on the line that lie beyond the present ones, and short of the goal."""
-        mixer, line = self._mixer, self._line
-        present, leader = mixer.currents(self._levels), line.leader
-        present_way, aim_ma = line.way_of(present[leader]), line.currents(aim)[leader]
-        bounds = [sorted(ends) for ends in zip(present, self._goal_ma, strict=True)]
-        for step in steps:
-            peak = mixer.peaks[step]
-            (low1, high1), (low2, high2), (low3, high3) = pwm_bounds = [
-                (pwm_above(low / peak) if low <= peak + SLACK else FULL_PWM + 1, pwm_below(high / peak))
-                for low, high in bounds
-            ]
-            if any(low > high for low, high in pwm_bounds):
-                continue
-            low, high = pwm_bounds[leader]
-            nearest = min(max(pwm_nearest(aim_ma / peak), low), high)
-            for leader_pwm in range(max(nearest - 1, low), min(nearest + 1, high) + 1):
-                way = line.way_of(peak * DUTY[leader_pwm])
-                if not present_way + SLACK < way < 1 - SLACK:
-                    continue
-                wanted = line.currents(way)
-                for rounding in (pwm_nearest, pwm_below):  # down, if the total limit leaves no room
-                    pwm = (
-                        min(max(rounding(wanted[0] / peak), low1), high1),
-                        min(max(rounding(wanted[1] / peak), low2), high2),
-                        min(max(rounding(wanted[2] / peak), low3), high3),
-                    )
-                    levels = Levels(step, pwm)
-                    keeps_hue = max(pwm) > 1 or (max(wanted) > 0 and max(pwm) >= dimmest_pwm(wanted))
-                    if keeps_hue and mixer.allows(levels):
-                        yield levels
-                        break
-
-    def _is_on_the_way(self, present: Currents, currents: Currents) -> bool:
-        """Whether each output lies between its present current and its goal."""
-        triples = zip(present, currents, self._goal_ma, strict=True)
-        return all((ma - first) * (last - ma) >= -SLACK for first, ma, last in triples)
-
-    def _cost_of_writing(self, levels: Levels) -> float:
-        """Where the step goes one way and a PWM the other, the light dips between their frames."""
-        (old_step, old_pwm), (step, pwm) = self._levels, levels
-        frames = (step != old_step) + (pwm[0] != old_pwm[0]) + (pwm[1] != old_pwm[1]) + (pwm[2] != old_pwm[2])
-        dip = 0.0
-        if (step - old_step) * (sum(pwm) - sum(old_pwm)) < 0 < old_step:
-            dip = 1 - min(sum(pwm), sum(old_pwm)) / max(sum(pwm), sum(old_pwm))
-        return frames * _COST_OF_A_FRAME + dip * _COST_OF_A_FULL_DIP
+    def _remaining(self, levels: Levels) -> float:
+        """In L*, from these levels to the goal."""
+        return abs(self._goal_lightness - self._line.lightness(sum(self._mixer.currents(levels))))
