@@ -1,20 +1,29 @@
-"""`make pictures`: draws fades.svg from the real planner, and demo.svg from a real run of the demo."""
+"""`make pictures`: draws fades.svg and breath.svg from the real driver on a simulated chip, and demo.svg
+from a real run of the demo."""
 
 import os
 import re
 import subprocess
 import sys
 from html import escape
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
+from leddaemon.chips.ncp5623.registers import DUTY, pwm_nearest
+from leddaemon.light.color import Color
 from leddaemon.light.cue import FadeMode
-from leddaemon.light.lightness import lightness_of
+from leddaemon.light.lightness import share_of
+from tests.support import look
 from tests.support.virtual import Rig
+from tests.support.wire import Frame
 
 DOCS = Path(__file__).parent
-PANEL_WIDTH, PLOT_HEIGHT, SECONDS = 250, 150, 2.2
+RED_MA = 30
 FRAME_COLORS = {"current step": "#d97706", "PWM": "#2563eb", "ramp": "#16a34a"}
 DEMO_SCENES = (0, 2, 3, 6, 10)
+
+Course = list[tuple[float, float]]  # each time at which the light changes, with its new lightness
 
 
 def svg(width: int, height: int, background: str, font: str, parts: list[str]) -> str:
@@ -29,52 +38,122 @@ def svg(width: int, height: int, background: str, font: str, parts: list[str]) -
     )
 
 
-def record_fade(in_software: bool, is_interrupted: bool) -> tuple[list, list]:
-    """Red from full to off in two seconds: the chip's light, and the frames."""
+class Plot(NamedTuple):
+    """Lightness from 0 to 100 over time, in a rectangle of the picture."""
+
+    left: float
+    top: float
+    width: float
+    height: float
+    seconds: float
+
+    def x(self, seconds: float) -> str:
+        return f"{self.left + seconds / self.seconds * self.width:.1f}"
+
+    def y(self, lightness: float) -> str:
+        return f"{self.top + self.height * (1 - lightness / 100):.1f}"
+
+    def grid(self) -> list[str]:
+        parts = []
+        for level in (0, 50, 100):
+            parts.append(f'<path d="M{self.x(0)} {self.y(level)}H{self.x(self.seconds)}" stroke="#ddd"/>')
+            place = f'x="{self.left - 4}" y="{self.y(level - 3)}" text-anchor="end"'
+            parts.append(f'<text {place} fill="#666">{level}</text>')
+        return parts
+
+    def curve(self, light: Course, color: str) -> str:
+        steps = "".join(f"H{self.x(time)}V{self.y(lightness)}" for time, lightness in light)
+        path = f"M{self.x(0)} {self.y(light[0][1])}{steps}H{self.x(self.seconds)}"
+        return f'<path d="{path}" fill="none" stroke="{color}" stroke-width="1.6"/>'
+
+    def time_labels(self, y: float) -> list[str]:
+        seconds = range(int(self.seconds) + 1)
+        return [
+            f'<text x="{self.x(n)}" y="{y}" text-anchor="middle" fill="#666">{n} s</text>' for n in seconds
+        ]
+
+    def title(self, heading: str, light: Course, more: str = "") -> list[str]:
+        jump = max(abs(after - before) for (_, before), (_, after) in pairwise(light))
+        return [
+            f'<text x="{self.left}" y="22" font-weight="bold" font-size="13">{escape(heading)}</text>',
+            f'<text x="{self.left}" y="38" fill="#666">largest jump {jump:.0f} L*{more}</text>',
+        ]
+
+
+def watch(rig: Rig, start: float, full_ma: float) -> tuple[Course, Course, list[Frame]]:
+    """Since `start`: the light that is seen, the light after every frame, and the frames."""
+    frames = [Frame(time - start, 0x38, 0, bytes([byte])) for time, _, byte in rig.board.writes]
+    moments = look.currents_over_time(frames)
+    every = [(time, look.lightness(sum(currents) / full_ma)) for time, currents in moments]
+    before = [(0.0, lightness) for time, lightness in every if time <= 0][-1:]
+    every = before + [moment for moment in every if moment[0] > 0]
+    return before + look.seen(every), every, [frame for frame in frames if frame.time > 0]
+
+
+def fade_panel(plot: Plot, mode: FadeMode) -> list[str]:
+    """Red from full to off in two seconds."""
     with Rig() as rig:
         rig.set(color="red")
-        rig.take_writes()
+        rig.wait(0.1)
         start = rig.now
-        rig.ask(on=False, fade_ms=2000, mode=FadeMode.SOFTWARE if in_software else None)
-        if is_interrupted:
-            rig.loop.call_later(0.45, lambda: rig.led().change(brightness=40))
-        light = [
-            (time, lightness_of(currents[0] / 30)) for time, currents in rig.record(SECONDS, every_s=0.004)
-        ]
-        return light, [(time - start, byte) for time, _, byte in rig.take_writes()]
-
-
-def fade_panel(left: int, title: str, light: list, frames: list) -> list[str]:
-    def x(seconds: float) -> str:
-        return f"{left + seconds / SECONDS * PANEL_WIDTH:.1f}"
-
-    def y(lightness: float) -> str:
-        return f"{40 + PLOT_HEIGHT * (1 - lightness / 100):.1f}"
-
-    steps = "".join(f"H{x(time)}V{y(lightness)}" for time, lightness in light)
-    parts = [f'<text x="{left}" y="24" font-weight="bold">{title}: {len(frames)} frames</text>']
-    for level in (0, 50, 100):
-        parts.append(f'<path d="M{x(0)} {y(level)}H{x(SECONDS)}" stroke="#ddd"/>')
-        parts.append(f'<text x="{left - 4}" y="{y(level - 3)}" text-anchor="end" fill="#666">{level}</text>')
-    parts.append(
-        f'<path d="M{x(0)} {y(100)}{steps}H{x(SECONDS)}" fill="none" stroke="#dc2626" stroke-width="2"/>'
-    )
-    for time, byte in frames:
-        row = 0 if byte < 0x40 else 1 if byte < 0xA0 else 2
-        parts.append(
-            f'<path d="M{x(time)} {200 + row * 14}v10" stroke="{list(FRAME_COLORS.values())[row]}"/>'
-        )
-    return parts + [f'<text x="{x(second)}" y="256" fill="#666">{second} s</text>' for second in (0, 1, 2)]
+        rig.set(on=False, fade_ms=2000, mode=mode, wait=True)
+        light, every, frames = watch(rig, start, RED_MA)
+    parts = [*plot.title(f'fade = "{mode}"', light, f", {len(frames)} frames"), *plot.grid()]
+    parts += [plot.curve(every, "#d4d4d8"), plot.curve(light, "#dc2626")]
+    colors = list(FRAME_COLORS.values())
+    for frame in frames:
+        row = 0 if frame.data[0] < 0x40 else 1 if frame.data[0] < 0xA0 else 2
+        parts.append(f'<path d="M{plot.x(frame.time)} {230 + row * 14}v10" stroke="{colors[row]}"/>')
+    return parts + plot.time_labels(286)
 
 
 def draw_fades() -> str:
-    parts = ['<text x="8" y="120">lightness</text>']
+    parts = ['<text x="8" y="115">lightness</text>']
     for row, (name, color) in enumerate(FRAME_COLORS.items()):
-        parts.append(f'<text x="8" y="{209 + row * 14}" fill="{color}">{name}</text>')
-    panels = {"On ramps": (False, False), "In software": (True, False), "Interrupted": (False, True)}
-    for n, (title, how) in enumerate(panels.items()):
-        parts += fade_panel(100 + n * (PANEL_WIDTH + 40), title, *record_fade(*how))
-    return svg(950, 268, "white", "sans-serif", parts)
+        parts.append(f'<text x="8" y="{239 + row * 14}" fill="{color}">{name}</text>')
+    for n, mode in enumerate([FadeMode.AUTO, FadeMode.SOFTWARE, FadeMode.HARDWARE]):
+        parts += fade_panel(Plot(100 + n * 290, 50, 250, 170, 2.2), mode)
+    return svg(950, 298, "white", "sans-serif", parts)
+
+
+def breath_by_leddaemon() -> Course:
+    with Rig() as rig:
+        start = rig.now
+        rig.notify("breathe", color="red", count=1)
+        rig.wait(4.1)
+        return watch(rig, start, RED_MA)[0]
+
+
+def breath_by_pwm_only() -> Course:
+    """Computed: the current is pinned at its top, and the PWM is rounded 50 times a second."""
+    light = []
+    for tick in range(200):
+        time = tick / 50
+        brightness = 100 * max(min(time / 1.8, 1, (3.8 - time) / 1.8), 0)
+        light.append((time, look.lightness(DUTY[pwm_nearest(share_of(brightness))])))
+    return light
+
+
+def breath_panel(plot: Plot, heading: str, light: Course) -> list[str]:
+    parts = [*plot.title(heading, light), *plot.grid(), plot.curve(light, "#dc2626")]
+    # Under the plot, the light itself as it goes by.
+    parts.append('<g shape-rendering="crispEdges">')
+    for (time, lightness), (end, _) in pairwise([*light, (plot.seconds, 0.0)]):
+        red = Color.of_light((share_of(lightness), 0.0, 0.0)).red
+        width = min(end - time + 0.02, plot.seconds - time) / plot.seconds * plot.width  # they overlap
+        parts.append(
+            f'<rect x="{plot.x(time)}" y="208" width="{width:.1f}" height="26" fill="rgb({red},0,0)"/>'
+        )
+    return [*parts, "</g>", *plot.time_labels(250)]
+
+
+def draw_breath() -> str:
+    parts = [
+        '<text transform="rotate(-90)" x="-125" y="16" text-anchor="middle" fill="#666">lightness</text>'
+    ]
+    parts += breath_panel(Plot(50, 50, 350, 150, 4), "A breath by leddaemon", breath_by_leddaemon())
+    parts += breath_panel(Plot(450, 50, 350, 150, 4), "The same chip with PWM only", breath_by_pwm_only())
+    return svg(820, 262, "white", "sans-serif", parts)
 
 
 def draw_demo() -> str:
@@ -91,15 +170,16 @@ def draw_demo() -> str:
                 fill = f"rgb({style[5:].replace(';', ',')})"
                 parts.append(f'<rect x="{left:.1f}" y="{top}" width="7.8" height="15" fill="{fill}"/>')
             elif text.strip():
-                look = {"1": 'fill="#fff" font-weight="bold"', "2": 'fill="#9ca3af"'}.get(
+                font = {"1": 'fill="#fff" font-weight="bold"', "2": 'fill="#9ca3af"'}.get(
                     style, 'fill="#e5e7eb"'
                 )
                 place = f'x="{left:.1f}" y="{top + 12}" xml:space="preserve"'
-                parts.append(f"<text {place} {look}>{escape(text.strip())}</text>")
+                parts.append(f"<text {place} {font}>{escape(text.strip())}</text>")
             column += len(text)
     return svg(960, 28 + 17 * len(lines), "#1f2430", "DejaVu Sans Mono, monospace", parts)
 
 
 if __name__ == "__main__":
     (DOCS / "fades.svg").write_text(draw_fades())
+    (DOCS / "breath.svg").write_text(draw_breath())
     (DOCS / "demo.svg").write_text(draw_demo())

@@ -1,10 +1,12 @@
+import random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.color_error import mean_error, pwm_only_mix
-from leddaemon.light.color import Color
-from leddaemon.light.lightness import share_of
+from leddaemon.light.color import Color, parse_color
+from leddaemon.light.lightness import lightness_of, luminance, share_of
 from tests.support.virtual import RGB, Rig, config_of
 
 
@@ -15,6 +17,44 @@ def mixer_of(text=""):
 def test_mean_cie76_error():
     assert mean_error(samples=300) < 0.95
     assert mean_error(pwm_only_mix, samples=300) > 5
+
+
+def random_mixer_and_color(chance):
+    parts = [chance.randrange(256) for _ in "rgb"]
+    parts[chance.randrange(3)] = 255
+    balance = chance.choice([[1, 1, 1], [chance.uniform(0.3, 1) for _ in "rgb"]])
+    peak_ma, total_ma = chance.choice([30, 30, 20, 10, 5, 2]), chance.choice([75, 75, 40, 20, 8])
+    return mixer_of(f"balance = {balance}\nmax_current_ma = {peak_ma}\nmax_total_ma = {total_ma}"), Color(
+        *parts
+    )
+
+
+def check_every_brightness(mixer, color):
+    """More brightness is never less light, by the eye's luminance or by the summed current; the hue holds."""
+    white, full = mixer.wanted_ma((1, 1, 1)), mixer.wanted_ma(color.light(1 / max(color.light())))
+    most_by_eye = most_by_sum = 0
+    for brightness in [0.01, 0.5, *range(1, 101)]:
+        currents = mixer.currents(mixer.mix([color.light(share_of(brightness))]))
+        by_eye = lightness_of(
+            luminance([ma / white_ma for ma, white_ma in zip(currents, white, strict=True)])
+        )
+        by_sum = lightness_of(sum(currents) / sum(full))
+        most_by_eye, most_by_sum = max(most_by_eye, by_eye), max(most_by_sum, by_sum)
+        assert max(most_by_eye - by_eye, most_by_sum - by_sum) <= 1, (color, brightness)
+        ratios = [ma / max(currents) for ma in currents]
+        assert ratios == pytest.approx([ma / max(full) for ma in full], abs=0.25 + 1e-9), (color, brightness)
+
+
+@pytest.mark.parametrize("config", ["", "max_current_ma = 15\nbalance = [1, 0.8, 0.6]"])
+@pytest.mark.parametrize("color", ["2700K", "purple", "gray", "orange", "white"])
+def test_more_brightness_is_more_light_of_the_same_hue(config, color):
+    check_every_brightness(mixer_of(config), parse_color(color))
+
+
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 1000), marks=pytest.mark.slow)], ids=str)
+def test_the_same_for_any_colour_limits_and_balance(seeds):
+    for seed in seeds:
+        check_every_brightness(*random_mixer_and_color(random.Random(seed)))
 
 
 def test_one_output_has_570_levels():

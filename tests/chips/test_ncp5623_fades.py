@@ -137,3 +137,15 @@ def test_a_hardware_breath_takes_at_most_24_frames(unknowns, resting):
                 rig.wait(1)
                 rig.set(color=color, brightness=brightness)
                 assert max(breath) == sum(rig.chip.currents_ma())
+
+
+@pytest.mark.parametrize("rising", [True, False])
+def test_a_new_hardware_fade_goes_on_from_the_levels_that_the_chip_has(rising):
+    for tenths in range(1, 20):
+        with Rig(HARDWARE) as rig:
+            rig.set(color="red", on=not rising)
+            rig.set(on=rising, fade_ms=2000)
+            rig.wait(tenths / 10)
+            before = rig.chip.currents_ma()
+            rig.set(brightness=60, fade_ms=2000)
+            assert rig.chip.currents_ma() == pytest.approx(before, rel=0.04)

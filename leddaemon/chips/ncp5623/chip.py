@@ -27,7 +27,7 @@ from dataclasses import dataclass, replace
 from leddaemon.chips.ncp5623.ramp import LONGEST_WAIT_S, Ramp
 from leddaemon.chips.ncp5623.registers import DOWNWARD, ILED, OFF, PWM, RUN, SHUT_DOWN, UPWARD, Levels, Pwm
 
-_LONGEST_START_S = 0.04  # for the frames that start a ramp; they take 1 ms on an idle bus
+_LONGEST_START_S = 0.05  # for the frames that start a ramp; they take 1 ms on an idle bus
 
 
 @dataclass(frozen=True)

@@ -130,11 +130,14 @@ class Ncp5623Driver(Driver):
 
     def _new_glide(self, lamp: int, cue: Cue, now: float) -> Glide:
         """A fade that begins where the one before had got to goes on from there, with no jump."""
+        if now >= cue.fade_end:
+            self._start = _Start.JUMP
+            return Glide(target=cue.light)
         glide = self._glides[lamp]
         old, new = _asked_glide(self._cues[lamp], glide, now), _asked_glide(cue, glide, now)
         # A pattern's fade with no hold after it has not had its last write yet. The jump is that write.
         lacks_last_write = self._fade is not None and now >= glide.end
-        if now >= cue.fade_end or lacks_last_write or not _look_alike(old.at(now), new.at(now)):
+        if lacks_last_write or not _look_alike(old.at(now), new.at(now)):
             self._start = _Start.JUMP
             return new
         present = glide.at(now)
@@ -201,7 +204,9 @@ class Ncp5623Driver(Driver):
     def _show_through_pwm(self, now: float, fade_end: float, may_lack_power: bool) -> Plan:
         state, ramp = self._chip.state, self._chip.ramp
         is_known = isinstance(state, Ramping)
-        if ramp and is_known:
+        if ramp and is_known and self._start is _Start.FROM_CHIP:  # go on from the light as it is
+            step, highest = ramp.step_at(now), ramp.highest_step
+        elif ramp and is_known:  # rather too dim than brighter than was asked
             step, highest = ramp.highest_step_between(now, now + TICK_S), ramp.highest_step
         else:
             step = highest = max(self._mixer.top_step, ramp.highest_step if ramp else 0)

@@ -8,13 +8,15 @@ from leddaemon.chips.ncp5623.fade_line import FadeLine
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.registers import DUTY, SLACK, Levels, pwm_above, pwm_below, pwm_nearest
 
-FINE_PWM = (
-    22  # a falling fade keeps its step, and a ramp is run, only while the strongest PWM is this or more
-)
+# A falling fade keeps its step, and a ramp is run, only while the strongest PWM is this or more.
+FINE_PWM = 22
+_LEAST_JUMP = 0.7  # in L*; a smaller one is not worth a write
 
 # What counts against levels, in L*, beside missing their place on the line.
 _COST_OF_A_FRAME = 0.15
 _COST_OF_A_FULL_DIP = 1.0
+_WEIGHT_BESIDE_THE_LINE = 0.6  # under 1, so that moving one output alone is better than moving none
+_GOOD_ENOUGH = 1.5  # a cost at which the search through the steps ends
 
 _Bounds = list[tuple[int, int]]  # the lowest and the highest PWM of each output
 
@@ -52,7 +54,7 @@ class Choice:
         for step in range(first_step, last_step + 1):
             found = list(self._all_at(step))
             candidates += found
-            if step >= self._lowest_step and any(not self._excess(levels) for levels in found):
+            if any(not self._excess(levels) and self._cost(levels) < _GOOD_ENOUGH for levels in found):
                 break
         return min(candidates, key=lambda levels: (self._excess(levels), self._cost(levels)), default=None)
 
@@ -63,7 +65,7 @@ class Choice:
         (low1, high1), (low2, high2), (low3, high3) = bounds
         low, high = bounds[line.leader]
         nearest = min(max(pwm_nearest(self._aim_ma[line.leader] / peak), low, 1), high)
-        present_way = line.way_of(self._present_ma)
+        least_way = line.way_of(self._present_ma) + _LEAST_JUMP * self._way_per_lightness
         for leader_pwm in range(max(nearest - 1, low), min(nearest + 1, high) + 1):
             first, second, third = line.currents(line.way_of_leader(peak * DUTY[leader_pwm]))
             pwm = (
@@ -72,7 +74,7 @@ class Choice:
                 min(max(pwm_nearest(third / peak), low3), high3),
             )
             levels = Levels(step, pwm)
-            is_between = present_way + SLACK < line.way_of(self._mixer.currents(levels)) < 1 - SLACK
+            is_between = least_way < line.way_of(self._mixer.currents(levels)) < 1 - SLACK
             if is_between and any(pwm) and self._mixer.allows(levels) and not line.is_too_dim_for_hue(levels):
                 yield levels
 
@@ -112,7 +114,8 @@ class Choice:
 
     def _cost(self, levels: Levels) -> float:
         line, currents = self._line, self._mixer.currents(levels)
-        miss = abs(line.way_of(currents) - self._aim) + line.distance_ma(currents) / line.length_ma
+        miss = abs(line.way_of(currents) - self._aim)
+        miss += _WEIGHT_BESIDE_THE_LINE * line.distance_ma(currents) / line.length_ma
         (old_step, old_pwm), (step, pwm) = self._present, levels
         frames = sum(old != new for old, new in zip((old_step, *old_pwm), (step, *pwm), strict=True))
         # Where the step goes one way and the PWMs the other, the light dips between their frames.

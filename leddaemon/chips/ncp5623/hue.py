@@ -15,6 +15,7 @@ _FEW_PWMS = 16  # below this, one PWM more or less is too large a share of the l
 _LUMINANCES = luminance((1, 0, 0)), luminance((0, 1, 0)), luminance((0, 0, 1))
 # For each quarter of a PWM step: the nearest PWM, or both neighbours where a duty lies about halfway.
 _CLOSE = [{pwm_nearest((n - 0.5) / 128), pwm_nearest((n + 1.5) / 128)} for n in range(129)]
+_FURTHEST_ROUNDING = 0.75 / 32
 
 
 def dimmest_pwm(wanted: Currents) -> int:
@@ -29,23 +30,26 @@ class Hue:
 
     def __init__(self, wanted: Currents, output_of_color: Sequence[int], white_ma: Currents) -> None:
         most = max(wanted)
-        self._ratios = [ma / most for ma in wanted]
-        self._outputs = output_of_color
-        light = [self._ratios[output] / white_ma[output] for output in output_of_color]
-        red, green, blue = light
-        self._weights = [(1 - _LUMINANCE_SHARE) / sum(self._ratios)] * 3
-        for output, share in zip(output_of_color, _LUMINANCES, strict=True):
-            self._weights[output] += (
-                _LUMINANCE_SHARE * share / white_ma[output] / luminance((red, green, blue))
-            )
-        # The most by which rounding the weaker outputs can change `brightness`.
-        weaker = (weight for weight, ratio in zip(self._weights, self._ratios, strict=True) if 0 < ratio < 1)
-        self.rounding_reach = sum(weaker) * 0.75 / 32
+        self._ratios = ratios = wanted[0] / most, wanted[1] / most, wanted[2] / most
+        self._outputs = red, green, blue = output_of_color
+        per_red, per_green, per_blue = 1 / white_ma[red], 1 / white_ma[green], 1 / white_ma[blue]
+        light = ratios[red] * per_red, ratios[green] * per_green, ratios[blue] * per_blue
+
+        # What each output's duty adds to `brightness`.
+        by_luminance = _LUMINANCE_SHARE / luminance(light)
+        self._weights = weights = [(1 - _LUMINANCE_SHARE) / sum(ratios)] * 3
+        weights[red] += by_luminance * _LUMINANCES[0] * per_red
+        weights[green] += by_luminance * _LUMINANCES[1] * per_green
+        weights[blue] += by_luminance * _LUMINANCES[2] * per_blue
+        # The most by which rounding the weaker outputs can change it.
+        self.rounding_reach = (sum(weights) - weights[ratios.index(1)]) * _FURTHEST_ROUNDING
+
         scale = _JUDGED_AT / max(light)
-        self._light_per_duty = [scale / white_ma[output] for output in output_of_color]
-        self._aim = lab(red * scale, green * scale, blue * scale)
+        self._light_per_duty = per_red * scale, per_green * scale, per_blue * scale
+        self._aim = lab(light[0] * scale, light[1] * scale, light[2] * scale)
         scale *= 1.01
-        self._error_per_brightness = 100 * dist(self._aim, lab(red * scale, green * scale, blue * scale))
+        brighter = lab(light[0] * scale, light[1] * scale, light[2] * scale)
+        self._error_per_brightness = dist(self._aim, brighter) / 0.01
 
     def roundings(self, strongest: int) -> Iterable[Pwm]:
         """With the strongest output at this PWM, the ways to round the others."""

@@ -84,7 +84,10 @@ class WholeChipMixer(Mixer):
             self._color_of_output = [0, 0, 0]
             self._output_of_color = [outputs[0]] * 3
             self._gain = [1.0 if output in outputs else 0.0 for output in range(3)]
-        self._borders_ma = [(low + high) / 2 for low, high in pairwise(self.peaks[1:])]
+        # For each PWM, the peak currents at which the nearest step gives way to the next one.
+        borders = [(low + high) / 2 for low, high in pairwise(self.peaks[1 : self.top_step + 1])]
+        low_borders = borders[: _LAST_STEP_FOR_LOW_PWM - 1]
+        self._borders_ma = [borders if pwm >= _HALF_PWM else low_borders for pwm in range(len(DUTY))]
         self._white_ma = self.wanted_ma((1.0, 1.0, 1.0))
 
     def mix(self, lights: Sequence[Light]) -> Levels:
@@ -150,40 +153,34 @@ class WholeChipMixer(Mixer):
         brighter levels, whereas plain CIE76 often picks dimmer ones.
         """
         most, hue = max(wanted), Hue(wanted, self._output_of_color, self._white_ma)
-        least_error, best = inf, OFF
+        peaks, least_error, best = self.peaks, inf, (OFF.step, OFF.pwm)
         for miss, strongest in self._pwms_by_miss(most, dimmest_pwm(wanted)):
             if miss - hue.rounding_reach / DUTY[strongest] > least_error:
                 continue  # too bright or too dim, however the other outputs are rounded
             for pwm in hue.roundings(strongest):
                 brightness = hue.brightness(pwm)
-                step = self._nearest_step(most / brightness, strongest)
-                while self.peaks[step] * (DUTY[pwm[0]] + DUTY[pwm[1]] + DUTY[pwm[2]]) > self._max_total_ma:
+                step = bisect(self._borders_ma[strongest], most / brightness) + 1
+                while peaks[step] * (DUTY[pwm[0]] + DUTY[pwm[1]] + DUTY[pwm[2]]) > self._max_total_ma:
                     step -= 1
-                too_bright = self.peaks[step] * brightness / most - 1
+                too_bright = peaks[step] * brightness / most - 1
                 if step and abs(too_bright) < least_error:
                     error = hypot(too_bright, hue.error(pwm, brightness))
                     if error < least_error - SLACK:
-                        least_error, best = error, Levels(step, pwm)
-        return best
+                        least_error, best = error, (step, pwm)
+        return Levels(*best)
 
     def _pwms_by_miss(self, current_ma: float, dimmest: int) -> list[tuple[float, int]]:
         """The PWMs worth trying for one output, each with the share by which its best step misses."""
-        highest_duty = current_ma / self.peaks[1]
-        lowest_duty = current_ma / self.peaks[self.top_step]
-        first = max(
-            pwm_below(lowest_duty * 0.85),
-            min(pwm_below(current_ma / self.peaks[_LAST_STEP_FOR_LOW_PWM] * 0.85), _HALF_PWM),
-            dimmest,
-        )
+        peaks = self.peaks
+        # From a little too dim at the highest step that is tried, to a little too bright at the lowest.
+        first = min(pwm_below(current_ma / peaks[_LAST_STEP_FOR_LOW_PWM] * 0.85), _HALF_PWM)
+        first = max(first, pwm_below(current_ma / peaks[self.top_step] * 0.85), dimmest)
         found = []
-        for pwm in range(first, pwm_above(highest_duty * 1.3) + 1):
+        for pwm in range(first, pwm_above(current_ma / peaks[1] * 1.3) + 1):
             needed_ma = current_ma / DUTY[pwm]
-            found.append((abs(self.peaks[self._nearest_step(needed_ma, pwm)] / needed_ma - 1), pwm))
+            step = bisect(self._borders_ma[pwm], needed_ma) + 1
+            found.append((abs(peaks[step] / needed_ma - 1), pwm))
         return sorted(found)
-
-    def _nearest_step(self, needed_ma: float, pwm: int) -> int:
-        step = min(bisect(self._borders_ma, needed_ma) + 1, self.top_step)
-        return step if pwm >= _HALF_PWM else min(step, _LAST_STEP_FOR_LOW_PWM)
 
 
 class SharedChipMixer(Mixer):

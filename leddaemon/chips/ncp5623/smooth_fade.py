@@ -13,17 +13,17 @@ from leddaemon.chips.ncp5623.fade_choice import FINE_PWM, Choice
 from leddaemon.chips.ncp5623.fade_line import FadeLine
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.ramp import GAP_S, MIN_STEPS, SLOW_UNIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import DUTY, OFF, Levels
+from leddaemon.chips.ncp5623.registers import DUTY, OFF, SLACK, Levels
 from leddaemon.light.glide import TICK_S, Glide
 
 # In CIE L*. A stride is how far a fade goes between two writes.
 _LARGEST_JUMP = 2.95
-_SMOOTH_PER_TICK = 2.0  # the mean of jumps that stay under the largest, as the levels are unevenly spaced
-_SHORTEST_STRIDE = 1.25
+_SMOOTH_PER_TICK = 2.0  # levels are unevenly spaced, so a faster fade needs some jumps over the largest
+_SHORTEST_STRIDE = 1.5
 _STRIDES_PER_S = 12  # unless that makes them too short or too long
 _LEEWAY = 1.5  # how far a fade may run ahead or behind, as its levels and step times are not evenly spaced
 
-_LONGEST_RAMP_S = 0.25  # with the slow oscillator; a notification waits for it, and for no more than 0.3 s
+_LONGEST_RAMP_S = 0.24  # with the slow oscillator; a notification waits for it, and for no more than 0.3 s
 LONGEST_RAMP_SHARE = 1 / 3  # of its fade; a new fade waits for a ramp that takes no more of it than this
 
 
@@ -138,9 +138,10 @@ class SmoothFade(Fade):
         jumps_left = max(ceil(self._remaining(levels) / largest_jump), 1)
         latest = self._end - jumps_left * TICK_S
         # Levels of the wrong hue only break up the jump between dark and the dimmest right ones, so they show
-        # as briefly as they can: at most a tick for each PWM step that is left.
+        # as briefly as they can: at most a tick for each of the lowest levels that they add up to.
         if line.is_too_dim_for_hue(levels) and self._goal == OFF:
-            return self._end - sum(levels.pwm) * TICK_S
+            lowest_level_ma = self._mixer.peaks[1] * DUTY[1]
+            return self._end - ceil(sum(currents(levels)) / lowest_level_ma - SLACK) * TICK_S
         if line.is_too_dim_for_hue(levels) and jumps_left == 1:
             return latest
         if line.is_too_dim_for_hue(self._levels) and line.is_rising:
