@@ -2,7 +2,7 @@
 
 import json
 
-from tests.system.guest.shell import eventually, refusal, run
+from tests.system.guest.shell import PATIENCE_S, eventually, refusal, run
 
 NAME = "org.leddaemon1"
 ROOT = "/org/leddaemon1"
@@ -30,7 +30,7 @@ class Proxy:
         return refusal(*self._busctl(verb, *arguments), user=self._user)
 
     def _busctl(self, verb, *arguments):
-        return ["busctl", "--json=short", "--timeout=90", "--", verb, *self._target, *arguments]
+        return ["busctl", "--json=short", f"--timeout={PATIENCE_S}", "--", verb, *self._target, *arguments]
 
 
 class Led(Proxy):

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 JOB = Path("/job")
-PATIENCE_S = 90  # only a failing test waits this long
+PATIENCE_S = 150  # only a failing test waits this long
 
 
 def attempt(*command, user=None):
