@@ -14,6 +14,7 @@ from leddaemon.light.color import parse_color
 from leddaemon.light.notification import OPTIONS
 from leddaemon.light.pattern import BUILT_IN, period_of
 from tests.support.bus import ROOT
+from tests.support.daemon import RGB
 from tests.support.manual import blocks
 from tests.support.virtual import config_of
 
@@ -33,8 +34,8 @@ def client_commands(page):
     ids=lambda text: text.split()[0],
 )
 def test_configurations_load(text):
-    config = config_of(text)
-    assert config.leds or config.patterns != BUILT_IN
+    config = config_of(text if "[leds." in text else RGB + text)
+    assert "[leds." in text or config.indicators or config.patterns != BUILT_IN
 
 
 @pytest.mark.parametrize("page", list(filter(client_commands, OWN_PAGES)), ids=lambda page: page.stem)
