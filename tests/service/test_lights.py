@@ -105,13 +105,14 @@ def test_two_leds_can_swap_their_lines():
         ]
 
 
+@pytest.mark.parametrize("fade", ["auto", "hardware"])
 @pytest.mark.parametrize(("policy", "asleep"), [("off", [0, 0, 0]), ("keep", [30, 0, 0])])
-def test_sleep_and_stop_leave_no_ramp_and_no_frame_of_a_pattern(policy, asleep):
-    with Rig(RGB + f'on_sleep = "{policy}"\non_stop = "{policy}"') as rig:
+def test_sleep_and_stop_leave_no_ramp_and_no_frame_of_a_pattern(policy, asleep, fade):
+    with Rig(RGB + f'on_sleep = "{policy}"\non_stop = "{policy}"\nfade = "{fade}"') as rig:
         rig.set(color="red")
         for park in (rig.lights.sleep, rig.lights.stop):
             rig.notify("breathe", color="blue", timeout_ms=5000)
-            rig.wait(0.3)
+            rig.wait(0.45)
             assert rig.chip.is_ramping
             rig.run(park())
             assert (rig.chip.currents_ma(), rig.chip.is_ramping) == (asleep, False)

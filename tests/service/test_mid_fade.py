@@ -217,11 +217,14 @@ def test_a_fade_of_colour_passes_between_its_ends():
 @pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)
 def test_no_flash_is_lost_behind_a_breath(unknowns):
     with Rig(unknowns=unknowns) as rig:
-        rig.notify("info", timeout_ms=0)
-        for _ in range(40):
-            rig.wait(3.61)  # with the 0.5 s below, each flash meets the breath 0.11 s further on
+        ramps_met = 0
+        for into_breath_ms in [*range(300, 900, 70), 1900, *range(3000, 3600, 70)]:
+            rig.notify("info", tag="breath")
+            rig.wait(into_breath_ms / 1000)
+            ramps_met += rig.chip.is_ramping
             rig.do(rig.notifier.notify, "flash", {"priority": 255}, ROOT_USER)
             changes = [*rig.record(0.5, every_s=0.005), (0.5, [])]
             full = [(start, end) for (start, ma), (end, _) in pairwise(changes) if min(ma) > 23]
             assert full[0][0] <= 0.305
             assert sum(end - start for start, end in full) >= 0.13
+        assert ramps_met >= 2

@@ -54,7 +54,9 @@ def test_any_order_of_events_leaves_the_right_light(seed):
         expected.end(lambda one: one["tag"] == options["tag"] != "" and one["uid"] == caller.uid, "replaced")
         id, _ = rig.notifier.notify(pattern, options, caller)
         facts = {"id": id, "uid": caller.uid, "pattern": pattern, "reason": reason}
-        expected.live.append(options | facts | {"end": rig.now + ends[reason] / 1000})
+        start = rig.notifier.stack.get(id).start
+        assert 0 <= start - rig.now <= 0.301  # it may wait for a ramp
+        expected.live.append(options | facts | {"end": start + ends[reason] / 1000})
 
     def cancel(caller):
         own = [one["id"] for one in expected.live if caller.uid in (0, one["uid"])]
