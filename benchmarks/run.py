@@ -9,12 +9,11 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
-from tests.support.look import largest_jump, lightness
-
 from benchmarks.color_error import mean_error, pwm_only_mix
 from benchmarks.contenders import Feedbackd, Floor, I2csetScript, Leddaemon
 from leddaemon.light.color import WHITE
 from tests.support.bus import ROOT
+from tests.support.look import largest_jump, lightness
 from tests.support.tap import build_tap
 
 misses = []

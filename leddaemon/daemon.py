@@ -63,8 +63,10 @@ async def clean_up(options: Options) -> bool:
         log.info("the daemon did not stop cleanly; applying on_stop")
         config = marker.noted_config() or load_config(options.config)
         lights = _lights(options, marker, _state_store(options).load())
+        as_found = marker.noted_as_found()
         restoring = {
-            name: led._replace(startup=Startup(), keep_at_start=False) for name, led in config.leds.items()
+            name: led._replace(startup=Startup(), keep_at_start=name in as_found)
+            for name, led in config.leds.items()
         }
         lights.park(ParkReason.STOP)  # before the LEDs are set up, so that the old light never returns
         await _configure_for_clean_up(options, lights, config._replace(leds=restoring))
@@ -128,6 +130,10 @@ class _Daemon:
         self._reconfiguring = asyncio.Lock()
         publish(server, self._lights, self._notifier, self._surroundings, self._start_reload)
         keep_status(self._lights, self._supervisor)
+        self._lights.reconfigured.listen(self._note_as_found)
+        self._lights.led_changed.listen(
+            lambda led: self._note_as_found() if led.settings.keep_at_start else None
+        )
 
     async def run(self, config: Config) -> bool:
         loop, bus = asyncio.get_running_loop(), self._server.bus
@@ -187,6 +193,9 @@ class _Daemon:
     def _hear_suspend(self, reading: Reading) -> None:
         if reading is RESUMED:
             self._lights.wake()
+
+    def _note_as_found(self) -> None:
+        self._marker.note_as_found({name for name, led in self._lights.leds.items() if led.shows_as_found})
 
     def _pending_now(self) -> runtime.Pending:
         stack = self._notifier.stack

@@ -77,6 +77,9 @@ class LevelDriver(Driver):
         if self._others_can_write:
             self._must_repeat = True
 
+    def can_keep(self) -> bool:
+        return not self._has_written or self._found is not None
+
     def found(self, lamp: int) -> Light | None:
         return None if self._found is None else self._light_of(self._found)
 

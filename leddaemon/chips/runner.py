@@ -194,4 +194,5 @@ class ChipRunner:
             self._on_change()
 
     def _what_is_known(self) -> object:
-        return self.driver.capabilities(), [self.driver.found(lamp) for lamp in range(len(self._shows))]
+        found = [self.driver.found(lamp) for lamp in range(len(self._shows))]
+        return self.driver.capabilities(), self.driver.can_keep(), found

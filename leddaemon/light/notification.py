@@ -22,6 +22,7 @@ from leddaemon.text import quoted, suggestion
 DEFAULT_PRIORITY = 100
 DEFAULT_TIMEOUT_MS = 60_000
 MAX_LED_NAMES = 256
+_LONGEST_UNINTERRUPTED_S = 30
 
 
 def _led_names(value: object) -> tuple[str, ...]:
@@ -78,8 +79,9 @@ class Notification(NamedTuple):
         return not self.bound and not self.indicator
 
     @property
-    def is_counted(self) -> bool:
-        return self.end < inf and self.end_reason == "finished"
+    def plays_through(self) -> bool:
+        """An indicator with so little time would lose much of it by taking turns with others."""
+        return bool(self.indicator) and round(self.end - self.start, 3) <= _LONGEST_UNINTERRUPTED_S
 
     def starting_at(self, start: float) -> "Notification":
         return self._replace(start=start, end=start + (self.end - self.start))

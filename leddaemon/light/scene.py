@@ -22,6 +22,7 @@ from leddaemon.light.glide import Glide
 from leddaemon.light.lamp import Lamp, scaled
 from leddaemon.light.playing import play
 from leddaemon.light.resting import Resting
+from leddaemon.light.stepping import stepped
 from leddaemon.light.turns import Turn
 
 _PRECISION_S = 0.001
@@ -80,6 +81,27 @@ class Scene(NamedTuple):
     def share(self, brightness: float, now: float) -> float:
         """The share of full light that is left of a brightness after the scale and the cap."""
         return self.lamp.share(min(brightness * self.ambient.at(now), self.cap))
+
+    def as_found(self, found: Light) -> "Scene":
+        """With the resting state that describes the light which the daemon found at its start."""
+        given = self.lamp.rounded(_resting_light(self, inf))
+        undimmed = self.lamp.rounded(self.color.light(self.lamp.share(self.resting.shown_brightness)))
+        if found == given != undimmed:  # the last daemon left it, dimmed by a cap or scale that will pass
+            return self._replace(is_as_found=False)
+        share = max(found)
+        if not share:
+            return self._replace(resting=self.resting.changed(on=False))
+        color = None if self.lamp.has_one_color else Color.of_light(scaled(found, 1 / share))
+        brightness = max(round(self.lamp.brightness(share), 1), 0.1)
+        return self._replace(resting=self.resting.changed(color, brightness))
+
+    def stepped(self, start: float, delta: float, min_brightness: float) -> float:
+        """The brightness that a step from `start` leads to. Down, it first skips what the cap hides."""
+        scale = self.ambient.target or 1.0
+        if delta > 0:
+            return max(stepped(start, delta, self.color, self.lamp, scale), min_brightness)
+        visible_start = min(start, self.cap / scale) if self.cap else start
+        return max(stepped(visible_start, delta, self.color, self.lamp, scale), min(min_brightness, start))
 
     def _fade_target(self) -> Shade:
         return self._under_cap(self.resting_shade(inf), inf)
@@ -161,6 +183,8 @@ def _notification_show(scene: Scene, turn: Turn) -> Show:
     at_full = play(steps, turn.start, turn.end)
 
     def cue_at(now: float) -> Cue:
+        if now < turn.dark_until:
+            return Cue(next_at=turn.dark_until, layer=Layer.NOTIFICATION)
         cue = at_full(now)
         starts_from_anywhere = cue.origin is None and now < cue.fade_end
         if now >= ambient.end or starts_from_anywhere:

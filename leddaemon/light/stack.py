@@ -65,12 +65,14 @@ class Stack:
         for index in self._indexes(notification):
             del index[notification.id]
 
-    def on_led(self, led: str) -> list[Notification]:
-        return list(self._by_led[led].values())
+    def must_queue(self, new: Notification) -> bool:
+        """Whether it has to play through, and another of its priority is doing so on one of its LEDs."""
+        others = (one for led in new.leds for one in self._by_led[led].values())
+        return new.plays_through and any(one.plays_through and one.priority == new.priority for one in others)
 
     def contenders(self, led: str, muted: bool) -> list[Notification]:
         """The highest priority wins, and the newest among equals. If that is an indicator's, then all the
-        indicators of that priority share the LED, except that one with a count plays through first."""
+        indicators of that priority share the LED, unless one of them plays through first."""
         here = self._by_led[led].values()
         best = max(reversed(here), key=lambda one: one.priority, default=None)
         if best is None or (muted and best.priority < MUTED_BELOW):
@@ -78,7 +80,7 @@ class Stack:
         if not best.indicator:
             return [best]
         equals = [one for one in here if one.indicator and one.priority == best.priority]
-        return [one for one in equals if one.is_counted][:1] or equals
+        return [one for one in equals if one.plays_through] or equals
 
     def _indexes(self, notification: Notification) -> list[_ById]:
         owners = self._of_indicators if notification.indicator else self._by_user[notification.caller.uid]

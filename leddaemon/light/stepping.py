@@ -11,18 +11,16 @@ _Output = Callable[[float], float]  # from a brightness to a figure that rises w
 _FEW_LEVELS = 10
 
 
-def stepped(start: float, delta: float, min_brightness: float, color: Color, lamp: Lamp) -> float:
+def stepped(start: float, delta: float, color: Color, lamp: Lamp, ambient_scale: float = 1.0) -> float:
     def output(brightness: float) -> float:
-        return round(sum(lamp.rounded(color.light(lamp.share(brightness)))), 9)
+        return round(sum(lamp.rounded(color.light(lamp.share(brightness * ambient_scale)))), 9)
 
     lowest, full = output(FAINTEST_SHARE), output(100)
     if not full:  # black has no levels to move through
-        end = _clamped(start + delta)
-    elif round(full / lowest) <= _FEW_LEVELS:
-        end = _by_levels(start, delta, output, lamp)
-    else:
-        end = _by_percent(start, delta, output)
-    return max(end, min_brightness if delta > 0 else min(min_brightness, start))
+        return _clamped(start + delta)
+    if round(full / lowest) <= _FEW_LEVELS:
+        return _by_levels(start, delta, output, lamp)
+    return _by_percent(start, delta, output)
 
 
 def _by_percent(start: float, delta: float, output: _Output) -> float:

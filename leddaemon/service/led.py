@@ -12,11 +12,10 @@ from leddaemon.errors import InvalidInputError, NotSupportedError
 from leddaemon.light.color import Color, Light
 from leddaemon.light.cue import FadeMode
 from leddaemon.light.fade import Scale
-from leddaemon.light.lamp import Lamp, scaled
+from leddaemon.light.lamp import Lamp
 from leddaemon.light.notification import Notification
 from leddaemon.light.resting import Resting
 from leddaemon.light.scene import Parked, ParkReason, Scene, show_of
-from leddaemon.light.stepping import stepped
 from leddaemon.light.turns import Turn
 from leddaemon.service.fade_watch import FadeWatch
 from leddaemon.text import quoted
@@ -67,6 +66,10 @@ class Led:
     @property
     def is_fading(self) -> bool:
         return self._fade_watch is not None and not self._fade_watch.is_over
+
+    @property
+    def shows_as_found(self) -> bool:
+        return self._scene.is_as_found and not self.turn
 
     @property
     def has_one_color(self) -> bool:
@@ -134,10 +137,7 @@ class Led:
         self._refuse_if_removed()
         if not delta:
             return self.shown()
-        start = self._start_of_step(fade_ms)
-        if delta < 0 and self._scene.cap:  # or the first steps down could not be seen
-            start = min(start, self._scene.cap)
-        brightness = stepped(start, delta, self.settings.min_brightness, self.color, self._scene.lamp)
+        brightness = self._scene.stepped(self._start_of_step(fade_ms), delta, self.settings.min_brightness)
         shown = self.change(brightness=brightness, fade_ms=fade_ms)
         self._is_stepping = True
         return shown
@@ -197,12 +197,13 @@ class Led:
             self._follow_device()
 
     def _follow_device(self) -> None:
-        scene = self._scene._replace(lamp=self._lamp())  # a kernel LED may have turned out to have one colour
-        found = self.chip.driver.found(self.settings.lamp) if scene.is_as_found else None
-        if found is None:
-            self._stage(scene)
-        else:
-            self._stage(scene._replace(resting=_resting_for(found, scene)))
+        driver, resting = self.chip.driver, self.resting
+        is_as_found = self._scene.is_as_found and self.settings.keep_at_start and driver.can_keep()
+        # A kernel LED may have turned out to have one colour.
+        scene = self._scene._replace(lamp=self._lamp(), is_as_found=is_as_found)
+        found = driver.found(self.settings.lamp) if is_as_found else None
+        self._stage(scene if found is None else scene.as_found(found))
+        if self.resting != resting:
             self._on_resting_change(self)
 
     def _stage(self, scene: Scene) -> None:
@@ -242,12 +243,3 @@ class Led:
         elif self._logged_error and not self.error:
             log.info("%s is available again", self.name, extra=fields)
         self._logged_error = self.error
-
-
-def _resting_for(found: Light, scene: Scene) -> Resting:
-    """The resting state that describes the light which the daemon found."""
-    share = max(found)
-    if not share:
-        return scene.resting.changed(on=False)
-    color = None if scene.lamp.has_one_color else Color.of_light(scaled(found, 1 / share))
-    return scene.resting.changed(color, max(round(scene.lamp.brightness(share), 1), 0.1))

@@ -31,13 +31,16 @@ class Notifier:
         self._lights = lights
         self._end_timers: dict[int, asyncio.TimerHandle] = {}  # by id
         self._turn_timers: dict[str, asyncio.TimerHandle] = {}  # by LED
+        self._queued: dict[
+            int, Notification
+        ] = {}  # indicators' that wait to play through; their clocks stand
         lights.muting_changed.listen(self._show_winners)
         lights.reconfigured.listen(self._follow_configuration)
 
     def notify(self, pattern: str, options: object, caller: Caller) -> tuple[int, Shown]:
         new = self._build(pattern, options, caller)
         leaving = self._leaving_for(new)
-        new = self._admit(new)
+        new = self._admit(new._replace(id=self.stack.new_id()))
         for old in leaving:  # afterwards, so that the LED goes straight from the old one to the new
             self._end(old, "replaced")
         log.debug("notification %d on %s: %s, from uid %s", new.id, new.leds, pattern or "steps", caller.uid)
@@ -45,17 +48,14 @@ class Notifier:
 
     def indicate(self, name: str, pattern: str, options: object) -> int:
         """Show an indicator's pattern until it is withdrawn, acknowledged or played out."""
-        new = self._build(pattern, options, Caller(), name)
-        if new.is_counted:  # it cannot take turns without losing rounds, so it queues behind its like
-            others = (one for led in new.leds for one in self.stack.on_led(led))
-            ends = [
-                one.end for one in others if one.indicator and one.is_counted and one.priority == new.priority
-            ]
-            new = new.starting_at(max([new.start, *ends]))
-        return self._admit(new).id
+        id = self.stack.new_id()
+        self._queued[id] = self._build(pattern, options, Caller(), name)._replace(id=id)
+        self._admit_queued()
+        return id
 
     def withdraw(self, id: int) -> None:
         """The indicator is no longer active. One that has already ended is no error."""
+        self._queued.pop(id, None)
         if notification := self.stack.get(id):
             self._end(notification, "finished")
 
@@ -72,6 +72,7 @@ class Notifier:
 
     def stop(self) -> None:
         """What is left after this is stored. The next daemon ends it, so this one must not."""
+        self._queued.clear()
         self.end_where(lambda one: not one.outlives_the_daemon, "cancelled")
         for timer in self._end_timers.values():
             timer.cancel()
@@ -132,9 +133,13 @@ class Notifier:
         free_at = max(led.free_at() for led in self.leds_of(new))
         if free_at > new.start:
             new = new.starting_at(min(free_at, new.start + LONGEST_DELAY_S))
-        new = new._replace(id=self.stack.new_id())
         self._add(new)
         return new
+
+    def _admit_queued(self) -> None:
+        for one in list(self._queued.values()):
+            if self.leds_of(one) and not self.stack.must_queue(one):
+                self._admit(self._queued.pop(one.id).starting_at(clock.now()))
 
     def _cancel(self, asked_for: list[Notification], caller: Caller) -> Shown:
         allowed = [one for one in asked_for if may_cancel(caller.uid, one.caller.uid)]
@@ -159,6 +164,8 @@ class Notifier:
         self.stack.remove(notification)
         if timer := self._end_timers.pop(notification.id, None):
             timer.cancel()
+        if notification.indicator:
+            self._admit_queued()
         for led in self.leds_of(notification):
             if led.notification is notification or notification.indicator:  # it may have been waiting
                 self._show_winner(led)

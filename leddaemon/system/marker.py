@@ -14,6 +14,8 @@ from leddaemon.tables.table import Findings
 
 log = logging.getLogger(__name__)
 
+_AS_FOUND_FILE = "as-found"
+
 
 class RunMarker:
     """A file that exists from before the first write until the chips are at rest, locked while we live.
@@ -24,6 +26,7 @@ class RunMarker:
     def __init__(self, folder: Path | None) -> None:
         self.was_left_behind = True  # with no marker to look at, assume the worst
         self._path = None
+        self._as_found: set[str] | None = None
         if folder is None:
             return
         path = folder / "running"
@@ -50,7 +53,20 @@ class RunMarker:
             return build_config({Path(file): document for file, document in documents.items()}, Findings())
         return None
 
+    def note_as_found(self, led_names: set[str]) -> None:
+        """The LEDs that show what the daemon found on them, which a clean-up must leave alone."""
+        if self._path and led_names != self._as_found:
+            self._as_found = led_names
+            with suppress(OSError):
+                self._path.with_name(_AS_FOUND_FILE).write_text(json.dumps(sorted(led_names)))
+
+    def noted_as_found(self) -> set[str]:
+        with suppress(OSError, ValueError, TypeError):
+            return set(json.loads(self._path.with_name(_AS_FOUND_FILE).read_text() if self._path else ""))
+        return set()
+
     def remove(self) -> None:
         if self._path:
             with suppress(OSError):
+                self._path.with_name(_AS_FOUND_FILE).unlink(missing_ok=True)
                 self._path.unlink()

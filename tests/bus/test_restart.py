@@ -2,6 +2,9 @@
 
 import json
 import signal
+import subprocess
+
+import pytest
 
 from leddaemon.bus.connection import Variant, connect
 from tests.support.bus import NOTIFICATIONS, ROOT_PATH, SERVICE, until
@@ -58,3 +61,13 @@ async def test_whatever_does_not_survive_a_restart_is_announced_as_ended(bus, st
     assert sorted(tuple(ended[1:]) for ended in monitor.signals("Ended")) == expected
     monitor.close()
     await client.close()
+
+
+@pytest.mark.parametrize("is_touched", [False, True])
+def test_the_clean_up_after_a_crash_leaves_a_kept_light_alone(start_tapped, tap, is_touched):
+    daemon = start_tapped('startup = "keep"')
+    if is_touched:
+        daemon.notify("solid")
+    daemon.stop(signal.SIGKILL)
+    subprocess.run([*daemon.command, "--clean-up"], env=daemon.env, check=True)
+    assert tap.judge().is_shut_down if is_touched else tap.frames() == []

@@ -76,9 +76,9 @@ def test_a_lamp_that_can_tell_two_colours_apart_stays_lit():
             assert {level for _, level in rig.record(1, lambda: rig.board.models["CS"].level)} == levels
 
 
-def walk(lamp, levels, start, delta, min_brightness=0):
+def walk(lamp, levels, start, delta):
     passed, brightness = [], start
-    while (following := stepped(brightness, delta, min_brightness, WHITE, lamp)) != brightness:
+    while (following := stepped(brightness, delta, WHITE, lamp)) != brightness:
         brightness = following
         passed.append(round(lamp.rounded(WHITE.light(lamp.share(brightness)))[0] * levels))
     return passed
@@ -109,6 +109,31 @@ def test_steps_down_stop_at_min_brightness(config):
             assert rig.led().resting.shown_brightness == end
         rig.run(rig.do(rig.led().step, 1, 0))
         assert rig.led().resting.shown_brightness >= 12
+
+
+def test_a_cap_does_not_take_steps_below_min_brightness():
+    with Rig(RGB + "min_brightness = 20") as rig:
+        rig.set(brightness=80)
+        rig.do(rig.lights.impose, False, 15)
+        rig.run(rig.do(rig.led().step, -5, 0))
+        assert rig.led().resting.brightness == 20
+
+
+def test_steps_allow_for_the_ambient_scale():
+    with Rig() as rig:
+        rig.set(on=True)
+        rig.do(rig.led().set_ambient, 20, 0)
+        rig.do(rig.lights.impose, False, 15)
+        rig.run(rig.do(rig.led().step, -5, 0))
+        assert rig.led().resting.brightness == 70  # the cap hides all above 75
+    with Rig(SEVEN_LEVELS) as rig:
+        rig.do(rig.led().set_ambient, 80, 0)
+        rig.set(on=True)
+        levels = [rig.board.models["CS"].level]
+        while rig.led().resting.on:
+            rig.run(rig.do(rig.led().step, -10, 0))
+            levels.append(rig.board.models["CS"].level)
+        assert levels == [4, 3, 2, 1, 0]
 
 
 @pytest.mark.parametrize("seed", range(8))

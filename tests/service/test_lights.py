@@ -112,8 +112,9 @@ def test_sleep_and_stop_leave_no_ramp_and_no_frame_of_a_pattern(policy, asleep, 
         rig.set(color="red")
         for park in (rig.lights.sleep, rig.lights.stop):
             rig.notify("breathe", color="blue", timeout_ms=5000)
-            rig.wait(0.45)
-            assert rig.chip.is_ramping
+            while not rig.chip.is_ramping:
+                assert rig.led().notification, "it ended without a ramp"
+                rig.wait(0.02)
             rig.run(park())
             assert (rig.chip.currents_ma(), rig.chip.is_ramping) == (asleep, False)
             if park == rig.lights.sleep:
@@ -172,3 +173,36 @@ def test_held_chips_write_nothing_so_their_first_light_is_right():
     with Rig("") as rig:
         rig.run(start())
         assert max(currents[0] for _, currents in rig.record(0.1)) == pytest.approx(5.5, abs=0.2)
+
+
+@pytest.mark.parametrize("config", [RGB, PANEL])
+def test_keep_ends_once_a_chip_that_cannot_be_read_has_been_written(config):
+    stored = Remembered(dict.fromkeys(["status", "panel"], Resting(on=True)))
+    with Rig(config + 'startup = "keep"', remembered=stored) as rig:
+        assert rig.take_writes() == []
+        rig.notify("flash")
+        rig.wait(1)
+        model = next(iter(rig.board.models.values()))
+        assert any(model.currents_ma())
+        rig.run(rig.lights.stop())
+        assert not any(model.currents_ma())
+
+
+def test_a_reload_can_take_keep_away():
+    with Rig(RGB + 'startup = "keep"', remembered=Remembered({"status": Resting(on=True)})) as rig:
+        rig.reload(RGB)
+        assert all(rig.chip.currents_ma())
+
+
+def test_keep_does_not_mistake_a_passing_cap_for_the_brightness():
+    with Rig('[leds.a]\nchip = "pwm"\npwm = "pwmchip0:0"\nstartup = "keep"\non_stop = "keep"') as rig:
+        rig.set(brightness=80)
+        rig.do(rig.lights.set_max_brightness, 15)
+        rig.run(rig.lights.stop())
+        rig.board.wire_up = lambda _chip: rig.board  # the same PWM, as it was left
+        rig.kill_and_restart()
+        rig.wait(0.1)
+        rig.do(rig.lights.set_max_brightness, 100)
+        rig.wait(0.1)
+        assert rig.led().resting.brightness == 80
+        assert rig.do(rig.led().light)[0] == pytest.approx(0.567, abs=0.001)

@@ -85,11 +85,12 @@ def test_equal_indicators_take_turns_of_whole_rounds(seed):
         indicate(rig, "lesser", "solid", priority=99)
         for name, period_ms in periods.items():
             indicate(rig, name, "blink", period_ms=period_ms)
-        seen = turns(rig, 40)
+        seen = turns(rig, 50)
         assert [name for name, _ in seen] == (list(periods) * 20)[: len(seen)]
         assert len(seen) >= 2 * len(periods)
-        for name, seconds in seen:
+        for (before, _), (name, with_pause_s) in pairwise(seen):
             period_s = periods[name] / 1000
+            seconds = with_pause_s - max(1 - periods[before] / 2000, 0)  # a blink ends dark for half a round
             assert seconds == pytest.approx(round(seconds / period_s) * period_s, abs=0.021)
             assert 1.98 < seconds < 2.02 + period_s
 
@@ -107,12 +108,64 @@ def test_a_new_indicator_waits_for_the_end_of_the_round_and_a_last_one_stays():
         assert (rig.led().notification.id, rig.loop.wake_ups - before) == (second, 1)
 
 
-def test_indicators_with_a_count_each_play_all_their_rounds():
+def test_indicators_with_an_end_each_play_all_their_rounds():
     with Rig(LAN_1, frame_s=0) as rig:
         indicate(rig, "one", "blink", count=3)
-        indicate(rig, "two", "blink", count=2)
+        indicate(rig, "two", "blink", timeout_ms=2000)
         indicate(rig, "steady", "solid")
         assert turns(rig, 6) == [("one", pytest.approx(3, abs=0.02)), ("two", pytest.approx(2, abs=0.02))]
+
+
+def test_a_queued_indicator_shows_nothing_until_the_one_before_it_goes():
+    with Rig(LAN_1 + LAN_2, frame_s=0) as rig:
+        first = indicate(rig, "first", "code:4", count=5)
+        dropped = indicate(rig, "dropped", "solid", count=1)
+        indicate(rig, "second", "blink", count=2, leds=["*"])
+        rig.do(rig.notifier.withdraw, dropped)
+        assert rig.record(3, lambda: rig.board.wires["LAN2"].last, 0.05) == [(0, False)]
+        rig.do(rig.notifier.withdraw, first)
+        seen = rig.record(5, lambda: rig.board.wires["LAN2"].last, 0.01)
+        assert [(round(time, 1), lit) for time, lit in seen[-3:]] == [(0.5, False), (1, True), (1.5, False)]
+
+
+def test_a_brief_indicator_is_not_lost_behind_a_long_round():
+    with Rig(LAN_1) as rig:
+        indicate(rig, "long", "code:9")
+        indicate(rig, "brief", "error", timeout_ms=3000)
+        assert turns(rig, 4) == [("brief", pytest.approx(3, abs=0.02))]
+
+
+def test_passing_notifications_starve_no_indicator():
+    with Rig(LAN_1) as rig:
+        indicate(rig, "first", "code:4")
+        indicate(rig, "second", "error")
+        shown = []
+        for _ in range(6):
+            rig.notify("flash")
+            rig.wait(2)
+            shown.append(rig.led().notification.indicator)
+        assert shown == ["second", "first"] * 3
+
+
+def test_a_second_of_dark_sets_turns_apart():
+    with Rig(LAN_1, frame_s=0) as rig:
+        indicate(rig, "fast", "error")
+        indicate(rig, "code", "code:2")
+        rig.wait(0.01)
+        rises = [round(time, 1) for time, lit in rig.record(5, lambda: rig.board.wires["LAN1"].last) if lit]
+        assert rises == [0, 0.4, 0.8, 1.2, 1.6, 2.8, 3.3]
+
+
+def test_an_indicator_on_several_leds_is_in_step_again_after_taking_turns():
+    with Rig(LAN_1 + LAN_2, frame_s=0) as rig:
+        indicate(rig, "both", "blink", leds=["*"])
+        other = indicate(rig, "other", "code:1")
+        rig.wait(6)
+        assert rig.led().notification.indicator == "both"
+        rig.do(rig.notifier.withdraw, other)
+        rig.wait(0.01)
+        wires = rig.board.wires
+        assert rig.record(5, lambda: wires["LAN1"].last == wires["LAN2"].last, 0.07) == [(0, True)]
 
 
 def test_anyone_may_acknowledge_an_indicator_but_nothing_sweeps_it_away():

@@ -100,6 +100,9 @@ class Ncp5623Driver(Driver):
             capabilities.append(HARDWARE_FADE)
         return tuple(capabilities)
 
+    def can_keep(self) -> bool:
+        return self._is_left_as_found
+
     def free_at(self) -> float:
         ramp = self._chip.ramp
         return -inf if ramp and not ramp.is_brief else self._chip.busy_until
