@@ -40,10 +40,13 @@ class _Parser(argparse.ArgumentParser):
     def parse(self, words: list[str], args: argparse.Namespace) -> None:
         _, extra = self.parse_known_args(words, args)
         if flag := next((word.partition("=")[0] for word in extra if word.startswith("--")), None):
-            remedy = suggestion(flag, self._flags, f"see {self.prog} --help")
-            raise InvalidInputError(f"unknown flag {quoted(flag)}; {remedy}")
+            self.refuse_flag(flag)
         if extra:
             self.error(f"unexpected argument {quoted(extra[0])}")
+
+    def refuse_flag(self, flag: str) -> NoReturn:
+        remedy = suggestion(flag, self._flags, f"see {self.prog} --help")
+        raise InvalidInputError(f"unknown flag {quoted(flag)}; {remedy}")
 
     def error(self, message: str) -> NoReturn:
         raise InvalidInputError(f"{message}; see {self.prog} --help")
@@ -86,13 +89,27 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
         raise InvalidInputError(f"unknown verb {quoted(name)}; see leddctl --help")
     if command and not args.verb.takes_command:
         rest += ["--", *command]
-    _verb_parser(args.verb).parse(joined_values(rest, args.verb), args)
+    parser = _verb_parser(args.verb)
+    _refuse_foreign_flags(rest, args.verb, parser)
+    parser.parse(joined_values(rest, args.verb), args)
     if args.verb.name == "cancel" and "all" in args.id:
         args.id = [id for id in args.id if id != "all"]
         args.all = True
     args.led = [*(args.led or []), *vars(args).pop("led_names")]
     args.leds = _leds_in_force(args)
     return args
+
+
+def _refuse_foreign_flags(words: list[str], verb: Verb, parser: _Parser) -> None:
+    """Done before the parsing, which would take such a flag's value for the verb's own, and blame that."""
+    for word in split_at_dashes(words)[0]:
+        flag = word.partition("=")[0]
+        if flag in ("-h", "--help", "--version"):
+            return
+        if re.fullmatch(r"--\S+", flag) and flag not in verb.flags:
+            if any(flag in other.flags for other in VERBS.values()):  # so it is no misspelling
+                parser.error(f"{flag} does not apply to {verb.name}")
+            parser.refuse_flag(flag)
 
 
 def _leds_in_force(args: argparse.Namespace) -> list[str]:

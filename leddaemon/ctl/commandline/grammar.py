@@ -113,7 +113,7 @@ _COLOR = (
     *_FADE_WITH_MODE,
 )
 _LEVEL = (
-    Argument("level", "such as 40%, +10% or 10%-", "LEVEL", quantities.level, _PERCENTS),
+    Argument("level", "40% sets it, +10% adds and -10% subtracts", "PERCENT", quantities.level, _PERCENTS),
     *_FADE_WITH_MODE,
 )
 _ON_OFF = (_LED_NAMES, *_FADE_WITH_MODE)
@@ -162,7 +162,7 @@ VERBS = {
     for verb in (
         Verb("status", "status:status", "show the LEDs and the notifications (the default)", (_LED_NAMES,)),
         Verb("color", "resting:color", "print or set the colour", _COLOR),
-        Verb("brightness", "resting:brightness", "print, set or step the brightness", _LEVEL),
+        Verb("brightness", "resting:brightness", "print, set, raise or lower the brightness", _LEVEL),
         Verb("on", "resting:on", "turn on, at the last colour and brightness", _ON_OFF),
         Verb("off", "resting:off", "turn off", _ON_OFF),
         Verb("toggle", "resting:toggle", "turn on if off, and off if on", (_LED_NAMES, *_FADE)),
@@ -170,7 +170,7 @@ VERBS = {
         Verb("cancel", "cancel:cancel", "end notifications", _CANCEL),
         Verb("mute", "settings:mute", "hide notifications below priority 200", (_MUTE,)),
         Verb("unmute", "settings:unmute", "show them again"),
-        Verb("max-brightness", "settings:max_brightness", "print or set the cap on all light", (_CAP,)),
+        Verb("max-brightness", "settings:max_brightness", "print or set the cap on all brightness", (_CAP,)),
         Verb("indicators", "indicators:indicators", "show why each indicator is active, or why not"),
         Verb("patterns", "patterns:patterns", "draw the patterns", (_PATTERNS,)),
         Verb("watch", "watch:watch", "follow the light live", (_LED_NAMES,)),

@@ -80,7 +80,7 @@ def _find_order(client: Client, led: Led) -> str:
         if letter in seen:
             raise LedError(
                 f"outputs {seen.index(letter) + 1} and {output} both look {_NAMES[letter]}, which no order "
-                f"explains; for a lamp of one colour, configure outputs = [1, 2, 3]"
+                f"explains; for an LED of one colour, configure outputs = [1, 2, 3]"
             )
         seen += letter
     return seen

@@ -30,7 +30,7 @@ def brightness(client: Client, args: Namespace) -> None:
     elif not args.level.is_step:
         _apply(client, args, brightness=args.level.percent)
     elif args.fade_mode:
-        raise InvalidInputError("a step always fades as configured; leave out --fade-mode, or give a level")
+        raise InvalidInputError("a change with + or - always fades as configured; leave out --fade-mode")
     else:
         _change_and_poll(client, args, "StepBrightness", "du", args.level.percent, args.fade or 0)
 
