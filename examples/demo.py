@@ -49,7 +49,7 @@ TOUR = [
     ),
     Scene("An error, and the green is still there", "status", "Notify sa{sv} error 1 count u 3", 1.6),
     Scene("Bad input changes nothing", "status", "SetBrightness du 101 0", 0.3),
-    Scene("NCP5623C, one output as a lamp", "power", "SetBrightness du 100 800", 1),
+    Scene("NCP5623C, one output as an LED", "power", "SetBrightness du 100 800", 1),
     Scene("NCP5008: pulses select the level", "panel", "SetBrightness du 70 0", 0.5),
     Scene("NCP5009: PWM on CS, inverted", "display", "SetBrightness du 80 800", 1),
     Scene("NCP9003: PWM into FB, then EN", "keys", "SetBrightness du 60 0", 0.5),

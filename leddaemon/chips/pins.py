@@ -51,7 +51,7 @@ class PwmPin:
         self._port.run(1 - share if self._active_low else share, self.hz)
         if self._suspend_remedy and self._port.stops_high != self._active_low:
             log.warning(
-                "the polarity of PWM %s cannot be changed, so its lamp may be fully lit during suspend; %s",
+                "the polarity of PWM %s cannot be changed, so its LED may be fully lit during suspend; %s",
                 self._channel,
                 self._suspend_remedy,
             )

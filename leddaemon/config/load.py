@@ -108,7 +108,7 @@ def _with_when_spread(entries: dict[str, Any]) -> dict[str, Any]:
 def _read_led(table: Table, chip: str, place: str, lamp: int, may_show_color: bool) -> LedSettings:
     startup, keep_at_start = table.get("startup", _startup, (Startup(), False))
     if startup.color and not may_show_color:
-        table.report("startup", "this lamp has one colour; remove color")
+        table.report("startup", "this LED has one colour; remove color")
     export = table.get("export", _export_name, None)
     if export:
         table.claim("export", f"the kernel LED {export}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError
-from leddaemon.text import quoted
+from leddaemon.text import quoted, suggestion
 
 Light = tuple[float, float, float]  # linear red, green and blue, each 0 to 1
 DARK: Light = (0.0, 0.0, 0.0)
@@ -54,7 +54,7 @@ def parse_color(value: object) -> Color:
     except InvalidInputError as error:
         raise InvalidInputError(f"bad colour {quoted(value)}: {error}") from None
     if color is None:
-        raise InvalidInputError(f"unknown colour {quoted(value)}; {_FORMS}")
+        raise InvalidInputError(f"unknown colour {quoted(value)}; {suggestion(text, _names(), _FORMS)}")
     return color
 
 
@@ -88,6 +88,14 @@ def _from_name(text: str) -> Color | None:
         return Color(*webcolors.name_to_rgb(name))
     except ValueError:
         return None
+
+
+def _names() -> list[str]:
+    import webcolors
+
+    # Older versions, such as Debian 12's, have a table in place of the function.
+    css = webcolors.names() if hasattr(webcolors, "names") else getattr(webcolors, "CSS3_NAMES_TO_HEX", ())
+    return [*css, *_NAMES_BEYOND_CSS3]
 
 
 def _from_numbers(text: str) -> Color | None:

@@ -109,6 +109,7 @@ def test_an_error_names_the_colour(text):
         ("255 0", "three numbers, not 2"),
         ("0x100,0,0", "256 is not between 0 and 255"),
         ("1,-0.5,0", "-0.5 is not between 0 and 1"),
+        ("redd", 'did you mean "red"'),
         ("0xffff8800", "unknown colour"),  # the alpha may be at either end
         ("off", "turn the LED off"),
     ],

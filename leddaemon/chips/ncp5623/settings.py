@@ -96,7 +96,7 @@ def _read_outputs(table: Table, place: str | None) -> Outputs:
     outputs = table.get("outputs", _outputs, () if "outputs" in table else (0, 1, 2))
     for key in ("order", "balance"):
         if key in table and "outputs" in table:
-            table.report(key, "a lamp with outputs has one colour; remove one of the two keys")
+            table.report(key, "an LED with outputs has one colour; remove one of the two keys")
     for output in outputs if place else ():
         table.claim("outputs", f"output {output + 1} of {place}")
     return outputs
