@@ -30,8 +30,10 @@ test: SELECTION := -m "not slow"
 test-slow: SELECTION := -m slow
 test-slow: TEST_PROGRAMS += $(SLOW_TEST_PROGRAMS)
 test-slow: DEBIAN_MODULES := dbusmock:python3-dbusmock gi:python3-gi
+# Compiling first saves each test's daemon from doing so, where PYTHONDONTWRITEBYTECODE is set.
 test test-slow: .venv/has-test
 	$(call need,$(TEST_PROGRAMS),$(DEBIAN_MODULES))
+	@$(BIN)/python -m compileall -q leddaemon
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(SELECTION)
 
 test-system:

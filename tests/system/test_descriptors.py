@@ -27,6 +27,7 @@ def notify_and_cancel():
 def test_a_hundred_callers_leave_no_descriptor(service):
     service.add(**RGB)
     folder = f"/proc/{service.pid}/fd"
+    eventually(bus.delay_locks)  # the lock is a descriptor too
     notify_and_cancel()
     before = len(os.listdir(folder))
     for _ in range(50):
