@@ -1,14 +1,12 @@
 """The daemon's open files. On Debian 13 the bus sends a pidfd along with each caller's credentials."""
 
-import os
-
 from jeepney import DBusAddress, new_method_call
 from jeepney.io.blocking import open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 
 from tests.system.guest import bus
 from tests.system.guest.service import RGB
-from tests.system.guest.shell import PATIENCE_S, eventually
+from tests.system.guest.shell import PATIENCE_S, attempt, eventually
 
 NOTIFICATIONS = DBusAddress(bus.ROOT, bus.NAME, f"{bus.NAME}.Notifications")
 
@@ -24,13 +22,19 @@ def notify_and_cancel():
     call_as_a_new_caller("Cancel", "u", id)
 
 
+def open_files(pid):
+    """Named, so that a failure shows what has leaked."""
+    return attempt("find", f"/proc/{pid}/fd", "-type", "l", "-printf", r"%l\n").stdout.splitlines()
+
+
 def test_a_hundred_callers_leave_no_descriptor(service):
     service.add(**RGB)
-    folder = f"/proc/{service.pid}/fd"
+    pid = service.pid
     eventually(bus.delay_locks)  # the lock is a descriptor too
     notify_and_cancel()
-    before = len(os.listdir(folder))
+    before = open_files(pid)
+    assert "/dev/i2c-0" in before
     for _ in range(50):
         notify_and_cancel()
     # A file that is being saved is open for a moment.
-    eventually(lambda: len(os.listdir(folder)), lambda count: count <= before)
+    eventually(lambda: open_files(pid), lambda now: len(now) <= len(before))
