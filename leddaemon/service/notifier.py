@@ -43,7 +43,8 @@ class Notifier:
         new = self._admit(new._replace(id=self.stack.new_id()))
         for old in leaving:  # afterwards, so that the LED goes straight from the old one to the new
             self._end(old, "replaced")
-        log.debug("notification %d on %s: %s, from uid %s", new.id, new.leds, pattern or "steps", caller.uid)
+        where = ", ".join(new.leds)
+        log.debug("notification %d on %s: %s, from uid %s", new.id, where, pattern or "steps", caller.uid)
         return new.id, self.shown([new])
 
     def indicate(self, name: str, pattern: str, options: object) -> int:
