@@ -77,7 +77,9 @@ def _in_grey(steps: Steps) -> Steps:
 def _loses_its_rhythm(asked: Steps, shown: Steps, lamp: Lamp, share: float) -> bool:
     """Whether the steps differ clearly, and yet the lamp would give much the same light for all."""
     colors = {step.color for step in asked}
-    if BLACK in colors or _contrast(color.light() for color in colors) < _MEANT_TO_BE_SEEN:
+    if len(colors) == 1 or BLACK in colors:
+        return False
+    if _contrast(color.light() for color in colors) < _MEANT_TO_BE_SEEN:
         return False
     given = [lamp.rounded(color.light(share)) for color in {step.color for step in shown}]
     return _contrast(given) < _EASILY_MISSED
