@@ -68,7 +68,10 @@ def measure_calls_and_memory(tap: Path) -> None:
         with Leddaemon(tap, indicators=10) as watching:
             for _ in range(20):
                 watching.indicate()
+            for _ in range(2000):
                 watching.call()
+                watching.notify()
+            watching.notify("flash")
             ratio(
                 "Memory with ten indicators / floor",
                 watching.resident_mib(),

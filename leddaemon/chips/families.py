@@ -1,17 +1,23 @@
-"""The values of the key `chip`."""
+"""The values of the key `chip`. A family is imported only on a board that has it, to save memory."""
+
+from importlib import import_module
 
 from leddaemon.chips.driver import ChipSettings
-from leddaemon.chips.ncp5008 import Ncp5008Settings
-from leddaemon.chips.ncp5623.settings import ADDRESSES, Ncp5623Settings
-from leddaemon.chips.ncp9003 import Ncp9003Settings
-from leddaemon.chips.plain import GpioSettings, PwmSettings
-from leddaemon.chips.sysfs import SysfsSettings
 
-FAMILIES: dict[str, type[ChipSettings]] = {
-    **dict.fromkeys(ADDRESSES, Ncp5623Settings),
-    **dict.fromkeys(["ncp5008", "ncp5009"], Ncp5008Settings),
-    "ncp9003": Ncp9003Settings,
-    "gpio": GpioSettings,
-    "pwm": PwmSettings,
-    "sysfs": SysfsSettings,
+# For each part, the module in this package and the class in it.
+FAMILIES = {
+    **dict.fromkeys(
+        ["ncp5623", "ncp5623a", "ncp5623b", "ncp5623c", "ncp5623d"], ("ncp5623.settings", "Ncp5623Settings")
+    ),
+    **dict.fromkeys(["ncp5008", "ncp5009"], ("ncp5008", "Ncp5008Settings")),
+    "ncp9003": ("ncp9003", "Ncp9003Settings"),
+    "gpio": ("plain", "GpioSettings"),
+    "pwm": ("plain", "PwmSettings"),
+    "sysfs": ("sysfs", "SysfsSettings"),
 }
+
+
+def family_of(part: str) -> type[ChipSettings]:
+    module, name = FAMILIES[part]
+    family: type[ChipSettings] = getattr(import_module(f"leddaemon.chips.{module}"), name)
+    return family

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from leddaemon import values
-from leddaemon.chips.families import FAMILIES
+from leddaemon.chips.families import FAMILIES, family_of
 from leddaemon.config.ambient import parse_ambient
 from leddaemon.config.model import Config, LedSettings, Startup
 from leddaemon.config.patterns import read_patterns
@@ -44,11 +44,11 @@ def build_config(documents: Mapping[Path, dict[str, Any]], findings: Findings) -
         table.claim("", f"the object path .../leds/{as_identifier(table.name)}")
         if part := table.require("chip", values.one_of(*FAMILIES), '"ncp5623b"'):
             parts[table.name] = part
-            place = FAMILIES[part].shared_place(table, part) or f"leds.{table.name}"
+            place = family_of(part).shared_place(table, part) or f"leds.{table.name}"
             by_place.setdefault(place, []).append(table)
     chips, leds = {}, {}
     for place, tables in by_place.items():
-        chips[place] = FAMILIES[parts[tables[0].name]].read(tables)
+        chips[place] = family_of(parts[tables[0].name]).read(tables)
         for lamp, table in enumerate(tables):
             leds[table.name] = _read_led(table, parts[table.name], place, lamp, chips[place].may_show_color)
             table.refuse_unknown_keys()
