@@ -31,9 +31,8 @@ class Notifier:
         self._lights = lights
         self._end_timers: dict[int, asyncio.TimerHandle] = {}  # by id
         self._turn_timers: dict[str, asyncio.TimerHandle] = {}  # by LED
-        self._queued: dict[
-            int, Notification
-        ] = {}  # indicators' that wait to play through; their clocks stand
+        # Indicators' notifications that wait to play through. Their clocks start when they leave this.
+        self._queued: dict[int, Notification] = {}
         lights.muting_changed.listen(self._show_winners)
         lights.reconfigured.listen(self._follow_configuration)
 

@@ -43,9 +43,3 @@ def pwm_above(duty: float) -> int:
 
 def pwm_nearest(duty: float) -> int:
     return FULL_PWM if duty > 31 / 32 else min(int(duty * 32 + 0.5), FULL_PWM - 1)
-
-
-def pwms_around(duty: float) -> tuple[int, ...]:
-    """The PWM of exactly this duty, or else the one below and the one above."""
-    below = pwm_below(duty)
-    return (below,) if duty - DUTY[below] < SLACK else (below, below + 1)
