@@ -7,7 +7,7 @@ from tests.support.bus import ROOT
 
 # From the bottom. A package may import those in the rows before its own.
 LAYERS = [
-    {"__init__", "errors", "clock", "events", "text"},
+    {"__init__", "errors", "clock", "events", "text", "wildcards"},
     {"values"},
     {"light"},
     {"ports"},

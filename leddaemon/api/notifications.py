@@ -5,7 +5,7 @@ from math import ceil, inf
 
 from leddaemon import clock
 from leddaemon.api.dictionaries import read_dictionary
-from leddaemon.bus.connection import Variant
+from leddaemon.bus.connection import Variant, variant_of
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH
 from leddaemon.bus.server import Server
@@ -14,8 +14,6 @@ from leddaemon.light.pattern import find_pattern, restyled
 from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
-
-_OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", tuple: "as"}
 
 
 def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
@@ -44,7 +42,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
         styled = restyled(steps, options.pop("color", None), options.pop("period_ms", None))
         return [
             [[color.hex, round(fade_ms), round(hold_ms)] for color, fade_ms, hold_ms in styled],
-            {key: _option_variant(value) for key, value in options.items()},
+            {key: variant_of(value) for key, value in options.items()},
         ]
 
     def on_added(notification: Notification) -> None:
@@ -83,10 +81,6 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
     }
     patterns = Property("as", lambda: list(lights.config.patterns))
     return Interface(NOTIFICATIONS, methods, {"Patterns": patterns}, {"Ended": {"id": "u", "reason": "s"}})
-
-
-def _option_variant(value: object) -> Variant:
-    return Variant(_OPTION_SIGNATURES[type(value)], list(value) if isinstance(value, tuple) else value)
 
 
 def _describe(notification: Notification, leds: list[Led], now: float) -> dict[str, Variant]:

@@ -19,7 +19,7 @@ from leddaemon.bus.names import DBUS, DBUS_ERROR, DBUS_PATH
 from leddaemon.errors import LedError
 from leddaemon.values import MAX_UINT32
 
-__all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain"]
+__all__ = ["Connection", "Message", "MessageType", "RemoteError", "Variant", "connect", "plain", "variant_of"]
 
 T = TypeVar("T")
 
@@ -27,6 +27,7 @@ _CONNECT_LIMIT_S = 25
 _CLOSE_LIMIT_S = 1
 _MESSAGES_A_TURN = 64
 _OUTBOX_FULL_BYTES = 256 * 1024
+_OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", tuple: "as"}
 
 
 class RemoteError(LedError):
@@ -246,6 +247,11 @@ async def _connect_to(socket_address: str) -> Connection:
         connection.abort()
         raise
     return connection
+
+
+def variant_of(option: object) -> Variant:
+    """One of the plain options of Notify, in the type that the manual gives it."""
+    return Variant(_OPTION_SIGNATURES[type(option)], list(option) if isinstance(option, tuple) else option)
 
 
 def plain(value: Any) -> Any:

@@ -1,7 +1,6 @@
 """A notification, and how the options of Notify make one."""
 
 from collections.abc import Collection, Iterable, Mapping
-from fnmatch import fnmatchcase
 from math import inf
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from leddaemon.light.pattern import (
     restyled,
 )
 from leddaemon.text import quoted, suggestion
+from leddaemon.wildcards import is_wildcard, matching
 
 DEFAULT_PRIORITY = 100
 DEFAULT_TIMEOUT_MS = 60_000
@@ -91,9 +91,9 @@ def select_leds(names: Collection[str], wanted: Iterable[str]) -> tuple[str, ...
     """The LEDs that these names and wildcards stand for. "" is the default LED, which is the first."""
     selected: list[str] = []
     for each in wanted:
-        if each in names or not set(each) & set("*?["):
+        if not is_wildcard(each):
             selected.append(select_led(names, each))
-        elif matches := [name for name in names if fnmatchcase(name, each)]:
+        elif matches := matching(each, names):
             selected += matches
         else:
             remedy = suggestion(each, names) if names else "none is configured"

@@ -16,10 +16,10 @@ from leddaemon.ctl.commandline.arguments import default_bus, parse_arguments
 from leddaemon.ctl.commandline.grammar import VERBS, Argument, find_verb
 from leddaemon.ctl.commandline.words import is_flag, is_valid, split_at_dashes, words_in_value
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.snapshot import is_wildcard
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.text import quoted
+from leddaemon.wildcards import is_wildcard
 
 _PATIENCE_S = 1
 _FLAGS = {spelling: flag for verb in VERBS.values() for spelling, flag in verb.flags.items()}

@@ -1,24 +1,20 @@
 """`desktop --clear`: ending the desktop's lights, and no others."""
 
-import os
 from contextlib import suppress
 
 from leddaemon.ctl.desktop import session
-from leddaemon.ctl.desktop.link import DaemonLink, Ticket
+from leddaemon.ctl.desktop.link import DaemonLink
 from leddaemon.ctl.desktop.rules import is_desktop_tag
+from leddaemon.ctl.plumbing.client import Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.light.stack import may_cancel
+from leddaemon.ctl.plumbing.listed import may_cancel
 
 
 async def clear(link: DaemonLink) -> list[int]:
     """Gives the ids that it has cancelled."""
     link.owner = await link.find_owner()
     listed = await link.notifications() if link.owner else []  # no daemon is started for this
-    ids = [
-        one["id"]
-        for one in listed
-        if one["bind"] and is_desktop_tag(one["tag"]) and may_cancel(os.geteuid(), one.get("uid"))
-    ]
+    ids = [one["id"] for one in listed if one["bind"] and is_desktop_tag(one["tag"]) and may_cancel(one)]
     await _tell_the_relay()
     for id in ids:
         await link.cancel(Ticket(link.owner, id))

@@ -3,26 +3,18 @@
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from leddaemon.bus import names
-from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, Variant, connect, plain
-from leddaemon.ctl.plumbing.failures import NO_ANSWER, UnreachableError, explained
+from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, connect, plain, variant_of
+from leddaemon.ctl.plumbing.client import CALL_LIMIT_S, Ticket
+from leddaemon.ctl.plumbing.failures import NO_ANSWER, NoBusError, UnreachableError, explained
 from leddaemon.errors import StartError
 
-_CALL_LIMIT_S = 25
-_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", tuple: "as"}
 _MATCHES = (
     f"type='signal',sender='{names.DBUS}',member='NameOwnerChanged',arg0='{names.SERVICE}'",
     f"type='signal',sender='{names.SERVICE}',member='Ended'",
 )
-
-
-class Ticket(NamedTuple):
-    """An id means something only to the daemon process that gave it."""
-
-    daemon: str
-    id: int
 
 
 class DaemonLink:
@@ -36,7 +28,7 @@ class DaemonLink:
         try:
             return cls(await connect(where), where)
         except StartError as error:
-            raise UnreachableError(f"{error}; check that D-Bus runs, or pick a bus with --bus") from None
+            raise NoBusError(error) from None
 
     async def aclose(self) -> None:
         await self.bus.close()
@@ -83,7 +75,7 @@ class DaemonLink:
         return list((await self._call(names.NOTIFICATIONS, "List"))[0])
 
     async def notify(self, pattern: str, options: Mapping[str, Any]) -> Ticket:
-        variants = {key: _variant(value) for key, value in options.items()}
+        variants = {key: variant_of(value) for key, value in options.items()}
         call = (names.ROOT_PATH, names.NOTIFICATIONS, "Notify", "sa{sv}", pattern, variants)
         reply = await self._request(self.owner or names.SERVICE, *call)
         return Ticket(reply.sender, reply.body[0])
@@ -102,13 +94,9 @@ class DaemonLink:
 
     async def _request(self, *call: Any) -> Message:
         try:
-            async with asyncio.timeout(_CALL_LIMIT_S):
+            async with asyncio.timeout(CALL_LIMIT_S):
                 return await self.bus.request(*call)
         except RemoteError as error:
             raise explained(error.name, str(error), self._where) from None
         except TimeoutError:
             raise UnreachableError(NO_ANSWER) from None
-
-
-def _variant(value: object) -> Variant:
-    return Variant(_SIGNATURES[type(value)], list(value) if isinstance(value, tuple) else value)

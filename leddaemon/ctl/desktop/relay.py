@@ -7,7 +7,7 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from leddaemon import clock
-from leddaemon.ctl.desktop.link import DaemonLink, Ticket
+from leddaemon.ctl.desktop.link import DaemonLink
 from leddaemon.ctl.desktop.monitor import start_monitor
 from leddaemon.ctl.desktop.quiet import Quiet, ask_quiet
 from leddaemon.ctl.desktop.rules import Look, Rule, judge
@@ -15,6 +15,7 @@ from leddaemon.ctl.desktop.session import connect_to_session
 from leddaemon.ctl.desktop.traits import Traits
 from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
 from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.plumbing.client import Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32

@@ -4,7 +4,6 @@ import asyncio
 from argparse import Namespace
 from collections.abc import Collection, Sequence
 from contextlib import aclosing
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from leddaemon.clock import BoottimeLoop
@@ -17,6 +16,7 @@ from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.failures import UnreachableError
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
+from leddaemon.wildcards import matching
 
 
 def desktop(args: Namespace) -> None:
@@ -58,5 +58,5 @@ async def _offered(args: Namespace) -> Offered | None:
 
 def _check_leds(asked_for: Sequence[str], known: Collection[str]) -> None:
     for name in asked_for:
-        if name not in known and not any(fnmatchcase(one, name) for one in known):
+        if not matching(name, known):
             raise InvalidInputError(f"unknown LED {quoted(name)}; {suggestion(name, known)}")

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from leddaemon.bus import names
 from leddaemon.ctl.plumbing.connection import Connection, Reply
 from leddaemon.ctl.plumbing.failures import OldDaemonError
-from leddaemon.ctl.plumbing.snapshot import Led, Options, Snapshot, is_wildcard
+from leddaemon.ctl.plumbing.snapshot import Led, Options, Snapshot
+from leddaemon.wildcards import is_wildcard
 
 if TYPE_CHECKING:
     from leddaemon.light.color import Color

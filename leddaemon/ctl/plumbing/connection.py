@@ -9,7 +9,7 @@ from jeepney import DBusAddress, HeaderFields, MessageType, new_method_call
 from jeepney.io.blocking import DBusConnection, prep_socket
 
 from leddaemon.bus.addresses import cannot_connect, socket_addresses
-from leddaemon.ctl.plumbing.failures import NO_ANSWER, BusLostError, UnreachableError, explained
+from leddaemon.ctl.plumbing.failures import NO_ANSWER, BusLostError, NoBusError, UnreachableError, explained
 from leddaemon.errors import StartError
 
 
@@ -32,7 +32,7 @@ class Connection:
         try:
             self._bus = _connect(where, limit_s)
         except StartError as error:
-            raise UnreachableError(f"{error}; check that D-Bus runs, or pick a bus with --bus") from None
+            raise NoBusError(error) from None
         self._replies: dict[int, Any] = {}  # by the serial of the call; None until it has come
         self.on_signal: Callable[[Signal], None] = lambda _signal: None
 

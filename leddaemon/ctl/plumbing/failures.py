@@ -26,6 +26,11 @@ class BusLostError(UnreachableError):
         super().__init__("the bus has gone away")
 
 
+class NoBusError(UnreachableError):
+    def __init__(self, cause: LedError) -> None:
+        super().__init__(f"{cause}; check that D-Bus runs, or pick a bus with --bus")
+
+
 class OldDaemonError(LedError):
     """The daemon lacks a method, as when it has not been restarted since an upgrade."""
 

@@ -1,12 +1,12 @@
 """The daemon's LEDs at one moment, and which of them --led means."""
 
 from collections.abc import Mapping, Sequence
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from leddaemon.bus import names
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import quoted, suggestion
+from leddaemon.wildcards import is_wildcard, matching
 
 Options = Mapping[str, Any]
 
@@ -44,9 +44,8 @@ class Snapshot(NamedTuple):
     leds: list[Led]  # the default one first
 
     def matching(self, name: str) -> list[Led]:
-        """An LED of exactly this name wins, so one whose name has a wildcard in it can still be picked."""
-        exact = [led for led in self.leds if led.name == name]
-        return exact or [led for led in self.leds if fnmatchcase(led.name, name)]
+        found = matching(name, [led.name for led in self.leds])
+        return [led for led in self.leds if led.name in found]
 
     def select(self, wanted: Sequence[str]) -> list[Led]:
         """The LEDs that these names and wildcards match; with no name, all of them."""
@@ -69,10 +68,6 @@ class Snapshot(NamedTuple):
         if not self.leds:
             raise LedError("no LED is configured; add one to /etc/leddaemon/config.toml")
         return self.leds
-
-
-def is_wildcard(name: str) -> bool:
-    return any(char in name for char in "*?[")
 
 
 def may_be_several(wanted: Sequence[str]) -> bool:
