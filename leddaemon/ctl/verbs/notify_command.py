@@ -7,7 +7,8 @@ from leddaemon.ctl.commandline import hints
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.child import run_child
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Ended, Event, Follower
+from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower, Wakeup
+from leddaemon.ctl.plumbing.owner import Ended
 from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.errors import InvalidInputError, LedError
 
@@ -64,7 +65,7 @@ class _Progress:
             except LedError as error:  # the bus has gone
                 self._warn(error)
                 return
-            if news is Event.FILE_HAS_INPUT:
+            if news is Wakeup.FILE_HAS_INPUT:
                 return
             if isinstance(news, Ended) and news.reason == DAEMON_LEFT:
                 self._warn("leddaemon has stopped")
