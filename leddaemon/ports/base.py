@@ -5,11 +5,12 @@ A port opens its device at first use, and again after a failure. It raises Hardw
 
 import asyncio
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from leddaemon.errors import HardwareError
 
 Job = Callable[[], None]
+P = TypeVar("P", bound="Port")
 
 
 class PwmChannel(NamedTuple):
@@ -22,17 +23,19 @@ class PwmChannel(NamedTuple):
 
 
 class Port(Protocol):
+    """One device, as a driver sees it."""
+
     def close(self) -> None: ...
 
 
 class I2cPort(Port, Protocol):
     def send(self, byte: int) -> None:
-        """One frame of one byte."""
+        """Send a frame of one byte."""
 
 
 class GpioPort(Port, Protocol):
     def set(self, high: bool) -> None:
-        """The first call requests the line at this level, so that it never shows another."""
+        """Drive the line. The first call requests it at this level, so that it never shows another."""
 
     def read(self) -> bool | None:
         """The level at which it is driven, without changing it. None for an input."""
@@ -46,7 +49,7 @@ class PwmPort(Port, Protocol):
     stops_high: bool  # the pin's level when the kernel stops the signal, as in suspend; known after `run`
 
     def run(self, duty: float, hz: float) -> None:
-        """`duty` is the share of each period that the pin is high. It runs on when the port is closed."""
+        """Keep the pin high for the share `duty` of each period. It runs on when the port is closed."""
 
     def read(self) -> float:
         """The duty, without changing it."""
@@ -73,19 +76,22 @@ class Trigger(NamedTuple):
 
 
 class KernelLedPort(Port, Protocol):
-    """The first write takes the LED from its trigger. Closing gives that back, unless ours is running."""
+    """An LED in /sys/class/leds.
+
+    The first write takes the LED from its trigger. Closing gives that back, unless ours is running.
+    """
 
     def open(self) -> KernelLedInfo:
-        """Changes nothing."""
+        """Find the LED and learn what it can do, without changing it."""
 
     def read(self) -> KernelLedLight:
         """The light that `put_back` would leave."""
 
     def set(self, levels: Sequence[int]) -> None:
-        """One level for each of its colours, or a single one."""
+        """Show a steady light: one level for each of its colours, or a single one."""
 
     def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
-        """At these levels, if that trigger can be dimmed."""
+        """Hand the LED to a trigger, at these levels if that trigger can be dimmed."""
 
     def put_back(self) -> None:
         """Undo all writes: the light, the trigger and its settings."""
@@ -93,19 +99,27 @@ class KernelLedPort(Port, Protocol):
 
 class Worker(Protocol):
     def run(self, job: Job) -> asyncio.Future[Exception | None]:
-        """Jobs run in order. The result is what the job raised."""
+        """Run a job after those before it. The result is what the job raised."""
 
     def close(self) -> None: ...
 
 
 class Ports(Protocol):
+    """Gives a driver its ports: those of Linux, or those of a simulated board."""
+
     def worker(self) -> Worker: ...
+
+    def device(self, port: Callable[[str], P], name: str) -> P:
+        """A kind of device that a family brings along. `port` is the class of the real one.
+
+        A simulated board gives instead the wire that the family's model has connected under that name.
+        """
 
     def i2c(self, bus: str, address: int) -> I2cPort: ...
 
     def gpio(self, line: str) -> GpioPort: ...
 
     def pwm(self, channel: PwmChannel, should_stop_high: bool) -> PwmPort:
-        """The port sets the polarity that stops at that level, if the controller has it."""
+        """A PWM channel, with the polarity that stops at that level if the controller has it."""
 
     def kernel_led(self, name: str) -> KernelLedPort: ...

@@ -1,8 +1,9 @@
 """The real devices. A library is loaded only on a board that needs it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from leddaemon.ports.base import GpioPort, I2cPort, KernelLedPort, PwmChannel, PwmPort, Worker
+from leddaemon.ports.base import GpioPort, I2cPort, KernelLedPort, P, PwmChannel, PwmPort, Worker
 from leddaemon.ports.kernel_led import KernelLed
 from leddaemon.ports.worker import ThreadWorker
 
@@ -14,6 +15,9 @@ class LinuxPorts:
 
     def worker(self) -> Worker:
         return ThreadWorker()
+
+    def device(self, port: Callable[[str], P], name: str) -> P:
+        return port(name)
 
     def i2c(self, bus: str, address: int) -> I2cPort:
         from leddaemon.ports.i2c import I2cDevice

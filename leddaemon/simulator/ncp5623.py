@@ -1,14 +1,25 @@
-"""The NCP5623, as unforgiving as the silicon: a bad ramp wraps round through full current."""
+"""A model of the NCP5623. As on the silicon, a bad ramp wraps round through full current."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+
+from leddaemon.chips.ncp5623.settings import Ncp5623Settings
+from leddaemon.errors import HardwareError
+from leddaemon.simulator.unknowns import Unknowns
+from leddaemon.simulator.wires import Carrier, GpioWire, I2cWire
 
 
-class Unknowns(NamedTuple):
-    """What the datasheet leaves open. The daemon must be right under every setting."""
+def wire_up(board: Carrier, chip: Ncp5623Settings) -> None:
+    name = f"{chip.bus} {chip.address:#04x}"
+    model = board.kept(Ncp5623Model(board.clock, chip.limits.rset_ohm, board.unknowns), name)
+    model.rset_ohm = chip.limits.rset_ohm
 
-    oscillator_mhz: float = 1.0  # 0.8 to 1.2
-    keeps_registers: bool = True  # in shutdown; if not, the PWMs come back fully on
+    def receive(byte: int) -> None:
+        if chip.enable and not board.wires[chip.enable].last:
+            raise HardwareError(f"{name} has no power; raise {chip.enable}")
+        model.receive(byte)
+
+    board.connect(I2cWire, name, model, receive)
+    board.connect(GpioWire, chip.enable, model, lambda high: None if high else model.brown_out())
 
 
 class Ncp5623Model:

@@ -1,9 +1,16 @@
 """The simulated ports. Each passes its writes through the board, and on to a model."""
 
+import logging
 from collections.abc import Callable
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
+
+from leddaemon.errors import HardwareError
+from leddaemon.simulator.unknowns import Unknowns
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
+W = TypeVar("W", bound="Wire[Any]")
 
 
 class Wire(Generic[T]):
@@ -45,18 +52,73 @@ class PwmWire(Wire[float]):
         self._board.carry(self, duty)
 
     def read(self) -> float:
-        """Before its first signal, the pin rests where the board keeps its lamp dark."""
+        """The duty. Before its first signal, the pin rests where the board keeps its lamp dark."""
         self._board.require(self)
         return float(self.should_stop_high) if self.last is None else self.last
 
     def stop(self) -> None:
-        """As the kernel does in suspend."""
+        """Stop the signal, as the kernel does in suspend."""
         self.last = float(self.stops_high)
         self.receive(self.last)
 
 
-class Carrier(Protocol):
-    def carry(self, wire: Wire[T], value: T) -> None: ...
+class Carrier:
+    """Holds a simulated board's wires and models, and carries writes from the one to the other."""
+
+    def __init__(self, clock: Callable[[], float], unknowns: Unknowns | None = None) -> None:
+        self.clock = clock
+        self.unknowns = unknowns or Unknowns()
+        self.wires: dict[str, Wire[Any]] = {}
+        self.models: dict[str, Any] = {}  # by the name of each wire that leads to them
+        self.stand_ins: dict[tuple[object, str], Wire[Any]] = {}  # by a real port's class, and the name
+        self.unplugged: set[str] = set()
+        self._by_wiring: dict[tuple[object, ...], Any] = {}
 
     def require(self, wire: Wire[Any]) -> None:
-        """Fails if the wire is unplugged."""
+        """Fail if the wire is unplugged."""
+        if wire.name in self.unplugged:
+            raise HardwareError(f"{wire.name} does not answer; plug it in")
+
+    def carry(self, wire: Wire[T], value: T) -> None:
+        self.require(wire)
+        wire.last, wire.is_held = value, True
+        wire.receive(value)
+        log.debug("wire %s: %s", wire.name, _spelled(value))
+
+    def wire(self, kind: type[W], name: str) -> W:
+        """The wire of this kind and name, which is made at its first use."""
+        wire = self.wires.get(name)
+        if type(wire) is not kind:
+            # A GPIO and a kernel LED may have the same name.
+            name = name if wire is None else f"{name} ({kind.__name__})"
+            wire = self.wires.setdefault(name, kind(name, self))
+        assert isinstance(wire, kind)
+        return wire
+
+    def stand_in(self, port: object, kind: type[W], name: str) -> W:
+        """The wire that a driver gets when it asks for `Ports.device(port, name)`."""
+        wire = self.stand_ins[port, name] = self.wire(kind, name)
+        return wire
+
+    def connect(
+        self, kind: type[Wire[Any]], place: object, model: object, receive: Callable[[Any], None]
+    ) -> None:
+        """Lead a wire to a pin of a model. A pin with no place is left open."""
+        if place:
+            self.wire(kind, str(place)).receive = receive
+            self.models[str(place)] = model
+
+    def kept(self, fresh: T, *wiring: object) -> T:
+        """The model that is wired in this way already, or else the fresh one."""
+        kept: T = self._by_wiring.setdefault((type(fresh), *wiring), fresh)
+        return kept
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, bool):
+        return "high" if value else "low"
+    if isinstance(value, bytes):
+        return value.hex(" ")
+    if isinstance(value, int):
+        return f"{value:02x}"
+    return f"{value:.1%}" if isinstance(value, float) else str(value)
