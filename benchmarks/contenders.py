@@ -18,6 +18,7 @@ from leddaemon.bus.names import DBUS, DBUS_PATH, LED, NOTIFICATIONS, ROOT_PATH, 
 from leddaemon.light.notification import Caller, build_notification
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.system import runtime
+from leddaemon.wildcards import LedNames
 from tests.indicators.stand_in import StandIn
 from tests.support.bus import ROOT, PrivateBus, end_process, until
 from tests.support.flood import resident_kib
@@ -173,7 +174,9 @@ def _indicators_toml(count: int) -> str:
 def _stored_notifications(leds: int, count: int) -> bytes:
     """One user may have only 64, so they come from the runtime folder, as if many users had sent them."""
     now = time.clock_gettime(time.CLOCK_BOOTTIME)
-    blink = build_notification(BUILT_IN, ["led0"], "blink", {"timeout_ms": 3_600_000}, Caller(), now)
+    blink = build_notification(
+        BUILT_IN, LedNames(("led0",)), "blink", {"timeout_ms": 3_600_000}, Caller(), now
+    )
     many = [
         blink._replace(id=n + 1, leds=(f"led{n % leds}",), caller=Caller(uid=70_000 + n // 60))
         for n in range(count)

@@ -30,6 +30,18 @@
     </method>
 
     <!--
+      FindLeds:
+      @names: Names and wildcards, as in the option leds of Notify. "" is the default LED.
+      @leds: The names of the LEDs that they stand for, each once.
+
+      Fails if one of them stands for no LED. A wildcard never matches a screen.
+    -->
+    <method name="FindLeds">
+      <arg name="names" type="as" direction="in"/>
+      <arg name="leds" type="as" direction="out"/>
+    </method>
+
+    <!--
       ListIndicators:
       @indicators: One dictionary for each indicator in the configuration.
 

@@ -13,6 +13,12 @@ Check = Callable[[object], T]
 MAX_STRING_BYTES = 256
 MAX_FADE_MS = 3_600_000
 MAX_UINT32 = 2**32 - 1
+SWITCH_WORDS = {
+    **dict.fromkeys(["true", "yes", "on", "1"], True),
+    **dict.fromkeys(["false", "no", "off", "0"], False),
+}
+# For expressions that hold a number among other things. Whatever reads a number alone calls written_number.
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 
 
 def string(value: object) -> str:
@@ -54,14 +60,34 @@ def percent(value: object) -> float:
     return number(value, 0, 100)
 
 
+def written_number(text: str, unit: str = "") -> int | float | None:
+    """The number that a text spells, or None: "12", "-.5", "1e3" or "0x1f", with or without its unit.
+
+    Only a percentage may have a decimal comma. Elsewhere a comma may part thousands, as in "1,000 Hz".
+    """
+    digits = text.strip().lower().removesuffix(unit.lower()).rstrip()
+    if unit == "%":
+        digits = digits.replace(",", ".")
+    if len(digits) > MAX_STRING_BYTES:
+        return None
+    if digits.isascii() and digits.isdigit():  # the usual case, which spares leddctl the expressions below
+        return int(digits)
+    if re.fullmatch(r"[-+]?(?:[0-9]+|0x[0-9a-f]+)", digits):  # a float would round a 64-bit number
+        return int(digits, 16 if "x" in digits else 10)
+    if re.fullmatch(rf"[-+]?{DECIMAL}(?:e[-+]?[0-9]{{1,2}})?", digits):
+        return float(digits) if abs(float(digits)) < float("inf") else None
+    return None
+
+
 def written_percent(value: object) -> float:
     """A percentage as a number, or as people type one: "40", "12.5%" or "12,5 %"."""
     if not isinstance(value, str):
         return percent(value)
-    digits = string(value).strip().removesuffix("%").rstrip().replace(",", ".")
-    if not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", digits) or float(digits) > 100:
+    written = written_number(string(value), "%")
+    is_step = value.lstrip().startswith(("+", "-"))  # "+10" asks for more light, not for 10 %
+    if written is None or is_step or written > 100:
         raise InvalidInputError(f"{quoted(value)} is not a percentage from 0% to 100%")
-    return float(digits)
+    return float(written)
 
 
 def duration_ms(value: object) -> int:
@@ -87,7 +113,7 @@ def one_of(*choices: str) -> Check[str]:
 
 
 def named(name: str, check: Check[T], value: object) -> T:
-    """Check a value, and have the error say which one it was."""
+    """Checks a value, and has the error say which one it was."""
     try:
         return check(value)
     except InvalidInputError as error:
@@ -95,7 +121,7 @@ def named(name: str, check: Check[T], value: object) -> T:
 
 
 def fields(given: object, checks: Mapping[str, Check[Any]], required: Collection[str] = ()) -> dict[str, Any]:
-    """Check a whole dictionary. An unknown key is an error."""
+    """Checks a whole dictionary. An unknown key is an error."""
     if not isinstance(given, dict):
         raise InvalidInputError(f"expected a table, not {quoted(given)}")
     for key in given:

@@ -11,7 +11,7 @@ import pytest
 
 from docs.draw_pictures import draw_fades
 from leddaemon.light.color import parse_color
-from leddaemon.light.notification import OPTIONS
+from leddaemon.light.options import OPTIONS
 from leddaemon.light.pattern import BUILT_IN, period_of
 from tests.support.bus import ROOT
 from tests.support.daemon import RGB

@@ -7,8 +7,8 @@ from tests.support.bus import ROOT
 
 # From the bottom. A package may import those in the rows before its own.
 LAYERS = [
-    {"__init__", "errors", "clock", "events", "text", "wildcards"},
-    {"values"},
+    {"__init__", "errors", "clock", "events", "text"},
+    {"values", "wildcards"},
     {"light"},
     {"ports"},
     {"tables"},
@@ -23,7 +23,7 @@ LAYERS = [
     {"__main__", "ctl"},
 ]
 HEIGHT = {package: height for height, row in enumerate(LAYERS) for package in row}
-OPEN_TO_CTL = LAYERS[0] | {"values", "light", "tables", "bus", "ctl"}
+OPEN_TO_CTL = LAYERS[0] | {"values", "wildcards", "light", "tables", "bus", "ctl"}
 WAYS_TO_DO_IO = {"asyncio", "os", "pathlib", "socket", "time", "logging", "leddaemon.clock"}
 
 FILES = {

@@ -13,6 +13,7 @@ from leddaemon.bus.names import MANAGER, ROOT_PATH, led_path
 from leddaemon.bus.server import Server
 from leddaemon.errors import AccessDeniedError
 from leddaemon.light.notification import Caller
+from leddaemon.light.options import led_names
 from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
@@ -56,6 +57,9 @@ def _manager_interface(lights: Lights, surroundings: Surroundings, reload: Reloa
     def get_led(name: str) -> list[str]:
         return [led_path(lights.find(values.named("name", values.string, name)).name)]
 
+    def find_leds(names: list[str]) -> list[object]:
+        return [list(lights.config.led_names.select(values.named("names", led_names, names)))]
+
     def set_muted(value: object) -> Later:
         lights.set_muted(values.boolean(value))
         return Later(lights.shown(), ignore_hardware=True)
@@ -73,6 +77,7 @@ def _manager_interface(lights: Lights, surroundings: Surroundings, reload: Reloa
     methods = {
         "Reload": Method(reload_for, needs_caller=True),
         "GetLed": Method(get_led, {"name": "s"}, {"path": "o"}),
+        "FindLeds": Method(find_leds, {"names": "as"}, {"leds": "as"}),
         "ListIndicators": Method(lambda: [list_indicators(surroundings)], gives={"indicators": "aa{sv}"}),
     }
     return Interface(MANAGER, methods, properties)

@@ -1,19 +1,21 @@
 """The [indicators.NAME] tables."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 from leddaemon import values
 from leddaemon.config.conditions import CONDITIONS
-from leddaemon.config.patterns import check_leds, unquoted_option
+from leddaemon.config.patterns import check_leds
 from leddaemon.errors import InvalidInputError
-from leddaemon.light.notification import OPTIONS, Caller, Notification, build_notification
+from leddaemon.light.notification import Caller, Notification, build_notification
+from leddaemon.light.options import OPTIONS, from_file
 from leddaemon.light.pattern import Pattern, find_pattern
 from leddaemon.sources.base import Source
 from leddaemon.sources.conditions import Condition
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
+from leddaemon.wildcards import LedNames
 
 MAX_INDICATORS = 256
 MAX_AFTER_S = 30 * 24 * 3600
@@ -52,7 +54,7 @@ class Indicator(NamedTuple):
 
 
 def read_indicators(
-    tables: Mapping[str, Table], patterns: Mapping[str, Pattern], leds: Collection[str]
+    tables: Mapping[str, Table], patterns: Mapping[str, Pattern], leds: LedNames
 ) -> dict[str, Indicator]:
     """Those with a problem are reported and left out."""
     if len(tables) > MAX_INDICATORS:
@@ -94,16 +96,16 @@ def _read_limit(table: Table) -> Limit | None:
     return limit if any(key in table for key in _LIMIT_KEYS) else None
 
 
-def _read_play(table: Table, patterns: Mapping[str, Pattern], leds: Collection[str]) -> Play | None:
+def _read_play(table: Table, patterns: Mapping[str, Pattern], leds: LedNames) -> Play | None:
     pattern = table.get("pattern", partial(_pattern_name, patterns), "")
-    options = table.given({key: partial(_option, key) for key in _OPTION_KEYS})
+    options = table.given({key: partial(from_file, key) for key in _OPTION_KEYS})
     if "pattern" in table and "steps" in table:
         table.report("steps", "give either pattern or steps, not both")
     elif (pattern or "steps" in options) and check_leds(table, options, leds):
         try:
             preview = build_notification(patterns, leds, pattern, options, Caller(), 0, table.name)
         except InvalidInputError as error:
-            table.report("", error if leds else "it has no LED to show on; add [leds.NAME]")
+            table.report("", error if leds.names else "it has no LED to show on; add [leds.NAME]")
         else:
             return Play(pattern, options, preview)
     return None
@@ -113,13 +115,6 @@ def _pattern_name(patterns: Mapping[str, Pattern], value: object) -> str:
     name = values.string(value).strip()
     find_pattern(patterns, name)
     return name
-
-
-def _option(key: str, value: object) -> object:
-    """Checked, but left in the form that Notify takes."""
-    option = unquoted_option(key, value)
-    OPTIONS[key](option)
-    return option
 
 
 def _refuse_bind(_value: object) -> None:

@@ -11,11 +11,12 @@ from leddaemon.config.ambient import parse_ambient
 from leddaemon.config.model import Config, LedSettings, Startup
 from leddaemon.config.patterns import read_patterns
 from leddaemon.errors import ConfigError, InvalidInputError
-from leddaemon.light.color import parse_color
+from leddaemon.light.color import parse_file_color
 from leddaemon.tables import fields
 from leddaemon.tables.files import read_toml
 from leddaemon.tables.table import Findings, Table
 from leddaemon.text import as_identifier, quoted, suggestion
+from leddaemon.wildcards import LedNames
 
 DEFAULT_PATH = Path("/etc/leddaemon/config.toml")
 _SECTIONS = ("leds", "patterns", "indicators")
@@ -52,15 +53,16 @@ def build_config(documents: Mapping[Path, dict[str, Any]], findings: Findings) -
         for lamp, table in enumerate(tables):
             leds[table.name] = _read_led(table, parts[table.name], place, lamp, chips[place].may_show_color)
             table.refuse_unknown_keys()
-    patterns = read_patterns(sections["patterns"], sections["leds"])
+    names = LedNames(tuple(sections["leds"]))
+    patterns = read_patterns(sections["patterns"], names)
     indicators = {}
     if sections["indicators"]:
         from leddaemon.config.indicators import read_indicators  # it brings in all the sources
 
-        indicators = read_indicators(sections["indicators"], patterns, sections["leds"])
+        indicators = read_indicators(sections["indicators"], patterns, names)
     if findings.problems:
         raise ConfigError(list(dict.fromkeys(findings.problems)))
-    return Config({name: leds[name] for name in parts}, chips, patterns, documents, indicators)
+    return Config({name: leds[name] for name in parts}, chips, patterns, documents, indicators, names)
 
 
 def _drop_ins(folder: Path, findings: Findings) -> list[Path]:
@@ -134,7 +136,7 @@ def _startup(value: object) -> tuple[Startup, bool]:
     if not isinstance(value, dict):
         word = values.one_of("restore", "off", "keep")(value)
         return Startup(on=False if word == "off" else None), word == "keep"
-    given = values.fields(value, {"color": parse_color, "brightness": fields.quantity(0, 100, "%")})
+    given = values.fields(value, {"color": parse_file_color, "brightness": fields.quantity(0, 100, "%")})
     return Startup(**given, on=given.get("brightness") != 0), False
 
 

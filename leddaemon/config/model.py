@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.light.color import Color
 from leddaemon.light.pattern import Pattern
+from leddaemon.wildcards import LedNames
 
 if TYPE_CHECKING:
     from leddaemon.config.indicators import Indicator
@@ -49,3 +50,4 @@ class Config(NamedTuple):
     patterns: Mapping[str, Pattern]
     documents: Mapping[Path, dict[str, Any]] = {}  # what it was built from
     indicators: Mapping[str, "Indicator"] = {}
+    led_names: LedNames = LedNames()

@@ -14,7 +14,8 @@ class Blink(NamedTuple):
 
 
 _MOST_IN_A_GROUP = 20
-_COUNTED = Blink(200, 300)
+_SHORT = Blink(200, 300)
+_LONG = Blink(1000, 400)
 _BETWEEN_GROUPS_MS = 1000
 _BEFORE_REPEAT_MS = 2500
 
@@ -26,22 +27,26 @@ _MORSE = dict(zip(ascii_uppercase + digits, f"{_A_TO_M} {_N_TO_Z} {_DIGITS}".spl
 
 
 def blink_code(text: str) -> list[Blink]:
-    """Groups of blinks, such as "4" or "2-3"."""
+    """Spells groups of blinks, such as "4" or "2-3". An L makes a group's blinks long, as in "2L-3"."""
     blinks: list[Blink] = []
     for group in text.split("-"):
-        if not re.fullmatch(r"\s*[0-9]+\s*", group) or not 1 <= int(group) <= _MOST_IN_A_GROUP:
+        parts = re.fullmatch(r"([0-9]+)\s*(l?)", group.strip().lower())
+        if not parts or not 1 <= int(parts[1]) <= _MOST_IN_A_GROUP:
             raise InvalidInputError(
                 f"{quoted(group)} is not a number of blinks from 1 to {_MOST_IN_A_GROUP}; "
-                "write code:4, or code:2-3 for two groups"
+                "write code:4, code:2-3 for two groups, or code:2L-3 for long blinks in the first"
             )
-        blinks += [_COUNTED] * int(group)
+        blinks += [_LONG if parts[2] else _SHORT] * int(parts[1])
         _end_with_pause(blinks, _BETWEEN_GROUPS_MS)
     _end_with_pause(blinks, _BEFORE_REPEAT_MS)
     return blinks
 
 
 def morse(text: str) -> list[Blink]:
-    """A dash lasts three dots. A pause is one dot within a letter, three after it, seven after a word."""
+    """Spells a text in Morse.
+
+    A dash lasts three dots. A pause is one dot within a letter, three after it, and seven after a word.
+    """
     if not text.split():
         raise InvalidInputError("there is nothing to spell; write morse:SOS")
     blinks: list[Blink] = []

@@ -12,7 +12,6 @@ DARK: Light = (0.0, 0.0, 0.0)
 
 _LINEAR = [v / 255 / 12.92 if v <= 10 else ((v / 255 + 0.055) / 1.055) ** 2.4 for v in range(256)]
 _FORMS = "use #rrggbb, r,g,b, rgb(...), hsl(...), hsv(...), a CSS name or a temperature such as 2700K"
-_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _SEPARATOR = r"\s*[,/]\s*|\s+"
 _NAMES_BEYOND_CSS3 = {
     "amber": "#ffbf00",
@@ -58,8 +57,26 @@ def parse_color(value: object) -> Color:
     return color
 
 
+def color_as_text(value: object) -> object:
+    """Spells TOML's [255, 192, 0] and 0xffc000 as text for parse_color. Other values are passed on."""
+    if isinstance(value, list):
+        if len(value) != 3 or not all(type(part) in (int, float) for part in value):
+            raise InvalidInputError("a colour as a list has three numbers, as in [255, 192, 0]")
+        return ",".join(map(quoted, value))
+    if type(value) is int:
+        if not 0 <= value <= 0xFFFFFF:
+            raise InvalidInputError(f"a colour as a number is 0x000000 to 0xffffff, not {quoted(value)}")
+        return f"#{value:06x}"
+    return value
+
+
+def parse_file_color(value: object) -> Color:
+    """Reads a colour in a TOML file."""
+    return parse_color(color_as_text(value))
+
+
 def parse_step_color(value: object) -> Color:
-    """In a step of a pattern, "off" is black."""
+    """Reads the colour of a pattern's step, where "off" is black."""
     if values.string(value).strip().lower() == "off":
         return BLACK
     return parse_color(value)
@@ -101,7 +118,7 @@ def _names() -> list[str]:
 def _from_numbers(text: str) -> Color | None:
     if text.isalpha():  # a name, for which leddctl need not compile the expressions below
         return None
-    if kelvin := re.fullmatch(rf"({_NUMBER}) ?k", text):
+    if kelvin := re.fullmatch(rf"([-+]?{values.DECIMAL}) ?k", text):
         return _from_temperature(values.number(float(kelvin[1]), 1000, 15000))
     if call := re.fullmatch(r"(rgb|hsl|hsv|hsb)a?\s*\((.*)\)", text):
         model = call[1]
@@ -164,7 +181,7 @@ def _share(text: str, full: int) -> float:
 
 
 def _are_fractions(parts: list[str], needs_a_point: bool = True) -> bool:
-    """1,0.5,0 and 1.0,0,0 are on a scale of 0 to 1. 1,0,0 is not: it is how #010000 is written."""
+    """Whether they are on a scale of 0 to 1, as 1,0.5,0 and 1.0,0,0 are. 1,0,0 is not: it is #010000."""
     numbers = [part for part in parts if not part.endswith("%")]
     if needs_a_point and not any("." in number for number in numbers):
         return False
@@ -172,11 +189,10 @@ def _are_fractions(parts: list[str], needs_a_point: bool = True) -> bool:
 
 
 def _number(text: str) -> float:
-    if re.fullmatch(r"0x[0-9a-f]{1,8}", text):
-        return int(text, 16)
-    if not re.fullmatch(_NUMBER, text):
+    number = values.written_number(text)
+    if number is None:
         raise InvalidInputError(f"{quoted(text)} is not a number")
-    return float(text)
+    return number
 
 
 def _from_temperature(kelvin: float) -> Color:

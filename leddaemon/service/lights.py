@@ -11,7 +11,6 @@ from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.model import Config, LedSettings
 from leddaemon.events import Event
-from leddaemon.light.notification import select_led
 from leddaemon.light.resting import Resting
 from leddaemon.light.scene import ParkReason
 from leddaemon.ports.base import Ports
@@ -60,7 +59,7 @@ class Lights:
 
     def find(self, name: str) -> Led:
         """The name "" is the default LED."""
-        return self.leds[select_led(self.leds, name)]
+        return self.leds[self.config.led_names.one(name)]
 
     def set_muted(self, muted: bool) -> None:
         self.muted = muted

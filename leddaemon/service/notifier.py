@@ -104,7 +104,7 @@ class Notifier:
         return outcomes.pop() if len(outcomes) == 1 else asyncio.gather(*outcomes)
 
     def _build(self, pattern: str, options: object, caller: Caller, indicator: str = "") -> Notification:
-        patterns, leds = self._lights.config.patterns, self._lights.leds
+        patterns, leds = self._lights.config.patterns, self._lights.config.led_names
         return build_notification(patterns, leds, pattern, options, caller, clock.now(), indicator)
 
     def _leaving_for(self, new: Notification) -> list[Notification]:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from leddaemon import values
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_color
-from leddaemon.light.notification import OPTIONS, Caller, Notification
+from leddaemon.light.notification import Caller, Notification
+from leddaemon.light.options import CHECKS
 from leddaemon.light.pattern import MIN_PERIOD_MS, Step, Steps, period_of
 from leddaemon.system.store import Format, Pace
 
@@ -90,7 +91,7 @@ _CALLER: dict[str, values.Check[Any]] = {
     "program": values.string,
 }
 _NOTIFICATION: dict[str, values.Check[Any]] = {
-    **{key: OPTIONS[key] for key in ("brightness", "priority", "tag")},
+    **{key: CHECKS[key] for key in ("brightness", "priority", "tag")},
     "leds": lambda value: tuple(dict.fromkeys(map(values.string, _items(value)))),
     "indicator": values.string,
     "id": lambda value: values.integer(value, 1),

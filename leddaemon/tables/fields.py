@@ -8,8 +8,6 @@ from leddaemon.ports.base import PwmChannel
 from leddaemon.tables.table import Table
 from leddaemon.text import quoted
 
-_DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
-
 
 def name(value: object) -> str:
     text = values.string(value).strip()
@@ -19,27 +17,24 @@ def name(value: object) -> str:
 
 
 def quantity(low: float, high: float, unit: str = "") -> values.Check[float]:
-    """A number, also in quotes and with its unit."""
+    """Checks a number, which may stand in quotes and have its unit."""
 
     def check(value: object) -> float:
-        if unit == "%" and isinstance(value, str):  # elsewhere a comma may part thousands, as in "1,000 Hz"
-            value = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", value)
-        if isinstance(value, str) and (text := re.fullmatch(rf"\s*({_DECIMAL})\s*({unit})?\s*", value, re.I)):
-            value = float(text[1])
-        return values.number(value, low, high)
+        written = values.written_number(value, unit) if isinstance(value, str) else None
+        return values.number(value if written is None else written, low, high)
 
     return check
 
 
 def resistance(low: float, high: float) -> values.Check[float]:
-    """Ohms as 48000, "48k", "48 kΩ" or "4k7"."""
+    """Checks ohms, written as 48000, "48k", "48 kΩ" or "4k7"."""
 
     def check(value: object) -> float:
         ohms = value
         if isinstance(value, str):
             text = re.sub(r"\s|(ohms?|ω)\s*$", "", values.string(value).lower())
             parts = re.fullmatch(
-                rf"({_DECIMAL})([kr]?)", re.sub(r"^([0-9]+)([kr])([0-9]+)$", r"\1.\3\2", text)
+                rf"({values.DECIMAL})([kr]?)", re.sub(r"^([0-9]+)([kr])([0-9]+)$", r"\1.\3\2", text)
             )
             if not parts:
                 raise InvalidInputError(f'{quoted(value)} is not a resistance; write it as 48000 or "48k"')
@@ -56,7 +51,7 @@ def resistance(low: float, high: float) -> values.Check[float]:
 
 
 def i2c_bus(value: object) -> str:
-    """A device path, or else an adapter's name."""
+    """Reads a bus as a device path, or else an adapter's name."""
     if not isinstance(value, str):
         return f"/dev/i2c-{values.integer(value)}"
     text = name(value)
@@ -82,7 +77,7 @@ def gpio_line(value: object) -> str:
 
 
 def pwm(table: Table) -> tuple[PwmChannel | None, float]:
-    """The keys pwm and pwm_hz."""
+    """Reads the keys pwm and pwm_hz."""
     channel = table.get("pwm", pwm_channel, None)
     if channel:
         table.claim("pwm", f"PWM {channel}")
@@ -94,7 +89,7 @@ def pwm_hz(table: Table, default: float) -> float:
 
 
 def pwm_channel(value: object) -> PwmChannel:
-    """The chip is named by its number, or by its device, whose name may have colons of its own."""
+    """Reads CHIP:CHANNEL. The chip is named by its number, or by its device, whose name may have colons."""
     place = re.fullmatch(r"([^/]+?)\s*:\s*([0-9]+)", name(value)) if isinstance(value, str) else None
     if not place:
         raise InvalidInputError(

@@ -113,7 +113,7 @@ def test_a_bad_condition_is_refused_with_its_file_key_and_remedy(condition, prob
         (f"{BLINK}\nmute = true", ".mute: it does not go with a pattern"),
         (f"{BLINK}\nbind = true", ".bind: an indicator has no caller"),
         (f'{BLINK}\nsteps = [["red", 0, 100]]', ".steps: give either pattern or steps"),
-        (f'{BLINK}\nled = "statu"', '.led: no LED is called "statu"; did you mean "status"?'),
+        (f'{BLINK}\nled = "statu"', '.led: unknown LED "statu"; did you mean "status"?'),
         (f'{BLINK}\nleds = ["x*"]', '.leds: no LED matches "x*"'),
         (f"{BLINK}\npriority = 256", ".priority: 256 is not between 0 and 255"),
         ("max_brightness = 101", ".max_brightness: 101 is not between 0 and 100"),
