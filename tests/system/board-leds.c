@@ -74,6 +74,28 @@ static struct led_classdev_mc multicolor[] = {
 /* Belongs to a network device, as the LEDs of an Ethernet card do: another network namespace cannot see it. */
 static struct led_classdev port = { .name = "lo:yellow:port", .max_brightness = 1, .brightness_set = trace_plain };
 
+/* Blinks in hardware until it is given any brightness, as the PCA955x does. */
+static bool blinks;
+module_param(blinks, bool, 0444);
+
+static int start_blinking(struct led_classdev *led, unsigned long *on_ms, unsigned long *off_ms)
+{
+	if (!*on_ms && !*off_ms)
+		*on_ms = *off_ms = 500;
+	blinks = true;
+	return 0;
+}
+
+static void stop_blinking(struct led_classdev *led, enum led_brightness value)
+{
+	blinks = false;
+	trace_plain(led, value);
+}
+
+static struct led_classdev blinker = {
+	.name = "blinker", .max_brightness = 255, .brightness_set = stop_blinking, .blink_set = start_blinking
+};
+
 static struct platform_device *board;
 
 static int __init add_leds(void)
@@ -89,6 +111,8 @@ static int __init add_leds(void)
 	}
 	for (unsigned int i = 0; i < ARRAY_SIZE(multicolor) && !error; i++)
 		error = devm_led_classdev_multicolor_register(&board->dev, &multicolor[i]);
+	if (!error)
+		error = devm_led_classdev_register(&board->dev, &blinker);
 	if (!error)
 		error = led_classdev_register(&init_net.loopback_dev->dev, &port);
 	if (error)

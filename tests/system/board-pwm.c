@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* A PWM controller for the test machine that accepts both polarities, which the PCA9685's driver does not.
  * Its device is named "board-pwm". The kernel itself traces each state that is applied.
+ * With `shares_period`, running channels must agree on their period, as on a BeagleBone's eHRPWM.
  */
 #include <linux/module.h>
 #include <linux/platform_device.h>
@@ -9,8 +10,14 @@
 
 #define CHANNELS 4
 
+static bool shares_period;
+module_param(shares_period, bool, 0644);
+
 static int apply(struct pwm_chip *chip, struct pwm_device *channel, const struct pwm_state *state)
 {
+	for (unsigned int i = 0; i < CHANNELS && shares_period && state->enabled; i++)
+		if (i != channel->hwpwm && chip->pwms[i].state.enabled && chip->pwms[i].state.period != state->period)
+			return -EINVAL;
 	return 0;
 }
 
