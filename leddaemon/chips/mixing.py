@@ -31,6 +31,8 @@ EMITTER_LIGHTS: dict[str, Light] = {
 }
 PRIMARIES = ("red", "green", "blue")
 
+Balance = tuple[tuple[str, float], ...]  # colours, each with the share of its full light that it may give
+
 _RATIO_TOLERANCE = 0.25  # how far an emitter's ratio to the strongest may be from what was asked
 _LOOKS_HALF = 0.214  # the linear light of 50 % in sRGB
 _WIDEST_MIX_DEGREES = 121  # as from one primary to the next
@@ -43,7 +45,14 @@ class Emitter(NamedTuple):
 
 
 class Mixer:
-    def __init__(self, emitters: Sequence[Emitter]) -> None:
+    """Turns a light into a level for each emitter, and levels back into a light."""
+
+    def __init__(self, emitters: Sequence[Emitter], balance: Balance = ()) -> None:
+        factors = dict(balance)
+        # The balance lowers an emitter's highest level, but never so far that it could not be dimmed.
+        emitters = [
+            Emitter(color, max(round(top * factors.get(color, 1.0)), min(top, 2))) for color, top in emitters
+        ]
         if not any(emitter.color in EMITTER_LIGHTS for emitter in emitters):
             emitters = [Emitter("white", emitter.top) for emitter in emitters]
         self._emitters = emitters

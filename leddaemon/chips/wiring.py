@@ -1,10 +1,12 @@
-"""A key that says where a lamp's emitters are: one place, or a table from colour to place."""
+"""Reads the keys that describe a lamp's emitters: where each is, its polarity and its balance."""
 
+from collections.abc import Collection
 from typing import TypeVar
 
 from leddaemon import values
-from leddaemon.chips.mixing import EMITTER_LIGHTS
+from leddaemon.chips.mixing import EMITTER_LIGHTS, PRIMARIES, Balance
 from leddaemon.errors import InvalidInputError
+from leddaemon.tables import fields
 from leddaemon.tables.table import Table
 
 Place = TypeVar("Place")
@@ -21,11 +23,7 @@ def read_wiring(table: Table, key: str, check: values.Check[Place], kind: str, e
             )
         if not isinstance(value, dict):
             return (("", check(value)),)
-        color_name = values.one_of(*EMITTER_LIGHTS)
-        places = {color_name(color): values.named(color, check, place) for color, place in value.items()}
-        if len(places) < len(value):
-            raise InvalidInputError("a colour is given twice; give each once")
-        return tuple((color, places[color]) for color in EMITTER_LIGHTS if color in places)
+        return _by_color(value, check, EMITTER_LIGHTS)
 
     wiring = table.require(key, check_wiring, example) or ()
     for _, place in wiring:
@@ -38,3 +36,30 @@ def describe_wiring(wiring: Wiring[object], active_low: bool) -> str:
     if active_low:
         parts.append("active low")
     return ", ".join(parts)
+
+
+def balance_of(colors: Collection[str]) -> values.Check[Balance]:
+    """The check of `balance` for emitters of these colours: a list for red, green and blue, or a table."""
+
+    def check(value: object) -> Balance:
+        factor = fields.quantity(0.01, 1)
+        if not any(colors):
+            raise InvalidInputError("this LED has one colour; remove balance, or use max_brightness")
+        if isinstance(value, dict):
+            return _by_color(value, factor, colors)
+        if not isinstance(value, list) or len(value) != len(PRIMARIES):
+            raise InvalidInputError(
+                "expected factors for red, green and blue, as in [1, 0.8, 0.6], "
+                "or a table of emitters, as in { green = 0.8 }"
+            )
+        return tuple(zip(PRIMARIES, map(factor, value), strict=True))
+
+    return check
+
+
+def _by_color(table: dict[str, object], check: values.Check[Place], colors: Collection[str]) -> Wiring[Place]:
+    color_name = values.one_of(*colors)
+    checked = {color_name(color): values.named(color, check, value) for color, value in table.items()}
+    if len(checked) < len(table):
+        raise InvalidInputError("a colour is given twice; give each once")
+    return tuple((color, checked[color]) for color in EMITTER_LIGHTS if color in checked)
