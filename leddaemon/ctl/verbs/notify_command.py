@@ -7,7 +7,8 @@ from leddaemon.ctl.commandline import hints
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.child import run_child
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Ended, Follower, Wakeup
+from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower, Wakeup
+from leddaemon.ctl.plumbing.owner import Ended
 from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.errors import InvalidInputError, LedError
 

@@ -4,7 +4,8 @@ from leddaemon.ctl.commandline import hints
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import CutShortError, UnreachableError
-from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Ended, Follower
+from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower
+from leddaemon.ctl.plumbing.owner import Ended
 from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.light.notification import DEFAULT_TIMEOUT_MS
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import BusLostError, UnreachableError
-from leddaemon.ctl.plumbing.follower import Presence
+from leddaemon.ctl.plumbing.follower import follow
 from leddaemon.ctl.plumbing.screen import Screen
 from leddaemon.ctl.plumbing.snapshot import EVERY_LED, Led
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, RED, Cell, Span
@@ -86,8 +86,7 @@ class _Eyes:
         self._wanted = wanted or [EVERY_LED]
         self._ticks_since_signal = 0
         self._sights: list[_Sight] | None = None
-        self._presence = Presence(client, self._stir, self._stir)
-        self._presence.follow()
+        self._owner = follow(client, self._stir)
         client.snapshot().targets(wanted)
 
     def look(self) -> list[_Sight] | None:
@@ -95,7 +94,7 @@ class _Eyes:
         ticks = self._ticks_since_signal
         self._ticks_since_signal += 1
         try:
-            if not self._presence.owner:
+            if not self._owner.name:
                 self._sights = None
             elif self._sights is None or ticks % _IDLE_TICKS == 0:
                 self._sights = self._read_everything()
