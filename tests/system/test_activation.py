@@ -1,5 +1,7 @@
 """The service and the bus, on dbus-daemon in the first boot and on dbus-broker in the second."""
 
+# machines: lean broker
+
 from tests.system.guest.bus import Led
 from tests.system.guest.service import DROP_IN, RGB, as_toml
 from tests.system.guest.shell import eventually, run, write

@@ -1,5 +1,7 @@
 """The daemon's open files. On Debian 13 the bus sends a pidfd along with each caller's credentials."""
 
+# machines: lean broker
+
 from jeepney import DBusAddress, new_method_call
 from jeepney.io.blocking import open_dbus_connection
 from jeepney.wrappers import unwrap_msg

@@ -1,5 +1,7 @@
 """An LED offered in /sys/class/leds, and the programs that use it there."""
 
+# machines: lean full
+
 from pathlib import Path
 
 import pytest

@@ -1,5 +1,7 @@
 """Indicators and ambient light, in the sandbox and on the real services."""
 
+# machines: lean full
+
 import subprocess
 import time
 from contextlib import contextmanager

@@ -1,5 +1,7 @@
 """LEDs on GPIOs and PWMs, kernel triggers, and lights that are kept as they were found."""
 
+# machines: lean full
+
 from pathlib import Path
 
 import pytest

@@ -1,5 +1,7 @@
 """The bus policy with real users, on dbus-daemon in the first boot and on dbus-broker in the second."""
 
+# machines: lean broker
+
 import pytest
 
 from tests.system.guest import bus

@@ -1,5 +1,7 @@
 """The unit's sandbox and the udev rules, on the lean kernel and on the full one."""
 
+# machines: lean full
+
 import re
 from pathlib import Path
 
@@ -66,7 +68,7 @@ def test_the_sandbox_allows_what_indicators_read_and_refuses_what_the_kernel_can
         run("systemctl", "start", unit.name)
     finally:
         run("rm", "-r", unit, "/etc/leddaemon/probe")
-    by_seccomp = [] if board.kernel_is_lean() else ["inet", "netlink"]
+    by_seccomp = [] if board.kernel_is_lean() else ["inet"]
     assert read("/run/probe.out").split() == ["etc", *by_seccomp, "shm", "mqueue"]
 
 

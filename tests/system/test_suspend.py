@@ -1,5 +1,7 @@
 """Suspend through the real logind. The kernel freezes every process, and thaws them five seconds later."""
 
+# machines: lean broker
+
 import os
 import signal
 from pathlib import Path

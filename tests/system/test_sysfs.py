@@ -1,5 +1,7 @@
 """LEDs that a kernel driver owns, as that driver saw them."""
 
+# machines: lean full
+
 import pytest
 
 from tests.system.guest import board
