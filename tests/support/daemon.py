@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 from tests.support.bus import LED, MANAGER, NOTIFICATIONS, ROOT, ROOT_PATH, end_process, options, until
 
@@ -42,6 +43,10 @@ class Daemon:
         return self.process.wait(timeout=30)
 
     def close(self):
+        if self.process and "COVERAGE_FILE" in self.env:  # a killed process would not save its coverage
+            self.process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                self.process.wait(timeout=10)
         if self.process:
             end_process(self.process)
 
