@@ -1,4 +1,4 @@
-"""Other people's text, made safe for logs, terminals and paths."""
+"""Makes other people's text safe for logs, terminals and paths."""
 
 import re
 from collections.abc import Iterable
@@ -7,14 +7,14 @@ LONGEST_QUOTE = 80
 
 
 def printable(text: str) -> str:
-    """Spell out line breaks, escape sequences and whatever else does not print as itself."""
+    """Spells out line breaks, escape sequences and whatever else does not print as itself."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(value: object) -> str:
-    """A value as an error message cites it."""
+    """Writes a value as an error message cites it."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list | dict):
@@ -27,7 +27,7 @@ def quoted(value: object) -> str:
 
 
 def as_identifier(name: str) -> str:
-    """A name in the letters that an object path allows; any other byte becomes _xx."""
+    """Writes a name in the letters that an object path allows; any other byte becomes _xx."""
     return re.sub(rb"[^A-Za-z0-9_]", lambda byte: b"_%02x" % byte[0][0], name.encode()).decode()
 
 

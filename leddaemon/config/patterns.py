@@ -29,7 +29,7 @@ def read_patterns(tables: Mapping[str, Table], leds: LedNames) -> dict[str, Patt
         if any(key in options for key in _NAMING_LEDS):  # either of them overrides both
             inherited = {key: value for key, value in inherited.items() if key not in _NAMING_LEDS}
         steps = options.pop("steps", base.steps)
-        patterns[name] = Pattern(steps, inherited | options)
+        patterns[name] = Pattern(steps, inherited | options, base.is_code)
         try:
             restyled(steps, None, patterns[name].defaults.get("period_ms"))
         except InvalidInputError as error:

@@ -29,6 +29,7 @@ Steps = tuple[Step, ...]
 class Pattern(NamedTuple):
     steps: Steps
     defaults: Mapping[str, Any] = {}  # checked options of Notify
+    is_code: bool = False  # a blink code or Morse, which says something else if it is cut
 
 
 def period_of(steps: Steps) -> float:
@@ -69,7 +70,7 @@ def _parse_step(value: object) -> Step:
 
 
 def restyled(steps: Steps, color: Color | None, period_ms: int | None) -> Steps:
-    """The same rhythm with its lit steps in another colour, or at another pace."""
+    """Gives the same rhythm with its lit steps in another colour, or at another pace."""
     pace = period_ms / period_of(steps) if period_ms else 1
     if max(step.fade_ms for step in steps) * pace > values.MAX_FADE_MS:
         raise LimitError(f"period_ms: {period_ms} stretches a fade over the limit of one hour")
@@ -80,7 +81,7 @@ def restyled(steps: Steps, color: Color | None, period_ms: int | None) -> Steps:
 
 
 def find_pattern(patterns: Mapping[str, Pattern], name: str) -> Pattern:
-    """One of `patterns`, or a blink code or Morse text that the name itself spells out."""
+    """Finds one of `patterns`, or a blink code or Morse text that the name itself spells out."""
     if values.named("pattern", values.string, name) in patterns:
         return patterns[name]
     kind, _, text = name.partition(":")
@@ -92,7 +93,7 @@ def find_pattern(patterns: Mapping[str, Pattern], name: str) -> Pattern:
         steps += [Step(WHITE, 0, blink.lit_ms), Step(BLACK, 0, blink.dark_ms)]
     if len(steps) > MAX_STEPS:
         raise LimitError(f"pattern {quoted(name)}: it has over {MAX_STEPS // 2} blinks, which is the limit")
-    return Pattern(tuple(steps))
+    return Pattern(tuple(steps), is_code=True)
 
 
 def _rhythm(*steps: tuple[Color, int, int]) -> Steps:

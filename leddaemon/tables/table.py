@@ -40,7 +40,7 @@ class Table:
         self._entries.update((key, (value, file)) for key, value in entries.items())
 
     def get(self, key: str, check: Check[T], default: D) -> T | D:
-        """A bad value is reported and reads as the default, so that checking can go on."""
+        """Reads a key. A bad value is reported and reads as the default, so that checking can go on."""
         self._known_keys[key] = None
         if key in self._entries:
             try:
@@ -50,7 +50,7 @@ class Table:
         return default
 
     def given(self, checks: Mapping[str, Check[Any]]) -> dict[str, Any]:
-        """Those of these keys that are there and valid."""
+        """Reads those of these keys that are there and valid."""
         return {
             key: value for key, check in checks.items() if (value := self.get(key, check, None)) is not None
         }
@@ -61,7 +61,7 @@ class Table:
         return self.get(key, check, None)
 
     def claim(self, key: str, device: str) -> None:
-        """Reserve a line, an output or a name for this key alone."""
+        """Reserves a line, an output or a name for this key alone."""
         claims, place = self._findings.claims, f"{self.place}.{key}"
         if device in claims:
             self.report(key, f"{device} is already used by {claims[device]}; each needs its own")
@@ -78,7 +78,7 @@ class Table:
 
 
 def agreed(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T | D:
-    """A setting of a shared chip. Any of its LEDs may give it; those that do must agree."""
+    """Reads a setting of a shared chip. Any of its LEDs may give it; those that do must agree."""
     given = [(table, value) for table in tables if (value := table.get(key, check, None)) is not None]
     if not given:
         return default
