@@ -12,7 +12,8 @@ from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.sources.base import Source
 from leddaemon.sources.battery import BATTERY_STATES, BatteryState
 from leddaemon.sources.bus_property import BusProperty
-from leddaemon.sources.conditions import Condition, OneOf, Threshold, as_number
+from leddaemon.sources.comparing import OneOf, Threshold, as_number
+from leddaemon.sources.conditions import Alternatives, Condition
 from leddaemon.sources.files import File
 from leddaemon.sources.local_time import DAY_S, TimeSpan
 from leddaemon.sources.network import NETWORK_STATES, NetworkState
@@ -24,6 +25,7 @@ from leddaemon.text import quoted
 T = TypeVar("T")
 
 MAX_ALTERNATIVES = 32
+MAX_IN_ALL = 32
 DEFAULT_EVERY_S = 5.0
 
 _UNIT_SUFFIX = r"\.(service|socket|device|mount|automount|swap|target|path|timer|slice|scope)$"
@@ -188,12 +190,28 @@ _TEST_KEYS: dict[str, values.Check[Any]] = {
     "hysteresis": partial(_number, low=0),
 }
 
-CONDITIONS: Mapping[str, values.Check[tuple[Condition, ...]]] = {
-    "when.system": partial(_state, SystemState(), SYSTEM_STATES),
-    "when.unit": _units,
-    "when.network": partial(_state, NetworkState(), NETWORK_STATES),
-    "when.battery": partial(_state, BatteryState(), BATTERY_STATES),
-    "when.time": partial(_one_or_list, _time),
-    "when.property": partial(_one_or_list, _property),
-    "when.file": partial(_one_or_list, _file),
+KINDS: Mapping[str, values.Check[Alternatives]] = {
+    "system": partial(_state, SystemState(), SYSTEM_STATES),
+    "unit": _units,
+    "network": partial(_state, NetworkState(), NETWORK_STATES),
+    "battery": partial(_state, BatteryState(), BATTERY_STATES),
+    "time": partial(_one_or_list, _time),
+    "property": partial(_one_or_list, _property),
+    "file": partial(_one_or_list, _file),
 }
+CONDITIONS = {f"when.{kind}": read for kind, read in KINDS.items()}
+
+
+def read_all(value: object) -> tuple[Alternatives, ...]:
+    """The list of `when.all`, each of whose tables has kinds as its keys."""
+    if not isinstance(value, list) or not value or not all(isinstance(one, dict) and one for one in value):
+        raise InvalidInputError(
+            'expected a list of conditions; write it as [{ file = "/run/a" }, { file = "/run/b" }]'
+        )
+    if len(value) > MAX_IN_ALL:
+        raise LimitError(f"{len(value)} conditions are over the limit of {MAX_IN_ALL}")
+    tables = (
+        values.named(f"condition {number}", partial(values.fields, checks=KINDS), table)
+        for number, table in enumerate(value, 1)
+    )
+    return tuple(alternatives for table in tables for alternatives in table.values())

@@ -1,8 +1,10 @@
 """What a source is: one thing on the board, which reports a reading whenever it may have changed."""
 
+import asyncio
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import TYPE_CHECKING
+from weakref import WeakValueDictionary
 
 from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Services
@@ -16,6 +18,8 @@ class Context:
 
     def __init__(self, services: Services) -> None:
         self.services = services
+        # A source that polls keeps an event here. Setting it has the source read again at once.
+        self.read_now: WeakValueDictionary[Source, asyncio.Event] = WeakValueDictionary()
 
     @cached_property
     def wall_clock(self) -> "WallClock":
@@ -25,7 +29,7 @@ class Context:
 
 
 class Source(ABC):
-    """Making one does no I/O. Sources that compare equal are followed once."""
+    """One thing to follow. Making one does no I/O, and sources that compare equal are followed once."""
 
     @property
     @abstractmethod

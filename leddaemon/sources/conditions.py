@@ -1,72 +1,116 @@
-"""Tests of a source's value. They do no I/O."""
+"""A condition is a source and a test of its value. It judges readings, and does no I/O."""
 
-from dataclasses import dataclass
-from math import inf, isfinite
+from collections.abc import Iterable
+from enum import IntEnum
 from typing import NamedTuple
 
 from leddaemon.sources.base import Source
-from leddaemon.sources.reading import Reading, Scalar
+from leddaemon.sources.comparing import Test, UnfitValueError
+from leddaemon.sources.reading import Gap, Matches, Reading
+from leddaemon.text import printable
 
-_BOOLEAN_WORDS = {"true": 1, "false": 0}
-
-
-@dataclass(frozen=True)
-class OneOf:
-    """`is`, or with `is_negated`, `is_not`."""
-
-    values: tuple[Scalar, ...]
-    is_negated: bool = False
-
-    def passes(self, value: Scalar | frozenset[str], passed_before: bool) -> bool:
-        for wanted in self.values:
-            if _matches(value, wanted):
-                return not self.is_negated
-        return self.is_negated
+_MATCHES_NAMED = 3
+_INFINITIVES = {"is": "be", "has": "have", "contains": "contain"}
 
 
-@dataclass(frozen=True)
-class Threshold:
-    """Once it has passed, it goes on passing until the value is back by `hysteresis`."""
+class Truth(IntEnum):
+    """Whether a condition holds. max() gives that of alternatives, and min() that of several at once."""
 
-    above: float = -inf
-    below: float = inf
-    hysteresis: float = 0
+    FAILS = 0  # also when the file or service is missing
+    UNREADABLE = 1
+    NOT_YET = 2
+    HOLDS = 3
 
-    def passes(self, value: Scalar | frozenset[str], passed_before: bool) -> bool:
-        number = as_number(value)
-        margin = self.hysteresis if passed_before else 0
-        return number is not None and self.above - margin < number < self.below + margin
+
+_TRUTH_OF_GAP = {Gap.MISSING: Truth.FAILS, Gap.UNREADABLE: Truth.UNREADABLE, Gap.NOT_YET: Truth.NOT_YET}
+
+
+class Verdict(NamedTuple):
+    truth: Truth
+    fault: str = ""  # why the condition cannot hold until somebody mends something
+    # The matches that hold, or "" for a source without a wildcard. It is all that hysteresis remembers.
+    held: frozenset[str] = frozenset()
+
+    @property
+    def holds(self) -> bool:
+        return self.truth is Truth.HOLDS
+
+
+NO_VERDICT_YET = Verdict(Truth.NOT_YET)
 
 
 class Condition(NamedTuple):
     source: Source
-    test: OneOf | Threshold
-    wanted: str  # the test for people, to follow "is": "above 80000"
+    test: Test
+    wanted: str  # the test for people, to follow the verb: "above 80000"
+    verb: str = "is"
+    part: str = ""  # what of the value is tested, to go before the source's label: "field 2 of "
+    never: str = ""  # why no board could satisfy it, if that is so
+
+    def __str__(self) -> str:
+        return printable(f"{self.part}{self.source.label} {self.verb} {self.wanted}")
+
+    @property
+    def must(self) -> str:
+        """What it needs, as in "must be above 80000"."""
+        return f"{self.part and self.part + 'it '}must {_INFINITIVES[self.verb]} {self.wanted}"
+
+    def judge(self, reading: Reading, before: Verdict = NO_VERDICT_YET) -> Verdict:
+        """The verdict on a reading. With a wildcard, it holds if it does for any match."""
+        if not isinstance(reading.value, Matches):
+            return self._judge_one("", reading, before)
+        verdicts = {path: self._judge_one(path, one, before) for path, one in reading.value.by_path.items()}
+        faults = [f"{printable(path)}: {one.fault}" for path, one in verdicts.items() if one.fault]
+        return Verdict(
+            max(one.truth for one in verdicts.values()),
+            faults[0] if len(faults) == len(verdicts) else "",  # one sound match is enough
+            frozenset().union(*(one.held for one in verdicts.values())),
+        )
+
+    def sees(self, reading: Reading, verdict: Verdict) -> str:
+        """The source and its value for people. Of a wildcard's matches, it names those that decide."""
+        if isinstance(reading.value, Matches):
+            by_path = reading.value.by_path
+            truths = {path: self._judge_one(path, one, verdict).truth for path, one in by_path.items()}
+            deciding = [path for path, truth in truths.items() if truth is max(truths.values())]
+            seen = _some(f"{self._describe(by_path[path])} at {path}" for path in deciding)
+        else:
+            seen = self._describe(reading)
+        return printable(f"{self.source.label}: {seen}")
 
     def holds(self, reading: Reading, held_before: bool) -> bool:
-        """An absent source passes no test, not even `is_not`."""
-        return reading.value is not None and self.test.passes(reading.value, held_before)
+        return self.judge(reading, Verdict(Truth.FAILS, "", frozenset([""] * held_before))).holds
 
-
-def as_number(value: object) -> float | None:
-    """A file holds only text, so text may spell a number. True counts as 1 and false as 0."""
-    if isinstance(value, str):
-        if value.lower() in _BOOLEAN_WORDS:
-            return _BOOLEAN_WORDS[value.lower()]
+    def _judge_one(self, path: str, reading: Reading, before: Verdict) -> Verdict:
+        if reading.value is None:  # it passes no test, not even `is_not`
+            truth = _TRUTH_OF_GAP[reading.gap or Gap.MISSING]
+            # A failed reading says nothing of the value, so hysteresis goes on from the last good one.
+            return Verdict(
+                truth, reading.fault, frozenset() if truth is Truth.FAILS else before.held & {path}
+            )
         try:
-            # A float would round the last digits of a 64-bit number.
-            return int(value) if value.isdecimal() else as_number(float(value))
-        except ValueError:
-            return None
-    if isinstance(value, int) or (isinstance(value, float) and isfinite(value)):
-        return value
-    return None
+            passes = self.test.passes(reading.value, path in before.held)
+        except UnfitValueError as error:
+            return Verdict(Truth.UNREADABLE, str(error), before.held & {path})
+        return (
+            Verdict(Truth.HOLDS, reading.fault, frozenset([path]))
+            if passes
+            else Verdict(Truth.FAILS, reading.fault)
+        )
+
+    def _describe(self, reading: Reading) -> str:
+        if reading.value is not None:
+            try:
+                self.test.passes(reading.value, False)
+            except UnfitValueError as error:
+                return str(error)
+        return self.source.describe(reading)
 
 
-def _matches(value: Scalar | frozenset[str], wanted: Scalar) -> bool:
-    if isinstance(value, frozenset):
-        return wanted in value
-    if isinstance(value, str) and isinstance(wanted, str):
-        return value == wanted
-    number = as_number(value)
-    return number is not None and number == as_number(wanted)
+Alternatives = tuple[Condition, ...]  # one of them must hold
+
+
+def _some(texts: Iterable[str]) -> str:
+    every = list(texts)
+    more = len(every) - _MATCHES_NAMED
+    return ", ".join(every[:_MATCHES_NAMED]) + (f" and {more} more" if more > 0 else "")

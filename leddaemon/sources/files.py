@@ -1,11 +1,12 @@
 """A file's content, and whether a file exists."""
 
+import asyncio
 from dataclasses import dataclass
 from pathlib import Path
 
 from leddaemon.sources.base import Context, Source
 from leddaemon.sources.polling import poll, read_text
-from leddaemon.sources.reading import Reading, Report, absent
+from leddaemon.sources.reading import Reading, Report, missing
 from leddaemon.text import quoted
 
 
@@ -20,7 +21,8 @@ class File(Source):
         return f"file {self.path}"
 
     async def follow(self, context: Context, report: Report) -> None:
-        await poll(self._read, self.every_s, report)
+        read_now = context.read_now[self] = asyncio.Event()
+        await poll(self._read, self.every_s, report, read_now)
 
     def _read(self) -> Reading:
         try:
@@ -29,5 +31,5 @@ class File(Source):
                 return Reading(content, quoted(content))
             self.path.stat()
         except (FileNotFoundError, NotADirectoryError):
-            return absent("does not exist")
+            return missing("does not exist", is_fault=self.reads_content)
         return Reading(True, "exists")

@@ -1,12 +1,17 @@
 """Following a set of sources that changes with the configuration."""
 
 import asyncio
+import logging
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.reading import NO_ANSWER_YET, Reading
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading, unreadable
 from leddaemon.sources.services import start
+
+log = logging.getLogger(__name__)
+
+TRY_AGAIN_AFTER_S = 10
 
 
 class Readings:
@@ -23,11 +28,17 @@ class Readings:
         return self._last.get(source, NO_ANSWER_YET)
 
     def follow(self, sources: Iterable[Source]) -> None:
-        """In addition to those that are followed already."""
+        """Starts to follow these too."""
         for source in sources:
             if source not in self._tasks:
-                following = source.follow(self._context, partial(self._note, source))
-                self._tasks[source] = start(following, source.label)
+                self._tasks[source] = start(self._keep_following(source), source.label)
+
+    def refresh(self, source: Source) -> bool:
+        """Asks for a fresh reading. False if none is to come, as the source reports each change by itself."""
+        read_now = self._context.read_now.get(source) if source in self._tasks else None
+        if read_now:
+            read_now.set()
+        return read_now is not None
 
     def keep_only(self, sources: Collection[Source]) -> None:
         for source in [source for source in self._tasks if source not in sources]:
@@ -35,11 +46,23 @@ class Readings:
             self._last.pop(source, None)
 
     async def answered(self, sources: Iterable[Source]) -> None:
-        """Returns when each has reported, if only that it is absent."""
+        """Returns when each has reported, if only that it has no value."""
         for source in sources:
             while source not in self._last:
                 self._news.clear()
                 await self._news.wait()
+
+    async def _keep_following(self, source: Source) -> None:
+        """A source that fails, as when descriptors run out, must not leave its last reading standing."""
+        while True:
+            try:
+                return await source.follow(self._context, partial(self._note, source))
+            except Exception as error:
+                failed = unreadable(f"cannot be followed: {getattr(error, 'strerror', None) or repr(error)}")
+                if not isinstance(error, OSError) and self[source] != failed:
+                    log.exception("fault in following %s", source.label)
+                self._note(source, failed)
+            await asyncio.sleep(TRY_AGAIN_AFTER_S)
 
     def _note(self, source: Source, reading: Reading) -> None:
         if source in self._tasks:  # a cancelled task may report once more

@@ -5,29 +5,37 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
 
 from leddaemon import clock
-from leddaemon.sources.reading import Reading, Report, absent
+from leddaemon.sources.reading import Reading, Report, unreadable
 
 HANGS_AFTER_S = 5
 MAX_READ_BYTES = 4096
 
 
-async def poll(read: Callable[[], Reading], every_s: float, report: Report) -> None:
+async def poll(
+    read: Callable[[], Reading], every_s: float, report: Report, read_now: asyncio.Event | None = None
+) -> None:
     """Reports every reading, changed or not, and never returns. `read` may block, or raise OSError."""
+    read_now = read_now or asyncio.Event()
     while True:
+        read_now.clear()
         reading = _in_a_thread(read)
         try:
             while not await _is_done_in_time(reading):
-                report(absent("reading it hangs"))
-            report(reading.result())
+                report(unreadable("reading it hangs"))
+            if not read_now.is_set():  # otherwise it began too early to be the fresh one
+                report(reading.result())
         except OSError as error:
-            report(absent(f"cannot be read: {error.strerror}"))
+            report(unreadable(f"cannot be read: {error.strerror}"))
         finally:
             reading.cancel()
         # On multiples of the interval, so that all sources with the same one share a wake-up.
-        await asyncio.sleep(every_s - clock.now() % every_s)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(every_s - clock.now() % every_s):
+                await read_now.wait()
 
 
 def read_text(path: Path) -> str:

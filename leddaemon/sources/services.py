@@ -13,7 +13,7 @@ from weakref import WeakValueDictionary
 
 from leddaemon.bus.connection import Connection, Message, RemoteError
 from leddaemon.bus.names import DBUS, DBUS_PATH
-from leddaemon.sources.reading import Reading, Report, absent
+from leddaemon.sources.reading import Reading, Report, missing, not_yet
 from leddaemon.sources.signals import Listener, Signal, Signals
 
 log = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ RESTART_LIMIT_S = 60
 
 
 def not_running(name: str) -> Reading:
-    return absent(f"{name} is not running")
+    return missing(f"{name} is not running")
 
 
 class Owner:
@@ -128,7 +128,7 @@ class Services:
 
 
 def _before_any_answer(name: str, unique_name: str) -> Reading:
-    return absent(f"{name} has not answered yet") if unique_name else not_running(name)
+    return not_yet(f"{name} has not answered yet") if unique_name else not_running(name)
 
 
 def start(following: Coroutine[Any, Any, None], what: str) -> asyncio.Task[None]:

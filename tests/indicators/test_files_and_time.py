@@ -17,7 +17,7 @@ from leddaemon.sources import polling, wall_clock
 from leddaemon.sources.base import Context
 from leddaemon.sources.files import File
 from leddaemon.sources.local_time import DAY_S, TimeSpan
-from leddaemon.sources.reading import Reading
+from leddaemon.sources.reading import Reading, missing, unreadable
 from tests.indicators.support import await_active, await_detail, indicator
 from tests.support.bus import until
 from tests.support.daemon import RGB
@@ -100,15 +100,17 @@ async def test_one_timer_serves_all_spans_and_a_new_zone_wakes_it(tmp_path, monk
     [
         (lambda path: path.write_bytes(b"\xef\xbb\xbf up\r\n"), Reading("up", '"up"')),
         (lambda path: path.write_bytes(b"\x1b\xff"), Reading("\x1b\ufffd", '"\\x1b\ufffd"')),
-        (lambda path: path.symlink_to("nowhere"), Reading(None, "does not exist")),
-        (lambda path: path.mkdir(), Reading(None, "cannot be read: Is a directory")),
+        (lambda path: path.symlink_to("nowhere"), missing("does not exist")),
+        (lambda path: path.mkdir(), unreadable("cannot be read: Is a directory")),
         (os.mkfifo, Reading("", '""')),
     ],
 )
 async def test_any_kind_of_file_gives_a_reading(make, reading, tmp_path):
     make(tmp_path / "file")
     readings = asyncio.Queue()
-    following = asyncio.create_task(File(tmp_path / "file", 5, True).follow(None, readings.put_nowait))
+    following = asyncio.create_task(
+        File(tmp_path / "file", 5, True).follow(Context(None), readings.put_nowait)
+    )
     assert await asyncio.wait_for(readings.get(), 20) == reading
     following.cancel()
 

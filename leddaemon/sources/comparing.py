@@ -1,0 +1,133 @@
+"""The tests that a condition can put to a value: is, is_not, above, below, contains and bits."""
+
+from dataclasses import dataclass
+from math import inf, isfinite
+from typing import Protocol
+
+from leddaemon.sources.reading import Scalar
+from leddaemon.text import quoted
+from leddaemon.values import written_number
+
+_BOOLEAN_WORDS = {"true": 1, "false": 0}
+
+
+class UnfitValueError(Exception):
+    """The test cannot be put to such a value, as when it needs a number and gets text."""
+
+
+class Test(Protocol):
+    def passes(self, value: object, passed_before: bool) -> bool:
+        """May raise UnfitValueError."""
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """`is`, or with `is_negated`, `is_not`."""
+
+    values: tuple[Scalar, ...]
+    is_negated: bool = False
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        if isinstance(value, list):
+            raise UnfitValueError("it is a list, which needs field or contains")
+        return any(_equals(value, wanted) for wanted in self.values) != self.is_negated
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """`above` and `below`. Once passed, it goes on passing until the value is back by `hysteresis`."""
+
+    above: float = -inf
+    below: float = inf
+    hysteresis: float = 0
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        margin = self.hysteresis if passed_before else 0
+        return self.above - margin < _needed_number(value) < self.below + margin
+
+
+@dataclass(frozen=True)
+class Contains:
+    """Text has one of these in it, or an array has one as a member."""
+
+    parts: tuple[Scalar, ...]
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        if isinstance(value, list):
+            return any(_equals(member, part) for member in value for part in self.parts)
+        if not isinstance(value, str):
+            raise UnfitValueError(f"{quoted(value)} is neither text nor a list")
+        return any((part if isinstance(part, str) else quoted(part)) in value for part in self.parts)
+
+
+@dataclass(frozen=True)
+class Bits:
+    """Any of these bits is set."""
+
+    mask: int
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        number = _needed_number(value)
+        if number != int(number):
+            raise UnfitValueError(f"{quoted(value)} is not a whole number")
+        return bool(int(number) & self.mask)
+
+
+@dataclass(frozen=True)
+class Field:
+    """Puts a test to one word of a text, or to one member of a struct or an array."""
+
+    number: int  # from 1
+    test: Test
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        members = value.split() if isinstance(value, str) else value
+        if not isinstance(members, list) or len(members) < self.number:
+            raise UnfitValueError(f"{quoted(value)} has no field {self.number}")
+        return self.test.passes(members[self.number - 1], passed_before)
+
+
+@dataclass(frozen=True)
+class Hexadecimal:
+    """Reads text as a hexadecimal number, and puts a test to that."""
+
+    test: Test
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        number = as_hexadecimal(value) if isinstance(value, str) else value
+        if number is None:
+            raise UnfitValueError(f"{quoted(value)} is not a hexadecimal number")
+        return self.test.passes(number, passed_before)
+
+
+def as_number(value: object) -> float | None:
+    """The number that a value is or spells, if any. True counts as 1 and false as 0."""
+    if isinstance(value, str):
+        return _BOOLEAN_WORDS.get(value.lower(), written_number(value))
+    if isinstance(value, int) or (isinstance(value, float) and isfinite(value)):
+        return value
+    return None
+
+
+def as_hexadecimal(text: str) -> float | None:
+    return written_number("0x" + text.lower().removeprefix("0x"))
+
+
+def _needed_number(value: object) -> float:
+    number = as_number(value)
+    if number is not None:
+        return number
+    if isinstance(value, list) or (isinstance(value, str) and len(value.split()) > 1):
+        raise UnfitValueError(f"{quoted(value)} is not one number, so it needs field")
+    if isinstance(value, str) and as_hexadecimal(value) is not None:
+        raise UnfitValueError(f"{quoted(value)} is not a number without base = 16")
+    raise UnfitValueError(f"{quoted(value)} is not a number")
+
+
+def _equals(value: object, wanted: Scalar) -> bool:
+    if isinstance(value, frozenset):
+        return wanted in value
+    if isinstance(value, str) and isinstance(wanted, str):
+        return value == wanted
+    number = as_number(value)
+    return number is not None and number == as_number(wanted)
