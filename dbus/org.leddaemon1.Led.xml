@@ -130,6 +130,25 @@
     <!-- Notification: The id of the notification that the LED shows, or 0. -->
     <property name="Notification" type="u" access="read"/>
 
+    <!-- Cap: The lowest cap on brightness that is in force on this LED, or 100. -->
+    <property name="Cap" type="d" access="read"/>
+
+    <!-- Ambient: The percentage to which its light sensor dims it, or 100. -->
+    <property name="Ambient" type="d" access="read"/>
+
+    <!-- Muted: Whether notifications are muted on this LED, by the Manager's Muted or by an indicator. -->
+    <property name="Muted" type="b" access="read"/>
+
+    <!--
+      Causes:
+
+      Everything that dims or darkens the LED, each with kind (s), source (s) and percent (d). The kinds are
+      "ambient", "cap", "own-cap", "mute" and "as-found". The source is a sensor, an indicator, or empty.
+    -->
+    <property name="Causes" type="aa{sv}" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;QVariantMap&gt;"/>
+    </property>
+
     <!-- Available: Whether the last write to the hardware succeeded. -->
     <property name="Available" type="b" access="read"/>
 

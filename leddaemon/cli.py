@@ -9,12 +9,14 @@ import sys
 from pathlib import Path
 
 from leddaemon import __version__, daemon
+from leddaemon.clean_up import clean_up
 from leddaemon.clock import BoottimeLoop
 from leddaemon.config.load import load_config
 from leddaemon.config.model import Config
 from leddaemon.errors import ConfigError, StartError
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.system.logs import LEVELS, set_up_logging
+from leddaemon.system.setup import Options
 from leddaemon.text import printable
 
 log = logging.getLogger(__name__)
@@ -44,7 +46,7 @@ def main() -> int:
     args = _parser().parse_args()
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
     set_up_logging(args.log_level)
-    options = daemon.Options(
+    options = Options(
         config=args.config or (SIMULATED_BOARD if args.simulate else None),
         bus=args.bus,
         state_dir=args.state_dir or _folder_from("STATE_DIRECTORY"),
@@ -57,7 +59,7 @@ def main() -> int:
             sys.stdout.buffer.write(report.encode(sys.stdout.encoding, "backslashreplace"))
             return 0
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
-            return 0 if runner.run((daemon.clean_up if args.clean_up else daemon.serve)(options)) else 1
+            return 0 if runner.run((clean_up if args.clean_up else daemon.serve)(options)) else 1
     except ConfigError as error:
         for problem in error.problems:
             log.error("%s", problem)

@@ -3,24 +3,15 @@
 import asyncio
 import logging
 import signal
-from collections.abc import Callable
-from contextlib import suppress
-from math import inf
-from pathlib import Path
-from typing import NamedTuple
 
-from leddaemon import __version__, clock
+from leddaemon import __version__
 from leddaemon.api.manager import publish
 from leddaemon.bus.connection import connect
 from leddaemon.bus.server import Server
-from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.load import load_config
-from leddaemon.config.model import Config, Startup
-from leddaemon.errors import ConfigError, StartError
-from leddaemon.light.scene import ParkReason
-from leddaemon.ports.base import Ports
-from leddaemon.ports.linux import LinuxPorts
-from leddaemon.service.lights import Lights, Remembered
+from leddaemon.config.model import Config
+from leddaemon.errors import ConfigError
+from leddaemon.light.parking import ParkReason
 from leddaemon.service.notifier import Notifier
 from leddaemon.service.surroundings import Surroundings
 from leddaemon.sources.base import Context
@@ -29,7 +20,7 @@ from leddaemon.sources.reading import Reading
 from leddaemon.sources.services import Services, start
 from leddaemon.system import runtime
 from leddaemon.system.marker import RunMarker
-from leddaemon.system.state import STATE_FILE, STATE_FORMAT, STATE_PACE
+from leddaemon.system.setup import Options, make_lights, state_store
 from leddaemon.system.status import keep_status
 from leddaemon.system.store import Store
 from leddaemon.system.supervisor import Supervisor
@@ -40,14 +31,6 @@ log = logging.getLogger(__name__)
 _FIRST_WRITES_S = 0.5
 
 
-class Options(NamedTuple):
-    config: Path | None
-    bus: str
-    state_dir: Path | None
-    runtime_dir: Path | None
-    simulate: bool
-
-
 async def serve(options: Options) -> bool:
     """Runs until a signal (True) or the loss of the bus (False)."""
     config = load_config(options.config)
@@ -56,72 +39,19 @@ async def serve(options: Options) -> bool:
     return await _Daemon(options, server).run(config)
 
 
-async def clean_up(options: Options) -> bool:
-    """Do what a crashed daemon would have done at its stop. After a clean stop there is nothing to do."""
-    marker = RunMarker(options.runtime_dir)
-    if marker.was_left_behind:
-        log.info("the daemon did not stop cleanly; applying on_stop")
-        config = marker.noted_config() or load_config(options.config)
-        lights = _lights(options, marker, _state_store(options).load())
-        as_found = marker.noted_as_found()
-        restoring = {
-            name: led._replace(startup=Startup(), keep_at_start=name in as_found)
-            for name, led in config.leds.items()
-        }
-        lights.park(ParkReason.STOP)  # before the LEDs are set up, so that the old light never returns
-        await _configure_for_clean_up(options, lights, config._replace(leds=restoring))
-        if not await lights.stop():
-            return False
-    marker.remove()
-    return True
-
-
-async def _configure_for_clean_up(options: Options, lights: Lights, config: Config) -> None:
-    """An LED that stays lit must stay as dim as its indicators and its light sensor had it."""
-    bus = None
-    if any(led.keep_on_stop and (led.ambient or config.indicators) for led in config.leds.values()):
-        with suppress(StartError):
-            bus = await connect(options.bus)
-    if bus is None:
-        await lights.configure(config)
-        return
-    surroundings = Surroundings(lights, Notifier(lights), Context(Services(bus)))
-    await surroundings.prepare(config)
-    with lights.held():
-        await lights.configure(config)
-        surroundings.apply(config)
-        surroundings.close()
-
-
-def _state_store(options: Options) -> Store[Remembered]:
-    return Store(options.state_dir and options.state_dir / STATE_FILE, STATE_FORMAT, STATE_PACE)
-
-
-def _lights(options: Options, marker: RunMarker, remembered: Remembered | None) -> Lights:
-    ports_for: Callable[[ChipSettings], Ports]
-    if options.simulate:
-        from leddaemon.simulator.board import Board
-
-        ports_for, unattended_at = Board(asyncio.get_running_loop().time).wire_up, -inf
-    else:
-        linux = LinuxPorts(options.runtime_dir)
-        ports_for, unattended_at = lambda _chip: linux, clock.now() if marker.was_left_behind else -inf
-    return Lights(ports_for, remembered or Remembered({}), unattended_at)
-
-
 class _Daemon:
     def __init__(self, options: Options, server: Server) -> None:
         self._options = options
         self._server = server
         self._supervisor = Supervisor()
         self._marker = RunMarker(options.runtime_dir)
-        self._state = _state_store(options)
+        self._state = state_store(options)
         self._pending = Store(
             options.runtime_dir and options.runtime_dir / runtime.NOTIFICATIONS_FILE,
             runtime.NOTIFICATIONS_FORMAT,
             runtime.NOTIFICATIONS_PACE,
         )
-        self._lights = _lights(options, self._marker, self._state.load())
+        self._lights = make_lights(options, self._marker, self._state.load())
         self._notifier = Notifier(self._lights)
         self._sources = Context(Services(server.bus))
         self._surroundings = Surroundings(self._lights, self._notifier, self._sources)
@@ -130,10 +60,7 @@ class _Daemon:
         self._reconfiguring = asyncio.Lock()
         publish(server, self._lights, self._notifier, self._surroundings, self._start_reload)
         keep_status(self._lights, self._supervisor)
-        self._lights.reconfigured.listen(self._note_as_found)
-        self._lights.led_changed.listen(
-            lambda led: self._note_as_found() if led.settings.keep_at_start else None
-        )
+        self._marker.follow(self._lights)
 
     async def run(self, config: Config) -> bool:
         loop, bus = asyncio.get_running_loop(), self._server.bus
@@ -193,9 +120,6 @@ class _Daemon:
     def _hear_suspend(self, reading: Reading) -> None:
         if reading is RESUMED:
             self._lights.wake()
-
-    def _note_as_found(self) -> None:
-        self._marker.note_as_found({name for name, led in self._lights.leds.items() if led.shows_as_found})
 
     def _pending_now(self) -> runtime.Pending:
         stack = self._notifier.stack

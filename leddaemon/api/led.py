@@ -1,13 +1,15 @@
-"""org.leddaemon1.Led"""
+"""The interface org.leddaemon1.Led, which turns calls into requests to one LED."""
 
 from typing import Any
 
 from leddaemon import values
 from leddaemon.api.dictionaries import read_dictionary
+from leddaemon.bus.connection import Variant
 from leddaemon.bus.interface import Interface, Later, Method, Property
 from leddaemon.bus.names import LED
 from leddaemon.light.color import Color, parse_color
 from leddaemon.light.cue import FadeMode
+from leddaemon.light.limits import Cause
 from leddaemon.service.led import Led
 
 _CHANGES: dict[str, values.Check[Any]] = {
@@ -18,6 +20,15 @@ _CHANGES: dict[str, values.Check[Any]] = {
     "fade": lambda value: FadeMode(values.one_of(*FadeMode)(value)),
     "wait": values.boolean,
 }
+
+
+def _describe(cause: Cause) -> dict[str, Variant]:
+    kind, source, percent = cause
+    return {
+        "kind": Variant("s", kind.value),
+        "source": Variant("s", source),
+        "percent": Variant("d", percent),
+    }
 
 
 def led_interface(led: Led) -> Interface:
@@ -62,6 +73,10 @@ def led_interface(led: Led) -> Interface:
         "Capabilities": Property("as", lambda: list(led.capabilities())),
         "Fading": Property("b", lambda: led.is_fading),
         "Notification": Property("u", lambda: led.notification.id if led.notification else 0),
+        "Cap": Property("d", lambda: led.cap),
+        "Ambient": Property("d", lambda: led.ambient_percent),
+        "Muted": Property("b", lambda: led.is_muted),
+        "Causes": Property("aa{sv}", lambda: [_describe(cause) for cause in led.causes()]),
         "Available": Property("b", lambda: not led.error),
         "Error": Property("s", lambda: led.error),
         "Currents": Property("ad", led.currents_ma, announces=False),

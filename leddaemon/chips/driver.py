@@ -1,7 +1,7 @@
 """What every chip family provides: its settings, and a driver that plans without doing I/O."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import Any, NamedTuple, Self
 
@@ -70,12 +70,27 @@ class Driver(ABC):
         return -inf
 
     def can_keep(self) -> bool:
-        """Whether the light that the daemon found is still there, or can be put back."""
         return False
+
+    def can_show_as_found(self) -> bool:
+        """Whether the light that the daemon found is still there, or can be put back."""
+        return self.can_keep()
 
     def found(self, lamp: int) -> Light | None:
         """The light that the lamp had before the daemon wrote to it, if that could be read."""
         return None
+
+    def recall_found(self, lamp: int, light: Light) -> None:
+        """Take this as the light that was found. The last daemon found it, covered it and crashed."""
+        return
+
+    def changed_by_others(self, lamp: int) -> Light | None:
+        """The light that another program has set since the last call, if any. It now counts as found."""
+        return None
+
+    def watch(self, on_change: Callable[[], None]) -> None:
+        """Call this on the loop whenever another program may have set a lamp."""
+        return
 
     def adopt(self, settings: Any) -> None:
         """Take the settings of a reload without a flicker. Only for those that pass `can_become`."""
@@ -100,9 +115,14 @@ class ChipSettings(ABC):
         return False
 
     @property
+    def is_screen(self) -> bool:
+        """Whether somebody needs this light to see. A screen's defaults never leave it dark."""
+        return False
+
+    @property
     def starts_on(self) -> bool:
         """Whether a lamp with no stored state is on, as one is that rests on a kernel trigger."""
-        return False
+        return self.is_screen
 
     def can_become(self, other: "ChipSettings") -> bool:
         """Whether a running driver can adopt other settings for the same place."""

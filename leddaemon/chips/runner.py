@@ -8,6 +8,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from enum import Enum, auto
 from math import inf
 
 from leddaemon import clock
@@ -22,18 +23,24 @@ HUNG_AFTER_S = 2.0
 FIRST_RETRY_S = 0.1
 LONGEST_RETRY_S = 5.0
 
-# The error is a result and is not raised, because most outcomes are never awaited.
-Outcome = asyncio.Future[HardwareError | None]
+
+class Written(Enum):
+    WRITTEN = auto()
+
+
+WRITTEN = Written.WRITTEN
+Outcome = Written | HardwareError  # the error is not raised, because most outcomes are never awaited
+Pending = asyncio.Future[Outcome]
 
 
 class _Waiters:
-    """Requests made between two plans share one future, so a flood adds nothing here."""
+    """Those who wait for an outcome. All between two plans share one future, so a flood adds nothing."""
 
     def __init__(self) -> None:
-        self._newest: Outcome | None = None
-        self._planned_for: list[Outcome] = []
+        self._newest: Pending | None = None
+        self._planned_for: list[Pending] = []
 
-    def join(self) -> Outcome:
+    def join(self) -> Pending:
         if self._newest is None or self._newest.done():
             self._newest = asyncio.get_running_loop().create_future()
         return self._newest
@@ -46,16 +53,17 @@ class _Waiters:
     def answer(self, error: str) -> None:
         for outcome in self._planned_for:
             if not outcome.done():
-                outcome.set_result(HardwareError(error) if error else None)
+                outcome.set_result(HardwareError(error) if error else WRITTEN)
         self._planned_for.clear()
 
 
 class ChipRunner:
     def __init__(self, driver: Driver, lamps: int, worker: Worker, on_change: Callable[[], None]) -> None:
-        """It writes nothing before `start`. `on_change` is called when `error` has changed, or the driver
-        has learnt something about its device."""
+        """Set up for a driver; nothing is written before `start`. `on_change` is called when `error` has
+        changed, or the driver has learnt something about its device."""
         self.driver = driver
         self.error = ""
+        self.has_shown = False  # a driver that can read its lamps has done so by then
         self._shows = [steady(Cue())] * lamps
         self._worker = worker
         self._on_change = on_change
@@ -67,6 +75,7 @@ class ChipRunner:
         self._has_answered = False
         self._is_stuck = False  # in a job that hangs, or closed
         self._task: asyncio.Task[None] | None = None
+        driver.watch(on_change)
 
     def start(self) -> None:
         self._task = self._task or self._loop.create_task(self._run())
@@ -80,15 +89,15 @@ class ChipRunner:
         self.driver.adopt(settings)
         self._shows = [steady(Cue())] * lamps
 
-    def resync(self) -> Outcome:
+    def resync(self) -> Pending:
         self.driver.resync()
         return self.shown()
 
-    def shown(self) -> Outcome:
+    def shown(self) -> Pending:
         """Done when the first frames of the present shows, or of newer ones, are written."""
         return self._wait_in(self._shown)
 
-    def exact(self) -> Outcome:
+    def exact(self) -> Pending:
         """Done when the chip no longer lags behind the shows, as it does behind a ramp."""
         return self._wait_in(self._exact)
 
@@ -96,7 +105,7 @@ class ChipRunner:
         """Finish the present shows. A chip that has ever answered may be lit, so failures are retried."""
         with suppress(TimeoutError):
             async with asyncio.timeout(limit_s):
-                while await asyncio.shield(self.exact()) and self._has_answered:
+                while await asyncio.shield(self.exact()) is not WRITTEN and self._has_answered:
                     await asyncio.sleep(FIRST_RETRY_S)
 
     async def close(self, limit_s: float) -> bool:
@@ -114,7 +123,7 @@ class ChipRunner:
             log.warning("%s", released.result())
         return released.done()
 
-    def _wait_in(self, waiters: _Waiters) -> Outcome:
+    def _wait_in(self, waiters: _Waiters) -> Pending:
         self._wake.set()
         outcome = waiters.join()
         if self._is_stuck:
@@ -158,9 +167,11 @@ class ChipRunner:
 
     def _succeed(self, plan: Plan) -> None:
         if plan.shown:
-            self._retry_s = FIRST_RETRY_S
+            self._retry_s, self.has_shown = FIRST_RETRY_S, True
             self._report("")
             self._shown.answer("")
+        else:  # the job may have looked at the device, which can change what it should show
+            self._report(self.error)
         if plan.exact:
             self._exact.answer("")
 
@@ -195,4 +206,5 @@ class ChipRunner:
 
     def _what_is_known(self) -> object:
         found = [self.driver.found(lamp) for lamp in range(len(self._shows))]
-        return self.driver.capabilities(), self.driver.can_keep(), found
+        driver = self.driver
+        return driver.capabilities(), driver.can_show_as_found(), found, self.has_shown

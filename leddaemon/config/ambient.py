@@ -1,16 +1,23 @@
 """An LED's `ambient` key."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from leddaemon import values
-from leddaemon.config.model import Ambient, Levels
 from leddaemon.errors import InvalidInputError
 from leddaemon.tables import fields
 from leddaemon.text import quoted
 
 DEFAULT_LEVELS = ((1.0, 6.0), (350.0, 20.0), (2000.0, 100.0))
 DEFAULT_EVERY_S = 1.0
+
+LuxLevels = tuple[tuple[float, float], ...]  # lux and percent, by rising lux
+
+
+class Ambient(NamedTuple):
+    sensor: str
+    levels: LuxLevels
+    every_s: float
 
 
 def parse_ambient(value: object) -> Ambient:
@@ -35,7 +42,7 @@ def _sensor(value: object) -> str:
     return fields.name(value)
 
 
-def _levels(value: object) -> Levels:
+def _levels(value: object) -> LuxLevels:
     if not isinstance(value, list) or len(value) < 2:
         raise InvalidInputError("expected two or more levels, as in [[1, 6], [2000, 100]]")
     levels = sorted(values.named(f"level {number}", _level, level) for number, level in enumerate(value, 1))

@@ -21,6 +21,7 @@ class Layer(Enum):
 
     RESTING = auto()  # while it is lit, a configured kernel trigger stands in for it
     NOTIFICATION = auto()
+    FIXED = auto()  # a light that no kernel trigger stands in for, even after the stop
     # The resting state under startup = "keep", until it is first changed: the light is to stay, or be put
     # back, as the daemon found it. A driver that has written and cannot put it back shows the cue's light.
     AS_FOUND = auto()

@@ -2,43 +2,47 @@
 
 The first of these that applies decides:
 
-1. The LED is parked: it is dark, or holds its resting light still.
+1. The LED is parked: it is dark, or holds one light still.
 2. A notification has its turn: its pattern plays.
-3. The resting state shows, with its fade.
+3. The LED is as the daemon found it: that light stays.
+4. The resting state shows, with its fade.
 
-Whichever it is, its brightness is multiplied by the ambient scale, and the cap applies last.
+The brightness is multiplied by the ambient scale, and the cap applies last.
+
+A worked case. An LED with a linear curve rests at 80 under a cap of 60. The room is dark, so the scale is 0.5
+and the LED shows 40. At second 10 the room gets bright, and the scale has two seconds to reach 1. That is a
+new scene. The brightness would rise from 40 to 80, but it meets the cap halfway. A cue is one straight line,
+so `show_of` makes two:
+
+    asked for before 11 s    Cue(origin 0.4 at 10 s, light 0.6 at 11 s, next_at 11 s)
+    asked for from 11 s      Cue(origin 0.6 at 11 s, light 0.6 at 12 s, next_at never)
+
+The chip's task asks for the first cue, has the driver fade along it, and asks again at `next_at`. If a blink
+arrives at 10.5 s, the next scene has a turn, and its show gives a cue for each step of the blink. Nothing is
+undone afterwards: the scene without the turn gives the same line as before, from wherever the clock is.
 """
 
-from enum import Enum, auto
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from leddaemon.light.color import WHITE, Color, Light
+from leddaemon.light.color import DARK, WHITE, Color, Light
 from leddaemon.light.cue import Cue, FadeMode, Layer, Show, steady
 from leddaemon.light.fade import Fade, Scale, Shade
 from leddaemon.light.fitting import fitted
 from leddaemon.light.glide import Glide
 from leddaemon.light.lamp import Lamp, scaled
+from leddaemon.light.notification import Notification
+from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
 from leddaemon.light.playing import play
 from leddaemon.light.resting import Resting
+from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.light.stepping import stepped
 from leddaemon.light.turns import Turn
 
 _PRECISION_S = 0.001
 _PIECES_OF_A_CURVE = 8
-
-
-class ParkReason(Enum):
-    SLEEP = auto()
-    STOP = auto()
-    REMOVAL = auto()  # a reload takes its chip away, or sets it up anew
-
-
-class Parked(NamedTuple):
-    reason: ParkReason
-    since: float
-    stays_lit: bool
+_LOWEST_URGENT_SCALE = 0.06  # what the default levels give in the dark
 
 
 class Scene(NamedTuple):
@@ -50,6 +54,8 @@ class Scene(NamedTuple):
     cap: float = 100.0
     parked: Parked | None = None
     is_as_found: bool = False  # startup = "keep", and the resting state has not been changed since
+    found: Light | None = None  # None while it has not been read
+    found_cap: float = 100.0  # the lowest of the caps that hold for that light too
 
     @property
     def color(self) -> Color:
@@ -60,6 +66,17 @@ class Scene(NamedTuple):
         if now < self.fade.end:
             return self.fade.at(now, self.lamp)
         return Shade(self.color.light(), self.resting.shown_brightness)
+
+    def resting_light(self, now: float) -> Light:
+        color, brightness = self.resting_shade(now)
+        return scaled(color, self.share(brightness, now))
+
+    def for_turn(self) -> "Scene":
+        """With the scale that applies to its notification. No room makes an urgent one dark."""
+        if not self.turn or self.turn.notification.priority < MUTED_BELOW:
+            return self
+        origin, target = (max(end, _LOWEST_URGENT_SCALE) for end in self.ambient[:2])
+        return self._replace(ambient=self.ambient._replace(origin=origin, target=target))
 
     def changed(self, resting: Resting, now: float, fade_s: float, mode: FadeMode | None) -> "Scene":
         """With a new resting state. Its fade runs between the lights that the cap lets through, and so takes
@@ -82,19 +99,6 @@ class Scene(NamedTuple):
         """The share of full light that is left of a brightness after the scale and the cap."""
         return self.lamp.share(min(brightness * self.ambient.at(now), self.cap))
 
-    def as_found(self, found: Light) -> "Scene":
-        """With the resting state that describes the light which the daemon found at its start."""
-        given = self.lamp.rounded(_resting_light(self, inf))
-        undimmed = self.lamp.rounded(self.color.light(self.lamp.share(self.resting.shown_brightness)))
-        if found == given != undimmed:  # the last daemon left it, dimmed by a cap or scale that will pass
-            return self._replace(is_as_found=False)
-        share = max(found)
-        if not share:
-            return self._replace(resting=self.resting.changed(on=False))
-        color = None if self.lamp.has_one_color else Color.of_light(scaled(found, 1 / share))
-        brightness = max(round(self.lamp.brightness(share), 1), 0.1)
-        return self._replace(resting=self.resting.changed(color, brightness))
-
     def stepped(self, start: float, delta: float, min_brightness: float) -> float:
         """The brightness that a step from `start` leads to. Down, it first skips what the cap hides."""
         scale = self.ambient.target or 1.0
@@ -113,32 +117,61 @@ class Scene(NamedTuple):
 
 def show_of(scene: Scene, now: float) -> Show:
     """The cues from `now` on."""
-    if scene.turn and not scene.parked:
-        return _notification_show(scene, scene.turn)
-    if scene.is_as_found:
-        return steady(Cue(_resting_light(scene, inf), layer=Layer.AS_FOUND))
     if scene.parked:
-        return steady(_parked_cue(scene, scene.parked))
+        return steady(parked_cue(scene, scene.parked))
+    if scene.turn:
+        return _notification_show(scene.for_turn(), scene.turn)
+    if scene.is_as_found:
+        return steady(_as_found_cue(scene, scene.found_cap))
     return _resting_show(scene, now)
 
 
-def _resting_light(scene: Scene, now: float) -> Light:
-    color, brightness = scene.resting_shade(now)
-    return scaled(color, scene.share(brightness, now))
-
-
-def _parked_cue(scene: Scene, parked: Parked) -> Cue:
-    if not parked.stays_lit:
+def parked_cue(scene: Scene, parked: Parked) -> Cue:
+    """The one light that a parked LED holds."""
+    light, is_asleep = parked.light, parked.reason is ParkReason.SLEEP
+    if isinstance(light, Cue):
+        return light
+    if isinstance(light, Preset):
+        return Cue(
+            scene._replace(resting=scene.resting.changed(*light)).resting_light(inf), layer=Layer.FIXED
+        )
+    if light is Policy.LAST_LIT and (not scene.is_as_found or scene.found == DARK):
+        lit = scene.color.light(scene.lamp.share(scene.resting.last_lit))
+        return Cue(lit, layer=Layer.RESTING if scene.resting.on else Layer.FIXED)
+    if light is Policy.KEEP and is_asleep and scene.turn and _is_steady_indicator(scene.turn.notification):
+        share = scene.for_turn().share(scene.turn.notification.brightness, inf)
+        steps = fitted(scene.turn.notification.steps, scene.lamp, share)
+        return Cue(steps[0].color.light(share), layer=Layer.NOTIFICATION)
+    if scene.is_as_found:
+        # A cap ends with the daemon. The next one would take a capped light for the one that the board wants.
+        return _as_found_cue(scene, scene.found_cap if is_asleep else 100.0)
+    if light is Policy.OFF:
         return Cue()
     # After a sleep the fade goes on. After a stop it does not, and the next daemon starts from its end.
-    return Cue(_resting_light(scene, parked.since if parked.reason is ParkReason.SLEEP else inf))
+    return Cue(scene.resting_light(parked.since if is_asleep else inf))
+
+
+def _is_steady_indicator(one: Notification) -> bool:
+    return bool(one.indicator) and one.end == inf and len({step.color for step in one.steps}) == 1
+
+
+def _as_found_cue(scene: Scene, cap: float) -> Cue:
+    if cap < 100:
+        if scene.found is None:  # it may be over the cap
+            return Cue(scene.resting_light(inf), layer=Layer.FIXED)
+        most = scene.lamp.share(cap)
+        if max(scene.found) > most:
+            capped = scaled(scene.found, most / max(scene.found))
+            if scene.lamp.rounded(capped) != scene.found:
+                return Cue(capped, layer=Layer.FIXED)
+    return Cue(scene.resting_light(inf), layer=Layer.AS_FOUND)
 
 
 def _resting_show(scene: Scene, now: float) -> Show:
-    """A cue is a straight line, so a new one begins at each moment where the course bends."""
+    """The resting light over time. A cue is a straight line, so a new one begins at each bend."""
     fade, ambient = scene.fade, scene.ambient
     if now >= max(fade.end, ambient.end):
-        return steady(Cue(_resting_light(scene, now)))
+        return steady(Cue(scene.resting_light(now)))
     first_end, last_end = sorted([fade.end, ambient.end])
     # While both move, their product is a curve.
     curve = (now + (first_end - now) * n / _PIECES_OF_A_CURVE for n in range(_PIECES_OF_A_CURVE))
@@ -146,11 +179,11 @@ def _resting_show(scene: Scene, now: float) -> Show:
     bends = sorted({*bends, *(_meets_cap_at(scene, start, end) for start, end in pairwise(bends))})
     cues = [
         Cue(
-            _resting_light(scene, end),
+            scene.resting_light(end),
             fade_end=end,
             next_at=end if end < bends[-1] else inf,
             mode=fade.mode if end <= fade.end else None,
-            origin=_resting_light(scene, start),
+            origin=scene.resting_light(start),
             fade_start=start,
         )
         for start, end in pairwise(bends)

@@ -1,21 +1,24 @@
 """One LED at run time. Each request makes a new scene, whose show is handed to the LED's chip."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from leddaemon import clock
 from leddaemon.chips.driver import COLOR
-from leddaemon.chips.runner import ChipRunner, Outcome
-from leddaemon.config.model import LedSettings
+from leddaemon.chips.runner import ChipRunner, Pending
+from leddaemon.config.led import LedSettings
 from leddaemon.errors import InvalidInputError, NotSupportedError
 from leddaemon.light.color import Color, Light
-from leddaemon.light.cue import FadeMode
+from leddaemon.light.cue import Cue, FadeMode, Layer, steady
 from leddaemon.light.fade import Scale
+from leddaemon.light.handover import Handover, handover_of, is_own_light, resting_at
 from leddaemon.light.lamp import Lamp
+from leddaemon.light.limits import Cause, CauseKind, Limit
 from leddaemon.light.notification import Notification
+from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
 from leddaemon.light.resting import Resting
-from leddaemon.light.scene import Parked, ParkReason, Scene, show_of
+from leddaemon.light.scene import Scene, show_of
 from leddaemon.light.turns import Turn
 from leddaemon.service.fade_watch import FadeWatch
 from leddaemon.text import quoted
@@ -30,7 +33,8 @@ class Led:
         self,
         settings: LedSettings,
         chip: ChipRunner,
-        resting: Resting,
+        stored: Resting,
+        inherited: Handover | None,
         on_change: Callable[["Led"], None],
         on_resting_change: Callable[["Led"], None],
     ) -> None:
@@ -39,7 +43,15 @@ class Led:
         self.chip = chip
         self._on_change = on_change
         self._on_resting_change = on_resting_change
-        self._scene = Scene(self._lamp(), resting, is_as_found=settings.keep_at_start)
+        self._stored = stored
+        self._inherited = inherited  # until it is known whether the light is still the last daemon's
+        resting = stored.changed(*settings.startup) if isinstance(settings.startup, Preset) else stored
+        self._scene = Scene(self._lamp(), resting, is_as_found=settings.starts_as_found)
+        if settings.starts_as_found and inherited and inherited.layer is Layer.AS_FOUND and inherited.light:
+            chip.driver.recall_found(settings.lamp, inherited.light)
+            self._scene = self._scene._replace(found=inherited.light)
+        self._show = steady(Cue())
+        self._limits: Mapping[str, Limit] = {}
         self._fade_watch: FadeWatch | None = None
         self._is_stepping = False  # the last request was a step
         self._is_removed = False
@@ -68,8 +80,46 @@ class Led:
         return self._fade_watch is not None and not self._fade_watch.is_over
 
     @property
-    def shows_as_found(self) -> bool:
-        return self._scene.is_as_found and not self.turn
+    def remembered(self) -> Resting:
+        """The resting state to store. A light that the daemon only found must not replace the stored one."""
+        return self._stored if self._scene.is_as_found else self.resting
+
+    @property
+    def cap(self) -> float:
+        return self._scene.cap
+
+    @property
+    def ambient_percent(self) -> float:
+        return round(self._scene.ambient.target * 100, 6)
+
+    @property
+    def is_muted(self) -> bool:
+        return any(limit.mute for limit in self._limits.values())
+
+    def causes(self) -> list[Cause]:
+        """Everything that dims or darkens it."""
+        scene, settings, causes = self._scene, self.settings, []
+        if settings.ambient and (scale := scene.for_turn().ambient.target) < 1:
+            causes.append(Cause(CauseKind.AMBIENT, settings.ambient.sensor, round(scale * 100, 6)))
+        if settings.max_brightness < 100:
+            causes.append(Cause(CauseKind.OWN_CAP, "", settings.max_brightness))
+        for source, limit in self._limits.items():
+            if limit.max_brightness < 100:
+                causes.append(Cause(CauseKind.CAP, source, limit.max_brightness))
+            if limit.mute:
+                causes.append(Cause(CauseKind.MUTE, source, 0.0))
+        if scene.is_as_found and not scene.turn:
+            causes.append(Cause(CauseKind.AS_FOUND, "", scene.found_cap))
+        return causes
+
+    @property
+    def needs_handover(self) -> bool:
+        """Whether a stop may leave it anything but dark."""
+        return self.settings.starts_as_found or self.settings.on_stop is not Policy.OFF
+
+    def handover(self) -> Handover:
+        is_covered = self._scene.is_as_found and self._show(clock.now()).layer is not Layer.AS_FOUND
+        return handover_of(self._scene, self.settings.on_stop, is_covered, bool(self.settings.ambient))
 
     @property
     def has_one_color(self) -> bool:
@@ -98,7 +148,7 @@ class Led:
     def free_at(self) -> float:
         return self.chip.driver.free_at()
 
-    def shown(self) -> Outcome:
+    def shown(self) -> Pending:
         return self.chip.shown()
 
     # What callers ask of it.
@@ -111,10 +161,11 @@ class Led:
         fade_ms: int = 0,
         mode: FadeMode | None = None,
         wait: bool = False,
-    ) -> Outcome:
+    ) -> Pending:
         self._refuse_if_removed()
         if color and self.has_one_color:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
+        self._follow_others()
         resting = self.resting.changed(color, brightness, on)
         self.chip.driver.note_request()
         self._stage(self._scene.changed(resting, clock.now(), fade_ms / 1000, mode))
@@ -130,11 +181,13 @@ class Led:
         )
         return self._fade_watch.outcome if wait else shown
 
-    def toggle(self, fade_ms: int) -> Outcome:
+    def toggle(self, fade_ms: int) -> Pending:
+        self._follow_others()
         return self.change(on=not self.resting.on, fade_ms=fade_ms)
 
-    def step(self, delta: float, fade_ms: int) -> Outcome:
+    def step(self, delta: float, fade_ms: int) -> Pending:
         self._refuse_if_removed()
+        self._follow_others()
         if not delta:
             return self.shown()
         brightness = self._scene.stepped(self._start_of_step(fade_ms), delta, self.settings.min_brightness)
@@ -142,7 +195,7 @@ class Led:
         self._is_stepping = True
         return shown
 
-    def resync(self) -> Outcome:
+    def resync(self) -> Pending:
         self._refuse_if_removed()
         return self.chip.resync()
 
@@ -150,32 +203,46 @@ class Led:
 
     def set_turn(self, turn: Turn | None) -> None:
         if turn != self.turn:
+            self._follow_others()
             self.chip.driver.note_request()
             self._stage(self._scene._replace(turn=turn))
 
-    def set_cap(self, max_brightness: float) -> None:
-        if max_brightness != self._scene.cap:
-            self._stage(self._scene.dimmed(max_brightness, self._scene.ambient, clock.now()))
+    def set_limits(self, limits: Mapping[str, Limit]) -> None:
+        """Take the mutes and caps that apply to it, by their source."""
+        own = self.settings.max_brightness
+        cap = min([own, *(limit.max_brightness for limit in limits.values())])
+        found_cap = min([own, *(limit.max_brightness for limit in limits.values() if limit.leds)])
+        self._limits, before = limits, self._limits
+        if (cap, found_cap) != (self._scene.cap, self._scene.found_cap):
+            self._follow_others()
+            self._stage(
+                self._scene.dimmed(cap, self._scene.ambient, clock.now())._replace(found_cap=found_cap)
+            )
+        elif limits != before:
+            self._on_change(self)
 
     def set_ambient(self, percent: float, fade_s: float) -> None:
         """Scale the brightness of all that the LED shows."""
-        now, old = clock.now(), self._scene.ambient
-        if percent / 100 != old.target and not self._is_removed:
-            ambient = Scale(old.at(now), percent / 100, now, now + fade_s)
+        if percent / 100 != self._scene.ambient.target and not self._is_removed:
+            self._follow_others()
+            now = clock.now()
+            ambient = Scale(self._scene.ambient.at(now), percent / 100, now, now + fade_s)
             self._stage(self._scene.dimmed(self._scene.cap, ambient, now))
 
     def park(self, reason: ParkReason) -> None:
-        stays_lit = {
-            ParkReason.SLEEP: self.settings.keep_on_sleep,
-            ParkReason.STOP: self.settings.keep_on_stop,
-            ParkReason.REMOVAL: False,
+        light = {
+            ParkReason.SLEEP: self.settings.on_sleep,
+            ParkReason.STOP: self.settings.on_stop,
+            ParkReason.REMOVAL: self.settings.on_removal,
         }[reason]
-        self._stage(self._scene._replace(parked=Parked(reason, clock.now(), stays_lit)))
+        self._follow_others()
+        self._stage(self._scene._replace(parked=Parked(reason, clock.now(), light)))
         if reason is ParkReason.STOP:
             self._abandon_fade(self.shown())
 
     def unpark(self) -> None:
         if self._scene.parked:
+            self._follow_others()
             self._stage(self._scene._replace(parked=None))
 
     def attach(self, settings: LedSettings, chip: ChipRunner) -> None:
@@ -185,7 +252,7 @@ class Led:
         self._follow_device()
 
     def remove(self) -> None:
-        """Its place on the chip may go to another LED, so from now on it must not touch the chip."""
+        """Leave the chip alone from now on, as its place there may go to another LED."""
         self._abandon_fade(self.shown())
         self._is_removed = True
 
@@ -194,40 +261,61 @@ class Led:
         if self.error:  # a new show would wake the chip, and cut short its wait before the next try
             self._on_change(self)
         else:
+            self._follow_others()
             self._follow_device()
 
     def _follow_device(self) -> None:
         driver, resting = self.chip.driver, self.resting
-        is_as_found = self._scene.is_as_found and self.settings.keep_at_start and driver.can_keep()
+        is_as_found = self._scene.is_as_found and self.settings.starts_as_found and driver.can_show_as_found()
         # A kernel LED may have turned out to have one colour.
         scene = self._scene._replace(lamp=self._lamp(), is_as_found=is_as_found)
-        found = driver.found(self.settings.lamp) if is_as_found else None
-        self._stage(scene if found is None else scene.as_found(found))
+        self._stage(self._as_found(scene) if is_as_found else scene)
         if self.resting != resting:
             self._on_resting_change(self)
 
+    def _as_found(self, scene: Scene) -> Scene:
+        """The scene for what the chip shows, unless the last daemon left that: then its state goes on."""
+        found, inherited = self.chip.driver.found(self.settings.lamp), self._inherited
+        if found is None and not self.chip.has_shown:
+            return scene
+        self._inherited = None
+        if found is None:  # it cannot be read, so the last daemon's word has to do
+            return scene._replace(is_as_found=not (inherited and inherited.is_dimmed))
+        if scene.found is None and is_own_light(scene, found, inherited):
+            return scene._replace(is_as_found=False)
+        return resting_at(scene._replace(found=found), found)
+
+    def _follow_others(self) -> None:
+        """Make another program's light the resting state, so that what follows starts from it."""
+        if self.turn or self._is_removed:
+            return
+        if (light := self.chip.driver.changed_by_others(self.settings.lamp)) is not None:
+            self._stage(resting_at(self._scene._replace(found=light), light))
+            self._abandon_fade(self.shown())
+            self._on_resting_change(self)
+
     def _stage(self, scene: Scene) -> None:
-        self._scene = scene
-        self.chip.show(self.settings.lamp, show_of(scene, clock.now()))
+        self._scene, self._show = scene, show_of(scene, clock.now())
+        self.chip.show(self.settings.lamp, self._show)
         self._on_change(self)
 
     def _lamp(self) -> Lamp:
         capabilities = self.chip.driver.capabilities()
         return Lamp(
-            is_linear=self.settings.linear,
+            is_linear=self.settings.curve == "linear",
             has_one_color=capabilities is not None and COLOR not in capabilities,
             rounded=partial(self.chip.driver.rounded, self.settings.lamp),
         )
 
     def _start_of_step(self, fade_ms: int) -> float:
-        """Steps in quick succession add up. In a long fade, a step starts from the light as it is."""
+        """The brightness to step from. Quick steps add up, but in a long fade it is the light as it is."""
         now = clock.now()
         left_s = self._scene.fade.end - now
         if left_s <= NEARLY_OVER_S or (self._is_stepping and left_s <= fade_ms / 1000):
             return self.resting.shown_brightness
         return round(self._scene.resting_shade(now).brightness, 1)
 
-    def _abandon_fade(self, answer: Outcome) -> None:
+    def _abandon_fade(self, answer: Pending) -> None:
         if self._fade_watch:
             self._fade_watch.abandon(answer)
             self._fade_watch = None

@@ -1,7 +1,7 @@
 """All the LEDs: setting them up from a configuration, and what applies to every one of them."""
 
 import asyncio
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,10 +9,13 @@ from typing import Any, NamedTuple
 from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.runner import ChipRunner
-from leddaemon.config.model import Config, LedSettings
+from leddaemon.config.led import LedSettings
+from leddaemon.config.model import Config
 from leddaemon.events import Event
+from leddaemon.light.handover import Handover
+from leddaemon.light.limits import Limit
+from leddaemon.light.parking import ParkReason
 from leddaemon.light.resting import Resting
-from leddaemon.light.scene import ParkReason
 from leddaemon.ports.base import Ports
 from leddaemon.service.led import Led
 
@@ -29,7 +32,11 @@ class Remembered(NamedTuple):
 
 class Lights:
     def __init__(
-        self, ports_for: Callable[[ChipSettings], Ports], remembered: Remembered, unattended_at: float
+        self,
+        ports_for: Callable[[ChipSettings], Ports],
+        remembered: Remembered,
+        unattended_at: float,
+        handovers: Mapping[str, Handover] = {},
     ) -> None:
         self.config = Config({}, {}, {})
         self.leds: dict[str, Led] = {}
@@ -38,54 +45,58 @@ class Lights:
         self.led_changed: Event[[Led]] = Event()
         self.resting_changed: Event[[Led]] = Event()
         self.settings_changed: Event[[]] = Event()  # muted or max_brightness
-        self.muting_changed: Event[[]] = Event()  # is_silenced
+        self.muting_changed: Event[[]] = Event()  # some LED's is_muted
         self.reconfigured: Event[[]] = Event()
         self._ports_for = ports_for
         self._unattended_at = unattended_at
         self._absent = dict(remembered.resting)  # of LEDs that are not configured now, and may return
         self._chips: dict[str, ChipRunner] = {}
-        self._imposed_mute, self._imposed_cap = False, 100.0
+        self._inherited = dict(handovers)  # from the last daemon
+        self._imposed: Mapping[str, Limit] = {}
         self._parked_for: ParkReason | None = None
         self._is_held = False
 
     @property
     def is_silenced(self) -> bool:
         """By Muted or by an indicator."""
-        return self.muted or self._imposed_mute
+        return self.muted or any(limit.mute for limit in self._imposed.values())
 
     def remembered(self) -> Remembered:
-        resting = self._absent | {name: led.resting for name, led in self.leds.items()}
+        resting = self._absent | {name: led.remembered for name, led in self.leds.items()}
         return Remembered(resting, self.muted, self.max_brightness)
 
+    def handovers(self) -> dict[str, Handover]:
+        return {name: led.handover() for name, led in self.leds.items() if led.needs_handover}
+
     def find(self, name: str) -> Led:
-        """The name "" is the default LED."""
+        """The LED of this name, or the default one for ""."""
         return self.leds[self.config.led_names.one(name)]
 
     def set_muted(self, muted: bool) -> None:
         self.muted = muted
-        self.muting_changed.emit()
+        self._apply_limits()
         self.settings_changed.emit()
 
     def set_max_brightness(self, percent: float) -> None:
         self.max_brightness = percent
-        self._apply_cap()
+        self._apply_limits()
         self.settings_changed.emit()
 
     def impose(self, mute: bool, max_brightness: float) -> None:
-        """What the active indicators add to Muted and MaxBrightness. It is not stored."""
-        if max_brightness != self._imposed_cap:
-            self._imposed_cap = max_brightness
-            self._apply_cap()
-        if mute != self._imposed_mute:
-            self._imposed_mute = mute
-            self.muting_changed.emit()
+        self.impose_limits({"indicators": Limit(mute, max_brightness)})
+
+    def impose_limits(self, limits: Mapping[str, Limit]) -> None:
+        """Take the limits of the active indicators, by their names. They are not stored."""
+        if limits != self._imposed:
+            self._imposed = dict(limits)
+            self._apply_limits()
 
     def shown(self) -> asyncio.Future[Any]:
         return asyncio.gather(*(chip.shown() for chip in self._chips.values()))
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Chips that are set up within this write nothing until it ends, so their first light is right."""
+        """Hold back the chips that are set up within this, so that their first light is the right one."""
         self._is_held = True
         try:
             yield
@@ -94,7 +105,7 @@ class Lights:
             self._start_chips()
 
     async def configure(self, config: Config) -> None:
-        """Chips whose settings are unchanged are not touched."""
+        """Set up the chips and LEDs of a configuration. An unchanged chip is not touched."""
         await self._close_outdated_chips(config)
         self._absent = self.remembered().resting
         for led in self.leds.values():
@@ -104,13 +115,13 @@ class Lights:
             self._set_up_chip(place, settings, sum(led.place == place for led in config.leds.values()))
         self.config = config
         self.leds = {name: self._set_up_led(settings) for name, settings in config.leds.items()}
-        self._apply_cap()
+        self._apply_limits()
         self.reconfigured.emit()
         if not self._is_held:
             self._start_chips()
 
     def park(self, reason: ParkReason) -> None:
-        """From now on no request changes what the LEDs show, but for a resting light that is kept."""
+        """Give each LED its light for a sleep or a stop. Only one that says "keep" still follows requests."""
         self._parked_for = reason
         for led in self._leds_on(self._chips):
             led.park(reason)
@@ -120,7 +131,7 @@ class Lights:
         await asyncio.gather(*(chip.settle(PARK_LIMIT_S) for chip in self._chips.values()))
 
     def wake(self) -> None:
-        """The chips may have lost power."""
+        """End a sleep. All is written again, as the chips may have lost power."""
         self._parked_for = None
         for led in self._leds_on(self._chips):
             led.unpark()
@@ -131,16 +142,22 @@ class Lights:
         """Apply on_stop. False if a write hangs, so that a chip may yet change."""
         return await self._close(list(self._chips), ParkReason.STOP)
 
-    def _apply_cap(self) -> None:
-        for led in self.leds.values():
-            led.set_cap(min(self.max_brightness, self._imposed_cap))
+    def _apply_limits(self) -> None:
+        limits = {"": Limit(self.muted, self.max_brightness), **self._imposed}
+        were_muted = [led.is_muted for led in self.leds.values()]
+        for led in self._leds_on(self._chips):
+            led.set_limits(
+                {by: one for by, one in limits.items() if one.leds is None or led.name in one.leds}
+            )
+        if were_muted != [led.is_muted for led in self.leds.values()]:
+            self.muting_changed.emit()
 
     def _start_chips(self) -> None:
         for chip in self._chips.values():
             chip.start()
 
     async def _close_outdated_chips(self, config: Config) -> None:
-        """They close before any new chip starts, since it may want their lines.
+        """Close the chips that cannot stay, before any new one starts: it may want their lines.
 
         A chip that is removed or failing can take seconds. Those go first, so that an LED whose chip is only
         set up anew keeps its light in the meantime.
@@ -179,7 +196,8 @@ class Lights:
         led = self.leds.get(settings.name) or Led(
             settings,
             chip,
-            stored.changed(*settings.startup),
+            stored,
+            self._inherited.pop(settings.name, None),
             self.led_changed.emit,
             self.resting_changed.emit,
         )

@@ -1,5 +1,6 @@
-"""How a daemon knows that the one before it crashed."""
+"""What a daemon leaves in the runtime folder, for the clean-up after a crash and for the next daemon."""
 
+import asyncio
 import fcntl
 import json
 import logging
@@ -7,14 +8,18 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from leddaemon import values
 from leddaemon.config.load import build_config
 from leddaemon.config.model import Config
-from leddaemon.errors import ConfigError, StartError
+from leddaemon.errors import ConfigError, InvalidInputError, StartError
+from leddaemon.light.cue import Layer
+from leddaemon.light.handover import Handover
+from leddaemon.service.lights import Lights
 from leddaemon.tables.table import Findings
 
 log = logging.getLogger(__name__)
 
-_AS_FOUND_FILE = "as-found"
+_HANDOVER_FILE = "handover.json"
 
 
 class RunMarker:
@@ -26,7 +31,9 @@ class RunMarker:
     def __init__(self, folder: Path | None) -> None:
         self.was_left_behind = True  # with no marker to look at, assume the worst
         self._path = None
-        self._as_found: set[str] | None = None
+        self.handovers = _read_handovers(folder)  # of the last daemon
+        self._noted: dict[str, Handover] | None = None
+        self._is_due = False
         if folder is None:
             return
         path = folder / "running"
@@ -40,6 +47,8 @@ class RunMarker:
             log.warning("cannot write to %s: %s", folder, error.strerror)
         else:
             self.was_left_behind, self._path = existed, path
+        if not self.was_left_behind:  # so every light that was covered has been put back
+            self.handovers = {name: one for name, one in self.handovers.items() if one.is_dimmed}
 
     def note(self, config: Config) -> None:
         if self._path:
@@ -53,20 +62,43 @@ class RunMarker:
             return build_config({Path(file): document for file, document in documents.items()}, Findings())
         return None
 
-    def note_as_found(self, led_names: set[str]) -> None:
-        """The LEDs that show what the daemon found on them, which a clean-up must leave alone."""
-        if self._path and led_names != self._as_found:
-            self._as_found = led_names
-            with suppress(OSError):
-                self._path.with_name(_AS_FOUND_FILE).write_text(json.dumps(sorted(led_names)))
+    def follow(self, lights: Lights) -> None:
+        """Keep each LED's handover noted. The folder is in memory, so it need not wait like state.json."""
 
-    def noted_as_found(self) -> set[str]:
-        with suppress(OSError, ValueError, TypeError):
-            return set(json.loads(self._path.with_name(_AS_FOUND_FILE).read_text() if self._path else ""))
-        return set()
+        def note_soon() -> None:
+            if not self._is_due:
+                self._is_due = True
+                asyncio.get_running_loop().call_soon(self._note_handovers, lights)
+
+        lights.reconfigured.listen(note_soon)
+        lights.led_changed.listen(lambda led: note_soon() if led.needs_handover else None)
 
     def remove(self) -> None:
         if self._path:
             with suppress(OSError):
-                self._path.with_name(_AS_FOUND_FILE).unlink(missing_ok=True)
                 self._path.unlink()
+
+    def _note_handovers(self, lights: Lights) -> None:
+        self._is_due = False
+        if self._path and (handovers := lights.handovers()) != self._noted:
+            self._noted = handovers
+            leds = {name: one._asdict() | {"layer": one.layer.name} for name, one in handovers.items()}
+            draft = self._path.with_name(f"{_HANDOVER_FILE}.new")
+            with suppress(OSError):
+                draft.write_text(json.dumps(leds))
+                draft.replace(draft.with_name(_HANDOVER_FILE))
+
+
+def _read_handovers(folder: Path | None) -> dict[str, Handover]:
+    """What the last daemon noted, by LED. A file that is missing or damaged says nothing."""
+    with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, InvalidInputError):
+        leds = json.loads((folder / _HANDOVER_FILE).read_text() if folder else "{}")
+        return {name: _decode(**one) for name, one in leds.items()}
+    return {}
+
+
+def _decode(layer: str, light: list[float] | None, is_dimmed: bool) -> Handover:
+    if light is None:
+        return Handover(Layer[layer], None)
+    red, green, blue = (values.number(share, 0, 2) for share in light)  # a mix can be a little over 1
+    return Handover(Layer[layer], (red, green, blue), is_dimmed)

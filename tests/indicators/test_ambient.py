@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leddaemon.config.ambient import DEFAULT_LEVELS
-from leddaemon.config.model import Ambient
+from leddaemon.config.ambient import DEFAULT_LEVELS, Ambient
 from leddaemon.service.ambient.dimmer import FADE_S, Dimmer, percent_at
 from leddaemon.sources import light_sensor
 from leddaemon.sources.light_sensor import LightSensor

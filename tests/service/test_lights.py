@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from leddaemon.chips.runner import WRITTEN
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_color
 from leddaemon.light.resting import Resting
@@ -84,7 +85,7 @@ def test_reload_of_a_chip_in_mid_ramp(change, currents):
         rig.wait(0.2)
         rig.reload(RGB + change)
         rig.wait(3)
-        assert (rig.chip.currents_ma(), done.result()) == (currents, None)
+        assert (rig.chip.currents_ma(), done.result()) == (currents, WRITTEN)
 
 
 def test_reload_lowers_the_limits():

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 
+from leddaemon.chips.runner import WRITTEN
 from leddaemon.light.color import parse_color
 from leddaemon.light.lightness import lightness_of, share_of
 from tests.support.virtual import EVERY_UNKNOWN, RGB, ROOT_USER, Rig
@@ -155,7 +156,7 @@ def test_a_fade_runs_on_through_a_suspend(unknowns, on_sleep):
         assert (done.done(), rig.led().is_fading) == (False, True)
         rig.wait(100 - awake_s - asleep_s + 0.1)
         assert (done.result(), rig.led().is_fading, brightness(rig)) == (
-            None,
+            WRITTEN,
             False,
             pytest.approx(100, abs=1),
         )
@@ -166,7 +167,7 @@ def test_a_kept_light_stops_at_the_end_of_its_fade_and_answers_the_caller():
         done = rig.ask(color="red", fade_ms=100_000, wait=True)
         rig.wait(5)
         rig.run(rig.lights.stop())
-        assert (done.result(), rig.chip.currents_ma()) == (None, [30, 0, 0])
+        assert (done.result(), rig.chip.currents_ma()) == (WRITTEN, [30, 0, 0])
 
 
 @pytest.mark.parametrize("config", [FINE, FINE + 'curve = "linear"'])

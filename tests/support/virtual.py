@@ -6,6 +6,7 @@ import tomllib
 from math import inf
 from pathlib import Path
 
+from leddaemon.chips.runner import WRITTEN
 from leddaemon.config.load import build_config
 from leddaemon.errors import HardwareError
 from leddaemon.light.color import parse_color
@@ -193,7 +194,8 @@ class Rig:
 
     def set(self, led="", **changes):
         """A request, until it is answered. Returns the text of the hardware's error, or ""."""
-        return str(self.run(self.ask(led, **changes)) or "")
+        outcome = self.run(self.ask(led, **changes))
+        return "" if outcome is WRITTEN else str(outcome)
 
     def notify(self, pattern, caller=ROOT_USER, **options):
         id, shown = self.do(self.notifier.notify, pattern, options, caller)

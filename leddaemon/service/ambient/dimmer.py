@@ -11,7 +11,7 @@ level comes to rest where the LED and the sensor agree.
 from itertools import pairwise
 from math import inf
 
-from leddaemon.config.model import Ambient, Levels
+from leddaemon.config.ambient import Ambient, LuxLevels
 
 FULL_SCALE = 100.0
 FADE_S = 2.0
@@ -24,7 +24,7 @@ NOISE_LUX = 2.0
 _BRIGHTER, _STEADY, _DARKER = 1, 0, -1
 
 
-def percent_at(levels: Levels, lux: float) -> float:
+def percent_at(levels: LuxLevels, lux: float) -> float:
     """Straight lines between the levels, and flat beyond the first and the last."""
     if lux <= levels[0][0]:
         return levels[0][1]

@@ -3,7 +3,8 @@
 import logging
 
 from leddaemon import clock
-from leddaemon.config.model import Ambient, Config
+from leddaemon.config.ambient import Ambient
+from leddaemon.config.model import Config
 from leddaemon.service.ambient.dimmer import FADE_S, FULL_SCALE, Dimmer
 from leddaemon.service.lights import Lights
 from leddaemon.sources.base import Context, Source
