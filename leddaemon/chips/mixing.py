@@ -3,6 +3,8 @@
 A light is split into a grey part and a pure hue. The grey goes to the white emitter, or else to the coloured
 ones alike. The hue goes to its two neighbours on the colour wheel, or to the nearest emitter if the
 neighbours are too far apart to mix. So every light but black lights something.
+
+Red and green mean opposite things. Where both would light the same emitter, one of them takes another.
 """
 
 from collections.abc import Sequence
@@ -37,6 +39,7 @@ _RATIO_TOLERANCE = 0.25  # how far an emitter's ratio to the strongest may be fr
 _LOOKS_HALF = 0.214  # the linear light of 50 % in sRGB
 _WIDEST_MIX_DEGREES = 121  # as from one primary to the next
 _SAME_FAMILY_DEGREES = 60
+_REDDISH_OR_GREENISH_DEGREES = 25
 
 
 class Emitter(NamedTuple):
@@ -127,7 +130,7 @@ def _weights(colors: tuple[str, ...], light: Light) -> dict[str, float]:
     for color in _makers_of_white(colors):
         weights[color] = min(light)
     if min(light) < 1:
-        for color, weight in _makers_of_hue(colors, light).items():
+        for color, weight in (_stand_in(colors, light) or _makers_of_hue(colors, light)).items():
             weights[color] += weight
     strength = _strength(weights)
     return {color: round(weight / strength, 9) for color, weight in weights.items()}
@@ -137,6 +140,32 @@ def _makers_of_white(colors: tuple[str, ...]) -> tuple[str, ...]:
     if "white" in colors:
         return ("white",)
     return PRIMARIES if set(PRIMARIES) <= set(colors) else colors
+
+
+def _stand_in(colors: tuple[str, ...], light: Light) -> dict[str, float] | None:
+    """Another emitter for a red or a green light, if both would otherwise be made chiefly by the same one."""
+    red, green = EMITTER_LIGHTS["red"], EMITTER_LIGHTS["green"]
+    shared, for_green = (_chief(_makers_of_hue(colors, each)) for each in (red, green))
+    if shared != for_green or len(colors) == 1:
+        return None
+    moved = red if _degrees_from(shared, green) < _degrees_from(shared, red) else green
+    if _degrees_between(light, moved) > _REDDISH_OR_GREENISH_DEGREES:
+        return None
+    others = (color for color in colors if color != shared)
+    return {min(others, key=lambda color: _degrees_from(color, moved)): 1 - min(light)}
+
+
+def _chief(weights: dict[str, float]) -> str:
+    return max(weights, key=weights.__getitem__)
+
+
+def _degrees_from(color: str, light: Light) -> int:
+    """White is near to no hue, and yet nearer than a hue of another family."""
+    return _SAME_FAMILY_DEGREES + 1 if color == "white" else _degrees_between(EMITTER_LIGHTS[color], light)
+
+
+def _degrees_between(first: Light, second: Light) -> int:
+    return round(abs((_hue_degrees(first) - _hue_degrees(second) + 180) % 360 - 180))
 
 
 def _makers_of_hue(colors: tuple[str, ...], light: Light) -> dict[str, float]:
