@@ -68,7 +68,7 @@ def test_the_api_page_is_complete():
     ]
     assert len(members) > 30
     assert [name for name in [*members, *OPTIONS] if not re.search(rf"`{name}\b", page)] == []
-    for name, (steps, defaults) in BUILT_IN.items():
+    for name, (steps, defaults, _) in BUILT_IN.items():
         assert f"| `{name}` | {defaults.get('period_ms', period_of(steps)) / 1000:g} s |" in page
     examples = re.findall(r"^\| (?:Hex|Components|HSL) \| (.*) \|", page, re.M)
     assert {parse_color(color).red for color in re.findall("`(.*?)`", "".join(examples))} == {255}

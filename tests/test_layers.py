@@ -18,7 +18,7 @@ LAYERS = [
     {"config"},
     {"service"},
     {"api", "system"},
-    {"daemon"},
+    {"daemon", "clean_up"},
     {"cli"},
     {"__main__", "ctl"},
 ]

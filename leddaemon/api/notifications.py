@@ -37,7 +37,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
         return [[_describe(one, notifier.leds_of(one), now) for one in notifier.stack]]
 
     def get_pattern(name: str) -> list[object]:
-        steps, defaults = find_pattern(lights.config.patterns, name)
+        steps, defaults, _ = find_pattern(lights.config.patterns, name)
         options = dict(defaults)
         styled = restyled(steps, options.pop("color", None), options.pop("period_ms", None))
         return [

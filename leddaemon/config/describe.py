@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from math import inf
 from pathlib import Path
 
+from leddaemon.config.ambient import Ambient
 from leddaemon.config.indicators import Indicator, Limit, Play, When
-from leddaemon.config.model import Ambient
 from leddaemon.sources.files import File
 
 # What leddaemon.service keeps from the daemon, and the setting that does it.

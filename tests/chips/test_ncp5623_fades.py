@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import pytest
 
+from leddaemon.chips.runner import WRITTEN
 from leddaemon.light.cue import FadeMode
 from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
 
@@ -21,7 +22,7 @@ def check_fade(rig, first, last, fade_ms):
     ramps, origin = rig.ramps, rig.chip.currents_ma()
     done = rig.ask(**last, fade_ms=fade_ms, wait=True)
     changes = [(0, origin), *rig.record(fade_ms / 1000 * 1.15, every_s=fade_ms / 1000 / 150)]
-    assert done.result() is None
+    assert done.result() is WRITTEN
     target = at_once(**first | last)
     assert changes[-1][1] == pytest.approx(target)
     if origin != pytest.approx(target):
@@ -109,7 +110,7 @@ def test_a_new_fade_starts_from_the_light_as_it_is():
         rig.set(on=False, fade_ms=2000)
         assert halfway == pytest.approx(30 * 0.184, rel=0.1)
         assert rig.chip.currents_ma()[0] == pytest.approx(halfway, rel=0.05)
-        assert rig.run(overtaken) is None
+        assert rig.run(overtaken) is WRITTEN
         assert rig.led().is_fading
 
 

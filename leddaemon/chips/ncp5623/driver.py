@@ -100,7 +100,7 @@ class Ncp5623Driver(Driver):
             capabilities.append(HARDWARE_FADE)
         return tuple(capabilities)
 
-    def can_keep(self) -> bool:
+    def can_show_as_found(self) -> bool:
         return self._is_left_as_found
 
     def free_at(self) -> float:
