@@ -21,6 +21,7 @@ _ALL = [
     Family("gpio", "plain.GpioSettings", "pins.wire_up_gpio"),
     Family("pwm", "plain.PwmSettings", "pins.wire_up_pwm"),
     Family("sysfs", "sysfs.SysfsSettings", None),
+    Family("backlight", "screen.ScreenSettings", "screen.wire_up"),
 ]
 FAMILIES = {part: family for family in _ALL for part in family.parts.split()}
 

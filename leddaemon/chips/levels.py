@@ -20,13 +20,15 @@ _VISIBLE_LIGHTNESS = 1.5
 
 
 def nearest_level(share: float, top: int) -> int:
-    """Any share above 0 gives light."""
+    """The level, from 0 to `top`, for a share of full light. Any share above 0 gives light."""
     return max(round(share * top), 1) if share > 0 else 0
 
 
 class LevelDriver(Driver):
+    """Plans the writes for one lamp. A subclass turns lights into levels, and reads and writes those."""
+
     def __init__(self, others_can_write: bool) -> None:
-        """Other programs can write to a PWM or a kernel LED, but not to a GPIO that we hold."""
+        """Where other programs can write too, as to a PWM or a kernel LED, each request is written anew."""
         self._others_can_write = others_can_write
         self._cue, self._glide = Cue(), Glide()
         self._written: Levels | None = None  # None: not known
@@ -34,6 +36,7 @@ class LevelDriver(Driver):
         self._has_written = False
         self._has_looked = False
         self._found: Levels | None = None
+        self._recalled: Light | None = None  # what a crashed daemon had found
 
     @abstractmethod
     def _levels_for(self, light: Light) -> Levels: ...
@@ -43,16 +46,20 @@ class LevelDriver(Driver):
 
     @abstractmethod
     def _read(self) -> Levels | None:
-        """Blocks, and changes nothing. None if the lamp cannot be read."""
+        """Read the lamp without changing it, or give None if it cannot be read. It may block."""
 
     @abstractmethod
     def _write(self, levels: Levels, before: Levels | None) -> None:
-        """Blocks. Without `before`, nothing may be assumed of the lamp."""
+        """Set the lamp. Without `before`, nothing may be assumed of it. It may block."""
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         (cue,) = cues
         # Under a notification may lie a light that has to be put back.
-        if cue.layer is not Layer.RESTING and not self._has_looked and not self._has_written:
+        if (
+            cue.layer is not Layer.RESTING
+            and not self._has_looked
+            and (self._recalled or not self._has_written)
+        ):
             return Plan(self._look, -inf, shown=False, exact=False)
         if cue.layer is Layer.AS_FOUND:
             self._cue, self._glide = cue, Glide(target=self.found(0) or cue.light)
@@ -77,8 +84,11 @@ class LevelDriver(Driver):
         if self._others_can_write:
             self._must_repeat = True
 
-    def can_keep(self) -> bool:
-        return not self._has_written or self._found is not None
+    def can_show_as_found(self) -> bool:
+        return not self._has_written or self._found is not None or self._recalled is not None
+
+    def recall_found(self, lamp: int, light: Light) -> None:
+        self._recalled, self._has_written = light, True
 
     def found(self, lamp: int) -> Light | None:
         return None if self._found is None else self._light_of(self._found)
@@ -93,7 +103,7 @@ class LevelDriver(Driver):
         return self._glide.target if is_as_found else DARK
 
     def _look(self) -> None:
-        self._found = self._read()
+        self._found = self._read() if self._recalled is None else self._levels_for(self._recalled)
         self._has_looked = True
 
     def _job_to_put_back(self) -> Job | None:
@@ -113,7 +123,7 @@ class LevelDriver(Driver):
         return any(abs(lightness_of(a) - lightness_of(b)) >= _VISIBLE_LIGHTNESS for a, b in pairs)
 
     def _next_visible_change(self, shown: Levels, now: float) -> float:
-        """Found to the millisecond, by bisection. It is a tick away at least, unless the fade ends sooner."""
+        """When the fade next needs a write, to the millisecond: a tick away at least, or at its end."""
         glide, earliest = self._glide, now + TICK_S
 
         def is_visible(wait_ms: int) -> bool:

@@ -1,4 +1,4 @@
-"""The levels that come nearest to a light, for any set of emitters.
+"""Finds the levels that come nearest to a light, for any set of emitters.
 
 A light is split into a grey part and a pure hue. The grey goes to the white emitter, or else to the coloured
 ones alike. The hue goes to its two neighbours on the colour wheel, or to the nearest emitter if the
@@ -110,7 +110,10 @@ class Mixer:
 
 
 def _levels_at(strength: float, ratios: Sequence[float], tops: Sequence[int]) -> Levels:
-    """An on/off emitter is lit when its part looks over half, so that orange is not pure red."""
+    """The levels for these ratios.
+
+    An on/off emitter is lit when its part looks over half, so that orange is not pure red.
+    """
     return tuple(
         int(ratio > _LOOKS_HALF) if top == 1 else round(ratio * strength * top)
         for ratio, top in zip(ratios, tops, strict=True)
@@ -188,7 +191,7 @@ def _makers_of_hue(colors: tuple[str, ...], light: Light) -> dict[str, float]:
 
 
 def _on_wheel(light: Light) -> tuple[float, float]:
-    """Grey is in the middle, and the primaries are 120 degrees apart."""
+    """A light's place on the colour wheel: grey is in the middle, and the primaries are 120 degrees apart."""
     red, green, blue = light
     return red - (green + blue) / 2, (green - blue) * sqrt(3) / 2
 

@@ -1,4 +1,4 @@
-"""NCP5008 and NCP5009 boost backlight drivers.
+"""Drives the NCP5008 and NCP5009, boost converters for backlights.
 
 Remote mode: CS idles high. Its fall clears the register, each rising edge of CLOCK counts one level, and its
 rise latches. Off is no pulse at all, since the datasheet is of two minds on whether eight clear it.
@@ -114,7 +114,7 @@ class RemoteDriver(_Ncp5008Driver):
         return share, share, share
 
     def _read(self) -> None:
-        """The register cannot be read."""
+        """Give None, as the register cannot be read."""
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
         (level,) = levels

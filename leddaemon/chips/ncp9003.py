@@ -1,4 +1,4 @@
-"""NCP9003 boost backlight driver.
+"""Drives the NCP9003, a boost converter for backlights.
 
 EN is active high. A PWM dims on EN, or filtered into FB, where more duty is less light.
 Over-voltage latches the chip off until EN has been low.
@@ -75,7 +75,7 @@ class Ncp9003Settings(ChipSettings):
 
 
 class Ncp9003Driver(LevelDriver):
-    """EN is high only while the duty is right, so nothing flashes: it falls first, and it rises last."""
+    """Sets the PWM and EN. So that nothing flashes, EN falls before the duty changes, and rises after it."""
 
     def __init__(self, settings: Ncp9003Settings, ports: Ports) -> None:
         super().__init__(others_can_write=settings.pwm is not None)

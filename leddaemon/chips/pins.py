@@ -1,8 +1,8 @@
-"""A GPIO or a PWM, seen by how much light it gives and not by its voltage."""
+"""Sets a GPIO or a PWM by the share of full light that it is to give, whatever its polarity."""
 
 import logging
 
-from leddaemon.ports.base import Ports, PwmChannel
+from leddaemon.ports.base import Ports, PwmChannel, SharedPeriodError
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +17,7 @@ class GpioPin:
         self._active_low = active_low
 
     def read(self) -> float:
-        """A line that nothing drives counts as dark."""
+        """The share of full light. A line that nothing drives counts as dark."""
         high = self._port.read()
         return 0.0 if high is None else float(high != self._active_low)
 
@@ -48,7 +48,13 @@ class PwmPin:
     def set(self, share: float, from_scratch: bool = False) -> None:
         if from_scratch:
             self._port.close()  # so that its period and its enable are written again too
-        self._port.run(1 - share if self._active_low else share, self.hz)
+        try:
+            self._port.run(1 - share if self._active_low else share, self.hz)
+        except SharedPeriodError:
+            # Another LED may be waiting for the same new period, which this channel holds up in turn.
+            if self._port.stops_high == self._active_low:
+                self.stop()
+            raise
         if self._suspend_remedy and self._port.stops_high != self._active_low:
             log.warning(
                 "the polarity of PWM %s cannot be changed, so its LED may be fully lit during suspend; %s",
@@ -61,4 +67,4 @@ class PwmPin:
         self._port.stop()
 
     def release(self) -> None:
-        """The signal runs on, since stopping it may mean full light."""
+        """Leave the signal running, since stopping it may mean full light."""

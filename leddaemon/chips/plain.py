@@ -1,15 +1,24 @@
-"""LEDs wired straight to GPIOs or PWM channels: one emitter, or several of different colours."""
+"""Drives LEDs wired straight to GPIOs or PWM channels: one emitter, or several of different colours."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
-from leddaemon.chips.mixing import Emitter, Mixer
+from leddaemon.chips.mixing import Balance, Emitter, Mixer
 from leddaemon.chips.pins import PWM_LEVELS, GpioPin, PwmPin
-from leddaemon.chips.wiring import Wiring, describe_wiring, read_wiring
+from leddaemon.chips.wiring import (
+    ActiveLow,
+    Wiring,
+    balance_of,
+    colors_of,
+    describe_active_low,
+    describe_wiring,
+    is_active_low,
+    read_active_low,
+    read_wiring,
+)
 from leddaemon.light.color import Light
 from leddaemon.ports.base import Ports, PwmChannel, SharedPeriodError
 from leddaemon.tables import fields
@@ -22,67 +31,81 @@ _SUSPEND_REMEDY = "use a PWM that supports both polarities, or wire the LED the 
 @dataclass(frozen=True)
 class GpioSettings(ChipSettings):
     lines: Wiring[str]
-    active_low: bool
+    active_low: ActiveLow
 
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
         (table,) = tables
         lines = read_wiring(table, "line", fields.gpio_line, "GPIO", example='"GPIO17"')
-        return cls(lines, table.get("active_low", values.boolean, False))
+        return cls(lines, read_active_low(table, colors_of(lines)))
 
     @property
     def may_show_color(self) -> bool:
         return len(self.lines) != 1
 
     def describe(self, lamp: int) -> str:
-        return f"{describe_wiring(self.lines, self.active_low)}, on or off"
+        return f"{describe_wiring(self.lines)}{describe_active_low(self.active_low)}, on or off"
 
     def driver(self, ports: Ports, unattended_at: float) -> Driver:
-        return PlainDriver({color: GpioPin(ports, line, self.active_low) for color, line in self.lines})
+        return PlainDriver(
+            {color: GpioPin(ports, line, is_active_low(self.active_low, color)) for color, line in self.lines}
+        )
 
 
 @dataclass(frozen=True)
 class PwmSettings(ChipSettings):
     channels: Wiring[PwmChannel]
     pwm_hz: float
-    active_low: bool
+    active_low: ActiveLow
+    balance: Balance
 
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
         (table,) = tables
         channels = read_wiring(table, "pwm", fields.pwm_channel, "PWM", example='"pwmchip0:0"')
-        return cls(channels, fields.pwm_hz(table, _PWM_HZ), table.get("active_low", values.boolean, False))
+        colors = colors_of(channels)
+        balance = table.get("balance", balance_of(colors), ())
+        return cls(channels, fields.pwm_hz(table, _PWM_HZ), read_active_low(table, colors), balance)
 
     @property
     def may_show_color(self) -> bool:
         return len(self.channels) != 1
 
     def can_become(self, other: ChipSettings) -> bool:
-        return isinstance(other, PwmSettings) and replace(other, pwm_hz=self.pwm_hz) == self
+        return (
+            isinstance(other, PwmSettings)
+            and replace(other, pwm_hz=self.pwm_hz, balance=self.balance) == self
+        )
 
     def describe(self, lamp: int) -> str:
-        return f"{describe_wiring(self.channels, self.active_low)}, {PWM_LEVELS} levels at {self.pwm_hz:g} Hz"
+        where = describe_wiring(self.channels) + describe_active_low(self.active_low)
+        return f"{where}, {PWM_LEVELS} levels at {self.pwm_hz:g} Hz"
 
     def driver(self, ports: Ports, unattended_at: float) -> Driver:
         return PlainDriver(
             {
-                color: PwmPin(ports, channel, self.pwm_hz, self.active_low, _SUSPEND_REMEDY)
+                color: PwmPin(
+                    ports, channel, self.pwm_hz, is_active_low(self.active_low, color), _SUSPEND_REMEDY
+                )
                 for color, channel in self.channels
-            }
+            },
+            self.balance,
         )
 
 
 class PlainDriver(LevelDriver):
-    def __init__(self, pins_by_color: dict[str, GpioPin | PwmPin]) -> None:
+    def __init__(self, pins_by_color: dict[str, GpioPin | PwmPin], balance: Balance = ()) -> None:
         self._pins = list(pins_by_color.values())
         self._pwms = [pin for pin in self._pins if isinstance(pin, PwmPin)]
-        self._mixer = Mixer([Emitter(color, pin.top) for color, pin in pins_by_color.items()])
+        self._emitters = [Emitter(color, pin.top) for color, pin in pins_by_color.items()]
+        self._mixer = Mixer(self._emitters, balance)
         self._last_levels: Levels = (0,) * len(self._pins)
         super().__init__(others_can_write=bool(self._pwms))
 
     def adopt(self, settings: PwmSettings) -> None:
         for pin in self._pwms:
             pin.hz = settings.pwm_hz
+        self._mixer = Mixer(self._emitters, settings.balance)
         self.note_request()
 
     def capabilities(self) -> tuple[str, ...]:

@@ -1,30 +1,48 @@
-"""LEDs that a kernel driver owns: a plain or a multicolor one, or several that make one lamp."""
+"""Drives LEDs that a kernel driver owns: a plain or a multicolor one, or several that make one lamp."""
 
+import logging
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 from typing import Self
 
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver, Plan
 from leddaemon.chips.levels import LevelDriver, Levels
-from leddaemon.chips.mixing import PRIMARIES, Emitter, Mixer
-from leddaemon.chips.wiring import Wiring, describe_wiring, read_wiring
+from leddaemon.chips.mixing import EMITTER_LIGHTS, PRIMARIES, Balance, Emitter, Mixer
+from leddaemon.chips.wiring import (
+    ActiveLow,
+    Wiring,
+    balance_of,
+    colors_of,
+    describe_active_low,
+    describe_wiring,
+    is_active_low,
+    read_active_low,
+    read_wiring,
+)
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue, Layer
 from leddaemon.ports.base import Job, Ports, Trigger
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
-from leddaemon.text import quoted
+from leddaemon.text import printable, quoted
+
+log = logging.getLogger(__name__)
+
+# A timer begins its rhythm anew when it is resumed, so in a quick fade that waits for the end.
+_WORTH_BLINKING_S = 0.25
 
 
 @dataclass(frozen=True)
 class SysfsSettings(ChipSettings):
     names: Wiring[str]
-    active_low: bool
+    active_low: ActiveLow
+    balance: Balance
     trigger: Trigger | None
 
     @classmethod
@@ -37,7 +55,9 @@ class SysfsSettings(ChipSettings):
             table.report("", 'give either name = "ACT" or names = [red, green, blue], from /sys/class/leds')
         if "name" in table:
             names = read_wiring(table, "name", fields.kernel_led_name, "the kernel LED", example='"ACT"')
-        return cls(names, table.get("active_low", values.boolean, False), _read_trigger(table))
+        colors = colors_of(names) if any(colors_of(names)) else EMITTER_LIGHTS  # a lone LED may be multicolor
+        balance = table.get("balance", balance_of(colors), ())
+        return cls(names, read_active_low(table, colors), balance, _read_trigger(table))
 
     @property
     def may_show_color(self) -> bool:
@@ -48,12 +68,15 @@ class SysfsSettings(ChipSettings):
         return self.trigger is not None
 
     def can_become(self, other: ChipSettings) -> bool:
-        return isinstance(other, SysfsSettings) and replace(other, trigger=self.trigger) == self
+        return (
+            isinstance(other, SysfsSettings)
+            and replace(other, trigger=self.trigger, balance=self.balance) == self
+        )
 
     def describe(self, lamp: int) -> str:
-        low = ", active low" if self.active_low else ""
+        low = describe_active_low(self.active_low)
         trigger = f", resting on the trigger {self.trigger}" if self.trigger else ""
-        where = describe_wiring(self.names, active_low=False)
+        where = describe_wiring(self.names)
         return f"{where} in /sys/class/leds{low}{trigger}; the kernel's driver sets the current"
 
     def driver(self, ports: Ports, unattended_at: float) -> Driver:
@@ -78,7 +101,7 @@ def _trigger_settings(value: object) -> tuple[tuple[str, str], ...]:
     if not isinstance(value, dict):
         raise InvalidInputError('expected a table, as in { device_name = "eth0", link = 1 }')
     for file in value:
-        if not re.fullmatch(r"[-_A-Za-z0-9]{1,80}", file):
+        if not re.fullmatch(r"([-\w]{1,80}/)?[-\w][-.\w]{0,79}", file, re.ASCII):
             raise InvalidInputError(f"{quoted(file)} is not a setting; use the name of the trigger's file")
     return tuple((file, values.named(file, _setting_text, setting)) for file, setting in value.items())
 
@@ -97,12 +120,15 @@ class SysfsDriver(LevelDriver):
         self._is_open = False
         self._is_put_back = False
         self._trigger: Trigger | None = None  # what stands in for the present cue's light
+        self._may_have_dimmed_trigger = False
         # Known once the devices have been opened:
         self._mixer: Mixer | None = None
-        self._tops: list[int] = []  # of each device
+        self._emitters: list[Emitter] = []
         self._parts: list[slice] = []  # each device's part of the levels
 
     def adopt(self, settings: SysfsSettings) -> None:
+        if settings.balance != self._settings.balance:
+            self._is_open = False  # which makes the mixer anew
         self._settings = settings
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
@@ -115,7 +141,12 @@ class SysfsDriver(LevelDriver):
             self._trigger, self._must_repeat = trigger, True
         if layer is not Layer.AS_FOUND:
             self._is_put_back = False
-        return super().plan(cues, now)
+        plan = super().plan(cues, now)
+        self._may_have_dimmed_trigger |= bool(trigger and plan.job)
+        if self._may_have_dimmed_trigger and plan.wake_at - now >= _WORTH_BLINKING_S:
+            self._may_have_dimmed_trigger = False
+            return plan._replace(job=partial(self._resume_blinking_after, plan.job))
+        return plan
 
     def finished(self, now: float, failed: bool) -> None:
         if failed:
@@ -134,26 +165,45 @@ class SysfsDriver(LevelDriver):
     def release(self) -> None:
         with ExitStack() as each:  # one that has vanished must not cost the others their triggers
             for device in self._devices:
+                if self._cue.layer is Layer.FIXED:
+                    device.forget_found()
                 each.callback(device.close)
 
     def _open(self) -> None:
         emitters: list[Emitter] = []
-        tops, parts = [], []
+        parts = []
         for (color, _), device in zip(self._settings.names, self._devices, strict=True):
             top, own_colors = device.open()
             first = len(emitters)
             # A colour in the configuration counts for all the emitters of that device.
             emitters += [Emitter(color or own, top) for own in own_colors or ("",)]
-            tops.append(top)
             parts.append(slice(first, len(emitters)))
-        if (tops, parts) != (self._tops, self._parts):  # a wildcard may have come to match another LED
+        if (emitters, parts) != (
+            self._emitters,
+            self._parts,
+        ):  # a wildcard may have come to match another LED
             self._found, self._has_looked = None, False
-        self._mixer, self._tops, self._parts = Mixer(emitters), tops, parts
+            self._warn_of_absent_colors({color for color, _ in emitters})
+        self._mixer, self._emitters, self._parts = Mixer(emitters, self._settings.balance), emitters, parts
         if not self._has_looked:
             self._look()
 
+    def _warn_of_absent_colors(self, colors: set[str]) -> None:
+        """Name the colours in active_low and balance that the LED lacks, which --check cannot know."""
+        low = self._settings.active_low
+        named = {color for color, factor in self._settings.balance if factor < 1}
+        if absent := named.union(() if isinstance(low, bool) else low) - colors:
+            led, listed = printable(describe_wiring(self._settings.names)), " or ".join(sorted(absent))
+            log.warning("the kernel LED %s has no %s emitter; check active_low and balance", led, listed)
+
+    def _resume_blinking_after(self, write: Job | None) -> None:
+        if write:
+            write()
+        for device in self._devices:
+            device.resume_blinking()
+
     def _job_to_put_back(self) -> Job | None:
-        """The devices remember more than levels: their triggers, and those triggers' settings."""
+        """Have the devices undo the writes, as only they remember the triggers and their settings."""
         if self._is_put_back:
             return None
         self._is_put_back, self._written = True, None
@@ -171,19 +221,22 @@ class SysfsDriver(LevelDriver):
 
     def _read(self) -> Levels:
         levels: list[int] = []
-        for device, top in zip(self._devices, self._tops, strict=True):
+        for device, part in zip(self._devices, self._parts, strict=True):
             found = device.read()
-            levels += found.levels if found.has_trigger else self._in_polarity(found.levels, top)
+            levels += found.levels if found.has_trigger else self._in_polarity(found.levels, part)
         return tuple(levels)
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
-        for device, top, part in zip(self._devices, self._tops, self._parts, strict=True):
+        for device, part in zip(self._devices, self._parts, strict=True):
             if before is not None and levels[part] == before[part]:
                 continue
             if self._trigger and any(levels[part]):
                 device.run_trigger(self._trigger, levels[part])
             else:
-                device.set(self._in_polarity(levels[part], top))
+                device.set(self._in_polarity(levels[part], part))
 
-    def _in_polarity(self, levels: Sequence[int], top: int) -> list[int]:
-        return [top - level if self._settings.active_low else level for level in levels]
+    def _in_polarity(self, levels: Sequence[int], part: slice) -> list[int]:
+        return [
+            top - level if is_active_low(self._settings.active_low, color) else level
+            for level, (color, top) in zip(levels, self._emitters[part], strict=True)
+        ]

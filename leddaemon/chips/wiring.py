@@ -11,10 +11,11 @@ from leddaemon.tables.table import Table
 
 Place = TypeVar("Place")
 Wiring = tuple[tuple[str, Place], ...]  # each colour with its place; the colour of a lone place is ""
+ActiveLow = bool | tuple[str, ...]  # for all emitters, or the colours of those that are lit while low
 
 
 def read_wiring(table: Table, key: str, check: values.Check[Place], kind: str, example: str) -> Wiring[Place]:
-    """Each place is claimed for this key, as a device of that kind."""
+    """Read one place, or a table from colour to place, and claim each as a device of that kind."""
 
     def check_wiring(value: object) -> Wiring[Place]:
         if isinstance(value, list) or value == {}:
@@ -31,11 +32,35 @@ def read_wiring(table: Table, key: str, check: values.Check[Place], kind: str, e
     return wiring
 
 
-def describe_wiring(wiring: Wiring[object], active_low: bool) -> str:
-    parts = [f"{color} on {place}" if color else str(place) for color, place in wiring]
-    if active_low:
-        parts.append("active low")
-    return ", ".join(parts)
+def colors_of(wiring: Wiring[object]) -> Collection[str]:
+    """The colours that other keys may name. Where the wiring was refused, that is any."""
+    return [color for color, _ in wiring] or EMITTER_LIGHTS
+
+
+def describe_wiring(wiring: Wiring[object]) -> str:
+    return ", ".join(f"{color} on {place}" if color else str(place) for color, place in wiring)
+
+
+def read_active_low(table: Table, colors: Collection[str]) -> ActiveLow:
+    def check(value: object) -> ActiveLow:
+        if not isinstance(value, list):
+            return values.boolean(value)
+        if not any(colors):
+            raise InvalidInputError("this LED has one emitter; use true or false")
+        return tuple(sorted(set(map(values.one_of(*colors), value))))
+
+    return table.get("active_low", check, False)
+
+
+def is_active_low(active_low: ActiveLow, color: str) -> bool:
+    return active_low if isinstance(active_low, bool) else color in active_low
+
+
+def describe_active_low(active_low: ActiveLow) -> str:
+    """The words to add to a description, with their comma."""
+    if isinstance(active_low, bool):
+        return ", active low" if active_low else ""
+    return f", {' and '.join(active_low)} active low" if active_low else ""
 
 
 def balance_of(colors: Collection[str]) -> values.Check[Balance]:

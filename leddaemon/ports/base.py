@@ -93,8 +93,14 @@ class KernelLedPort(Port, Protocol):
     def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
         """Hand the LED to a trigger, at these levels if that trigger can be dimmed."""
 
+    def resume_blinking(self) -> None:
+        """Start the trigger timer again if it was dimmed, which stops a driver that blinks in hardware."""
+
     def put_back(self) -> None:
         """Undo all writes: the light, the trigger and its settings."""
+
+    def forget_found(self) -> None:
+        """Make the present light stay when the port is closed, and not the trigger that was found."""
 
 
 class Worker(Protocol):

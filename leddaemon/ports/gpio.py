@@ -1,4 +1,4 @@
-"""One GPIO output through gpiod: the 2.x API, or Debian 12's 1.6."""
+"""Drives one GPIO through gpiod: the 2.x API, or Debian 12's 1.6."""
 
 import errno
 import re
@@ -97,7 +97,7 @@ class GpioLine:
             raise self._fault(error) from error
 
     def read(self) -> bool | None:
-        """An output stays held from here on, as releasing a line may change it."""
+        """The level of an output, which stays held from here on, as releasing a line may change it."""
         try:
             if not self._held:
                 path, offset = self._locate()
@@ -117,7 +117,7 @@ class GpioLine:
                 held.release()
 
     def _request(self, high: bool | None) -> _Held:
-        """None leaves the line as it is."""
+        """Take the line at this level. None leaves it as it is."""
         path, offset = self._locate()
         chip = _Chip(path)
         try:

@@ -1,20 +1,18 @@
-"""A device of the kernel's LED class, plain or multicolor."""
+"""Sets a device of the kernel's LED class, plain or multicolor, and can undo that. See KernelLedPort."""
 
-import errno
 import json
 import os
 import re
 import stat
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from fnmatch import fnmatchcase
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from leddaemon.errors import HardwareError
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
+from leddaemon.ports.class_device import ClassDevice
 from leddaemon.ports.triggers import no_such_setting, no_such_trigger
-from leddaemon.text import as_identifier, printable, quoted
+from leddaemon.text import as_identifier
 
 LEDS = Path("/sys/class/leds")
 _GRANT_LIMIT_S = 1.5  # before a write counts as hung; what is left undone is tried again
@@ -23,35 +21,41 @@ _LAST_GRANT_LIMIT_S = 2.5  # within the time that a chip is given to close
 # These take a written brightness as that of their lit moments. Under any other, it would simply stay lit.
 _DIMMABLE_TRIGGERS = ("activity", "default-on", "heartbeat", "netdev", "timer")
 _STEADY_TRIGGERS = ("none", "default-on")
+# These make files while they run, and do not tell udev.
+_GROWING_TRIGGERS = ("netdev", "usbport")
 
 _Files = dict[str, str]  # texts by the name of their file, in the order of writing
+_Names = set[str]
 
 
 class KernelLed:
-    def __init__(self, pattern: str, runtime_dir: Path | None, open_leds: dict[str, "KernelLed"]) -> None:
-        """`open_leds` is shared by all ports, by name, so that two wildcards cannot take one LED."""
-        self._pattern = self._name = pattern
+    def __init__(self, pattern: str, runtime_dir: Path | None, open_leds: dict[str, ClassDevice]) -> None:
+        self._device = ClassDevice(LEDS, "LED", pattern, open_leds)
         self._runtime_dir = runtime_dir
-        self._open_leds = open_leds
         self._info = KernelLedInfo(1, ())
-        self._inode = 0
         self._found: _Files | None = None  # from the first write until it is put back
+        self._found_on = pattern  # the name of the LED
         self._running: Trigger | None = None  # the trigger that we started
-        self._trigger_files: set[str] = set()  # and the files that came with it
+        self._plain_files: _Names = set()  # the files that were there before it
+        self._dimmed_to: list[int] = []  # its levels
+        self._delays: _Files = {}  # of a timer whose blinking has yet to be resumed
 
     def open(self) -> KernelLedInfo:
-        with self._explained():
-            self._claim(self._match())
-            self._inode = self._folder.stat().st_ino
-            most = max(int(self._read("max_brightness") or 1), 1)
-            self._info = KernelLedInfo(most, tuple(self._read("multi_index").split()))
+        device = self._device
+        with device.explained():
+            device.claim()
+            if device.name != self._found_on:  # what was found on another LED does not belong on this one
+                self._found, self._found_on = None, device.name
+            most = max(int(device.read("max_brightness") or 1), 1)
+            self._info = KernelLedInfo(most, tuple(device.read("multi_index").split()))
+            self._dimmed_to = []
             if self._found is None and self._note:
                 with suppress(OSError, ValueError, TypeError):
                     self._found = dict(json.loads(self._note.read_text()))
         return self._info
 
     def read(self) -> KernelLedLight:
-        with self._explained():
+        with self._device.explained():
             files = self._found or self._light_files()
         top = self._info.max_brightness
         brightness = int(files.get("brightness") or top)
@@ -62,103 +66,76 @@ class KernelLed:
         return KernelLedLight(levels, has_trigger=files.get("trigger", "none") != "none")
 
     def set(self, levels: Sequence[int]) -> None:
-        with self._explained():
+        with self._device.explained():
             self._take()
             self._stop_trigger()  # ours, or one that another program has set
-            if self._info.colors and any(levels):
-                # A colour's level is intensity * brightness / max_brightness.
-                self._write("multi_intensity", " ".join(map(str, levels)))
-                self._write("brightness", str(self._info.max_brightness))
-            else:
-                self._write("brightness", str(max(levels)))
+            self._write_levels(levels)
 
     def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
         deadline = time.monotonic() + _GRANT_LIMIT_S
-        with self._explained():
+        with self._device.explained():
             self._take()
-            if self._info.colors:
-                self._write("multi_intensity", " ".join(map(str, levels)))
+            if self._info.colors and trigger.name != "timer":
+                self._device.write("multi_intensity", " ".join(map(str, levels)))
             if trigger != self._running or trigger.name != self._active_trigger():
                 self._start_trigger(trigger)
-            for file, text in trigger.settings:
-                if file not in self._trigger_files:
-                    raise no_such_setting(trigger.name, file, self._trigger_files)
-                self._change(file, text, deadline)
-            if trigger.name in _DIMMABLE_TRIGGERS and self._info.max_brightness > 1 and not self._info.colors:
-                self._write("brightness", str(max(levels)))
-                if trigger.name == "netdev":  # it is lit now, until a setting makes it look at the link again
-                    self._write_once_granted("link", self._read("link"), deadline)
+            missing = self._apply(dict(trigger.settings), deadline)
+            self._dim(trigger.name, levels, deadline)
+            if missing:
+                raise no_such_setting(trigger.name, missing[0], self._files() - self._plain_files)
+
+    def resume_blinking(self) -> None:
+        deadline = time.monotonic() + _GRANT_LIMIT_S
+        with self._device.explained():
+            for file, text in self._delays.items():
+                self._write_once_granted(file, text, deadline)
+        self._delays = {}
 
     def put_back(self) -> None:
-        with self._explained():
+        with self._device.explained():
             self._put_back(time.monotonic() + _GRANT_LIMIT_S)
+
+    def forget_found(self) -> None:
+        self._remember(None)
 
     def close(self) -> None:
         try:
             if self._found and self._found.get("trigger") != "none" and not self._running:
-                with self._explained():
+                with self._device.explained():
                     self._put_back(time.monotonic() + _LAST_GRANT_LIMIT_S)
             self._remember(None)
         finally:
-            self._unclaim()
+            self._device.unclaim()
 
-    @property
-    def _folder(self) -> Path:
-        return LEDS / self._name
+    # What was found, and putting it back.
 
     @property
     def _note(self) -> Path | None:
-        """What was found is on disk too, so that it can be put back after a crash."""
-        return self._runtime_dir and self._runtime_dir / f"trigger-{as_identifier(self._name)}"
-
-    def _match(self) -> str:
-        if (LEDS / self._pattern).is_dir():
-            return self._pattern
-        names = sorted(each.name for each in LEDS.iterdir() if fnmatchcase(each.name, self._pattern))
-        if len(names) > 1:
-            listed = printable(", ".join(names))
-            raise HardwareError(f"{quoted(self._pattern)} matches several LEDs: {listed}; name one of them")
-        if not names:
-            raise OSError(errno.ENOENT, "")
-        return names[0]
-
-    def _claim(self, name: str) -> None:
-        if name != self._name:  # what was found on another LED does not belong on this one
-            self._unclaim()
-            self._name, self._found = name, None
-        holder = self._open_leds.setdefault(name, self)
-        if holder is not self:
-            raise HardwareError(
-                f"{quoted(self._pattern)} and {quoted(holder._pattern)} are both the LED {printable(name)}; "
-                "each needs its own"
-            )
-
-    def _unclaim(self) -> None:
-        if self._open_leds.get(self._name) is self:
-            del self._open_leds[self._name]
+        """The file that holds what was found, so that it can be put back after a crash."""
+        return self._runtime_dir and self._runtime_dir / f"trigger-{as_identifier(self._found_on)}"
 
     def _take(self) -> None:
         """Before the first write, note all that it takes to undo it."""
-        if self._folder.stat().st_ino != self._inode:  # it may be another kind of LED by now
-            raise HardwareError(
-                f"the LED {printable(self._name)} was plugged in anew; the light returns shortly"
-            )
+        self._device.require_same()
         if self._found is None:
             light, settings = self._light_files(), self._writable_files()
             self._remember(light)
             self._stop_trigger()
             # The files that went with the trigger were its own, such as a timer's delays.
-            gone = {name: text for name, text in settings.items() if not (self._folder / name).exists()}
-            self._remember(light | gone)
+            left = self._files()
+            self._remember(light | {file: text for file, text in settings.items() if file not in left})
 
     def _put_back(self, deadline: float) -> None:
         if self._found is None:
             return
         if self._running or self._active_trigger() != self._found.get("trigger"):
             self._stop_trigger()
-            self._write("brightness", "0")  # many triggers leave the light as it is until their first event
+            self._device.write(
+                "brightness", "0"
+            )  # many triggers leave the light as it is until their first event
         for file, text in self._found.items():
-            if file != "trigger" or text != self._active_trigger():
+            is_there = (self._device.folder / file).exists()  # a USB port may have gone with its hub
+            if is_there and (file != "trigger" or text != self._active_trigger()):
                 self._change(file, text, deadline)
         self._remember(None)
 
@@ -172,81 +149,109 @@ class KernelLed:
         self._found = found
 
     def _light_files(self) -> _Files:
-        files = {"multi_intensity": self._read("multi_intensity")} if self._info.colors else {}
+        files = {"multi_intensity": self._device.read("multi_intensity")} if self._info.colors else {}
         files["trigger"] = self._active_trigger()
         if files["trigger"] in _STEADY_TRIGGERS:
             with suppress(PermissionError):  # a group may have been given the right to write alone
-                files["brightness"] = self._read("brightness")
+                files["brightness"] = self._device.read("brightness")
         return files
 
     def _writable_files(self) -> _Files:
-        files = {}
-        for file in sorted(self._folder.iterdir()):
-            with suppress(OSError, ValueError):  # folders, and files that are write-only or binary
-                if file.stat().st_mode & stat.S_IWUSR:
-                    files[file.name] = self._read(file.name)
-        return files
+        texts, deadline = {}, time.monotonic() + _GRANT_LIMIT_S
+        for file in sorted(self._files()):
+            with suppress(OSError, ValueError):  # files that are write-only or binary
+                if (self._device.folder / file).stat().st_mode & stat.S_IWUSR:
+                    if "/" in file:  # only its owner may read a USB port's file
+                        self._await_grant(file, deadline)
+                    texts[file] = self._device.read(file)
+        return texts
+
+    # Triggers.
 
     def _active_trigger(self) -> str:
-        active = re.search(r"\[(.+?)\]", self._read("trigger"))
+        active = re.search(r"\[(.+?)\]", self._device.read("trigger"))
         return active[1] if active else "none"
 
     def _stop_trigger(self) -> None:
         if self._active_trigger() != "none":
-            self._write("trigger", "none")
-        self._running = None
+            self._device.write("trigger", "none")
+        self._running, self._dimmed_to, self._delays = None, [], {}
 
     def _start_trigger(self, trigger: Trigger) -> None:
         self._stop_trigger()
-        self._write("brightness", "0")
-        known = [name.strip("[]") for name in self._read("trigger").split()]
+        self._device.write("brightness", "0")
+        known = [name.strip("[]") for name in self._device.read("trigger").split()]
         if trigger.name not in known:
-            raise no_such_trigger(self._name, trigger.name, known)
-        plain_files = set(os.listdir(self._folder))
-        self._write("trigger", trigger.name)
-        self._running, self._trigger_files = trigger, set(os.listdir(self._folder)) - plain_files
+            raise no_such_trigger(self._device.name, trigger.name, known)
+        self._plain_files = self._files()
+        self._device.write("trigger", trigger.name)
+        self._running = trigger
 
-    def _read(self, file: str) -> str:
-        """A file that this kind of LED lacks is empty."""
-        try:
-            return (self._folder / file).read_text().strip()
-        except FileNotFoundError:
-            if self._folder.is_dir():
-                return ""
-            raise
+    def _apply(self, settings: _Files, deadline: float) -> list[str]:
+        """Write the running trigger's settings, and return those that it lacks.
 
-    def _write(self, file: str, text: str) -> None:
-        try:
-            (self._folder / file).write_text(text + "\n")
-        except OSError as error:
-            if error.errno not in (errno.EINVAL, errno.ERANGE):
-                raise
-            raise HardwareError(
-                f"the LED {printable(self._name)} refuses {quoted(text)} as its {file}; use another value"
-            ) from error
+        One setting can bring others: netdev has the speeds of its interface once it knows the name.
+        """
+        missing = []
+        for file, text in sorted(settings.items(), key=lambda setting: setting[0] != "device_name"):
+            if file not in self._plain_files and file in self._files():
+                self._change(file, text, deadline)
+            else:
+                missing.append(file)
+        return missing
+
+    def _dim(self, trigger: str, levels: Sequence[int], deadline: float) -> None:
+        """Set the brightness of the trigger's lit moments, if it has one."""
+        if self._info.max_brightness == 1 and not self._info.colors:
+            return
+        if trigger == "timer":
+            if list(levels) != self._dimmed_to:
+                # This stops a driver that blinks in hardware. On a multicolor LED it can clear the delays.
+                self._delays = self._delays or {
+                    file: self._device.read(file) for file in ("delay_on", "delay_off")
+                }
+                self._write_levels(levels)
+                self._dimmed_to = list(levels)
+        elif trigger in _DIMMABLE_TRIGGERS and not self._info.colors:
+            self._write_levels(levels)
+            if trigger == "netdev":  # it is lit now, until a setting makes it look at the link again
+                self._write_once_granted("link", self._device.read("link"), deadline)
+
+    # Files.
+
+    def _files(self) -> _Names:
+        """The LED's files, with those in its sub-folders. Links lead to other devices, and are left out."""
+        top = self._device.folder
+        return {
+            os.path.relpath(os.path.join(folder, file), top)
+            for folder, _, files in os.walk(top)
+            for file in files
+        }
+
+    def _write_levels(self, levels: Sequence[int]) -> None:
+        if self._info.colors and any(levels):
+            # A colour's level is intensity * brightness / max_brightness.
+            self._device.write("multi_intensity", " ".join(map(str, levels)))
+            self._device.write("brightness", str(self._info.max_brightness))
+        else:
+            self._device.write("brightness", str(max(levels)))
 
     def _change(self, file: str, text: str, deadline: float) -> None:
-        """Only if it differs, as a write may restart the trigger's rhythm."""
+        """Write a file only if it differs, as a write may restart the trigger's rhythm."""
         with suppress(PermissionError):  # a file that cannot be read
-            if self._read(file).split() == text.split():
+            if self._device.read(file).split() == text.split():
                 return
         self._write_once_granted(file, text, deadline)
 
     def _write_once_granted(self, file: str, text: str, deadline: float) -> None:
-        """A trigger makes its files anew, and they are root's until udev has seen them."""
-        while not os.access(self._folder / file, os.W_OK) and time.monotonic() < deadline:
-            time.sleep(0.02)
-        self._write(file, text)
+        self._await_grant(file, deadline)
+        self._device.write(file, text)
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            if error.errno in (errno.ENOENT, errno.ENODEV):
-                problem = f"there is no LED {self._pattern}; see {LEDS}, and load its driver"
-            elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
-                problem = f"no permission to write to {self._folder}; install the udev rules"
-            else:
-                problem = f"cannot set LED {self._name}: {error.strerror}; see the kernel's log"
-            raise HardwareError(printable(problem)) from error
+    def _await_grant(self, file: str, deadline: float) -> None:
+        """Wait until udev has shared a file with us. A trigger makes its files anew, and they are root's."""
+        path = self._device.folder / file
+        if not os.access(path, os.W_OK) and self._active_trigger() in _GROWING_TRIGGERS:
+            with suppress(PermissionError):
+                self._device.write("uevent", "change")
+        while not os.access(path, os.W_OK) and time.monotonic() < deadline:
+            time.sleep(0.02)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from leddaemon.ports.base import GpioPort, I2cPort, KernelLedPort, P, PwmChannel, PwmPort, Worker
+from leddaemon.ports.class_device import ClassDevice
 from leddaemon.ports.kernel_led import KernelLed
 from leddaemon.ports.worker import ThreadWorker
 
@@ -11,7 +12,7 @@ from leddaemon.ports.worker import ThreadWorker
 class LinuxPorts:
     def __init__(self, runtime_dir: Path | None) -> None:
         self._runtime_dir = runtime_dir
-        self._open_leds: dict[str, KernelLed] = {}
+        self._open_leds: dict[str, ClassDevice] = {}
 
     def worker(self) -> Worker:
         return ThreadWorker()

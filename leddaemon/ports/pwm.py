@@ -1,8 +1,8 @@
-"""One channel of the kernel's PWM class."""
+"""Runs one channel of the kernel's PWM class."""
 
 import errno
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from periphery import PWM
@@ -16,7 +16,7 @@ CHIPS = Path("/sys/class/pwm")
 
 class _StaysExported(PWM):
     def close(self) -> None:
-        """Unexporting may stop the signal, and on an inverted input that means full light."""
+        """Keep the channel exported. Otherwise it may stop, which is full light on an inverted input."""
 
 
 class PwmOutput:
@@ -97,14 +97,31 @@ class PwmOutput:
             self.close()
             raise self._fault(error) from error
 
-    def _is_exported(self) -> bool:
-        return (CHIPS / f"pwmchip{self._chip_number}" / f"pwm{self._channel.channel}").exists()
+    @property
+    def _folder(self) -> Path:
+        return CHIPS / f"pwmchip{self._chip_number}" / f"pwm{self._channel.channel}"
+
+    def _sibling_has_other_period(self) -> bool:
+        for sibling in set(self._folder.parent.glob("pwm[0-9]*")) - {self._folder}:
+            with suppress(OSError):
+                if (
+                    int((sibling / "enable").read_text())
+                    and int((sibling / "period").read_text()) != self._period_ns
+                ):
+                    return True
+        return False
 
     def _fault(self, error: Exception) -> HardwareError:
         code = error.errno if isinstance(error, OSError) else errno.ENOENT
-        if code == errno.EBUSY and self._is_exported():
+        if code == errno.EBUSY and self._folder.exists():
             return SharedPeriodError(
                 f"PWM {self._channel} shares its period with another channel; give both the same pwm_hz"
+            )
+        # A BeagleBone's eHRPWM has the same error for that as for a period that is out of its range.
+        if code == errno.EINVAL and self._hz and self._sibling_has_other_period():
+            return SharedPeriodError(
+                f"PWM {self._channel} cannot run at {self._hz:g} Hz, and may share its period with another "
+                "channel; give both the same pwm_hz, one that it supports"
             )
         return HardwareError(self._explain(code, error))
 

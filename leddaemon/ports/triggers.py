@@ -1,4 +1,4 @@
-"""What a real or a simulated kernel LED says of a trigger or a setting that it lacks."""
+"""The errors for a trigger or a setting that a kernel LED lacks, real or simulated."""
 
 from collections.abc import Iterable
 
@@ -15,4 +15,6 @@ def no_such_trigger(led: str, trigger: str, known: Iterable[str]) -> HardwareErr
 def no_such_setting(trigger: str, setting: str, known: Iterable[str]) -> HardwareError:
     others = ", ".join(sorted(known))
     remedy = f"use one of: {others}" if others else "it has none, so remove trigger_settings"
+    if trigger == "netdev" and setting.startswith("link_"):
+        remedy = f"it needs Linux 6.5, and an interface that is up and has this speed. Or {remedy}"
     return HardwareError(printable(f"the trigger {trigger} has no setting {quoted(setting)}; {remedy}"))

@@ -1,4 +1,4 @@
-"""The NCP5008, NCP5009 and NCP9003. A pin's level is its duty: 0 is low, 1 is high."""
+"""Models of the NCP5008, NCP5009 and NCP9003. A pin's level is its duty: 0 is low, 1 is high."""
 
 
 class Ncp5008Model:

@@ -1,7 +1,8 @@
-"""Plain LEDs on pins, and the kernel's LED class."""
+"""Models of plain LEDs on pins, and of the kernel's LED class."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
@@ -32,19 +33,19 @@ _TRIGGER_SETTINGS = {
     "tty": "ttyname rx tx cts dsr dcd rng",
     "usb-gadget": "",
     "usb-host": "",
-    "usbport": "",
+    "usbport": "ports/*",
 }
 
 
 class PlainLedModel:
     """Emitters that are each wired to a pin. A pin's level is its duty: 0 is low, 1 is high."""
 
-    def __init__(self, colors: Sequence[str], active_low: bool) -> None:
-        self.shares = dict.fromkeys(colors, 0.0)  # of full light
-        self._active_low = active_low
+    def __init__(self, is_lit_when_low: Mapping[str, bool]) -> None:
+        self.shares = dict.fromkeys(is_lit_when_low, 0.0)  # of full light, by colour
+        self._is_lit_when_low = is_lit_when_low
 
     def set_pin(self, color: str, level: float) -> None:
-        self.shares[color] = 1.0 - level if self._active_low else float(level)
+        self.shares[color] = 1.0 - level if self._is_lit_when_low[color] else float(level)
 
 
 class KernelLedState(NamedTuple):
@@ -60,7 +61,7 @@ class KernelLedState(NamedTuple):
 
 
 class KernelLedModel(Wire[KernelLedState]):
-    """The name decides what it is: "rgbw" in it gives four colours, and "rgb" or "multicolor" three."""
+    """An LED in /sys/class/leds. "rgbw" in its name gives four colours, and "rgb" or "multicolor" three."""
 
     def __init__(self, name: str, board: Carrier) -> None:
         super().__init__(name, board)
@@ -92,9 +93,15 @@ class KernelLedModel(Wire[KernelLedState]):
             raise no_such_trigger(self.name, trigger.name, _TRIGGER_SETTINGS)
         known = _TRIGGER_SETTINGS.get(trigger.name, "").split()
         for setting, _ in trigger.settings:
-            if setting not in known:
+            if not any(fnmatchcase(setting, pattern) for pattern in known):
                 raise no_such_setting(trigger.name, setting, known)
         self._change(KernelLedState(tuple(levels), trigger))
+
+    def resume_blinking(self) -> None:
+        """Do nothing, as this LED blinks in software."""
+
+    def forget_found(self) -> None:
+        self._found = None
 
     def put_back(self) -> None:
         if self._found:

@@ -6,7 +6,7 @@ from typing import Any
 from leddaemon.chips.ncp5008 import Ncp5008Settings
 from leddaemon.chips.ncp9003 import Ncp9003Settings
 from leddaemon.chips.plain import GpioSettings, PwmSettings
-from leddaemon.chips.wiring import Wiring
+from leddaemon.chips.wiring import ActiveLow, Wiring, is_active_low
 from leddaemon.simulator.backlights import Ncp5008Model, Ncp9003Model
 from leddaemon.simulator.leds import PlainLedModel
 from leddaemon.simulator.wires import Carrier, GpioWire, PwmWire, Wire
@@ -38,7 +38,10 @@ def wire_up_pwm(board: Carrier, chip: PwmSettings) -> None:
     _wire_up_plain(board, PwmWire, chip.channels, chip.active_low)
 
 
-def _wire_up_plain(board: Carrier, kind: type[Wire[Any]], wiring: Wiring[object], active_low: bool) -> None:
-    model = board.kept(PlainLedModel([color for color, _ in wiring], active_low), wiring, active_low)
+def _wire_up_plain(
+    board: Carrier, kind: type[Wire[Any]], wiring: Wiring[object], active_low: ActiveLow
+) -> None:
+    fresh = PlainLedModel({color: is_active_low(active_low, color) for color, _ in wiring})
+    model = board.kept(fresh, wiring, active_low)
     for color, place in wiring:
         board.connect(kind, place, model, partial(model.set_pin, color))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from leddaemon.chips.runner import WRITTEN
 from leddaemon.errors import NotSupportedError
 from leddaemon.light.color import parse_color
 from leddaemon.ports import kernel_led
@@ -150,7 +151,7 @@ async def test_an_led_that_appears_late(leds):
     led = await leds.start('name = "late"')
     assert "there is no LED late" in str(await led.change(parse_color("blue"), 50))
     leds.add("late", max_brightness=200)
-    assert await led.chip.shown() is None
+    assert await led.chip.shown() is WRITTEN
     await led.chip.shown()
     assert (leds.read("late"), led.color.hex) == ("100", "#ffffff")
     await leds.lights.stop()

@@ -1,0 +1,169 @@
+"""Drives a screen's backlight through the kernel's backlight class, where other programs write too."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Self
+
+from leddaemon.chips.driver import BRIGHTNESS, ChipSettings, Driver, Plan
+from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
+from leddaemon.errors import HardwareError, InvalidInputError
+from leddaemon.light.color import DARK, Light
+from leddaemon.light.cue import Cue, Layer
+from leddaemon.light.glide import Glide
+from leddaemon.light.lightness import lightness_of, share_of
+from leddaemon.ports.base import Ports
+from leddaemon.ports.screen import SCREENS, ScreenInfo, ScreenPort, ScreenState
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table
+from leddaemon.text import quoted
+
+_OFF = ScreenState(0, is_powered=False)  # some panels ignore the one, and some the other
+
+
+@dataclass(frozen=True)
+class ScreenSettings(ChipSettings):
+    name: str
+    follows_scale: bool  # no `curve` is given, so the kernel's `scale` says what a level looks like
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        (table,) = tables
+        name = table.get("name", _screen_name, "*")
+        table.claim("name", f"the backlight {name}")
+        return cls(name, follows_scale="curve" not in table)
+
+    @property
+    def is_screen(self) -> bool:
+        return True
+
+    def can_become(self, other: ChipSettings) -> bool:
+        return isinstance(other, ScreenSettings) and other.name == self.name
+
+    def describe(self, lamp: int) -> str:
+        return f"{self.name} in {SCREENS}; the kernel's driver sets the current"
+
+    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+        return ScreenDriver(self, ports.device(ScreenPort, self.name))
+
+
+def _screen_name(value: object) -> str:
+    name = fields.name(value).removeprefix(f"{SCREENS}/").removesuffix("/")
+    if "/" in name or name in ("", ".", ".."):
+        raise InvalidInputError(f"{quoted(value)} is not a name in {SCREENS}")
+    return name
+
+
+class ScreenDriver(LevelDriver):
+    def __init__(self, settings: ScreenSettings, port: ScreenPort) -> None:
+        super().__init__(others_can_write=True)
+        self._settings = settings
+        self._port = port
+        self._info: ScreenInfo | None = None
+        self._is_open = self._is_busy = False
+        self._state = self._found_state = _OFF  # as we last wrote or saw it, and as others last left it
+        self._has_powered_down = False
+
+    def adopt(self, settings: ScreenSettings) -> None:
+        self._settings = settings
+
+    def watch(self, on_change: Callable[[], None]) -> None:
+        def on_any_write() -> None:
+            was_open = self._is_open
+            if self._state_left_by_others() or was_open != self._is_open:
+                on_change()
+
+        self._port.watch(on_any_write)
+
+    def changed_by_others(self, lamp: int) -> Light | None:
+        state = self._state_left_by_others()
+        if state is None:
+            return None
+        before, self._state = self._state, state
+        self._written = (state.level,)
+        self._has_powered_down &= not state.is_powered
+        if self._has_powered_down and state.brightness:
+            # A program that knows only of the brightness wants light, and our off is in its way.
+            state, self._written = state._replace(is_powered=True), None
+        self._found_state, self._found = state, (state.level,)
+        if state.level == before.level:
+            return None
+        self._glide = Glide(target=self._light_of(self._found))
+        return self._glide.target
+
+    def plan(self, cues: Sequence[Cue], now: float) -> Plan:
+        plan = super().plan(cues, now) if self._is_open else Plan(self._open, -inf, shown=False, exact=False)
+        self._is_open, self._is_busy = True, plan.job is not None
+        return plan
+
+    def finished(self, now: float, failed: bool) -> None:
+        self._is_busy = False
+        if failed:
+            self.resync()
+
+    def resync(self) -> None:
+        super().resync()
+        self._is_open = False
+
+    def capabilities(self) -> tuple[str, ...]:
+        return (BRIGHTNESS,) if self._info is None or self._info.max_brightness > 1 else ()
+
+    def currents_ma(self, lamp: int, now: float) -> list[float]:
+        return []
+
+    def release(self) -> None:
+        self._port.close()
+
+    def _state_left_by_others(self) -> ScreenState | None:
+        """The screen's state, if it differs from the one that we know."""
+        if self._is_busy or not self._is_open:
+            return None
+        try:
+            state = self._port.read()
+        except HardwareError:  # it has gone, which the next plan reports
+            self.resync()
+            return None
+        return None if state == self._state else state
+
+    def _open(self) -> None:
+        info = self._port.open()
+        self._state = self._port.read()
+        must_look = info != self._info or not self._has_looked or not self._has_written
+        self._info = info
+        if must_look:
+            self._look()
+
+    def _levels_for(self, light: Light) -> Levels:
+        if self._info is None:
+            return (0,)
+        share = lightness_of(max(light)) / 100 if self._is_perceptual else max(light)
+        return (nearest_level(share, self._info.max_brightness),)
+
+    def _light_of(self, levels: Levels) -> Light:
+        if self._info is None:
+            return DARK
+        share = min(levels[0] / self._info.max_brightness, 1.0)
+        if self._is_perceptual:
+            share = share_of(share * 100)
+        return share, share, share
+
+    @property
+    def _is_perceptual(self) -> bool:
+        return self._settings.follows_scale and self._info is not None and self._info.is_perceptual
+
+    def _read(self) -> Levels:
+        self._found_state = self._state
+        return (self._state.level,)
+
+    def _write(self, levels: Levels, before: Levels | None) -> None:
+        (level,) = levels
+        # A screen that another program has blanked gets its brightness back, for when that unblanks it.
+        is_put_back = self._cue.layer is Layer.AS_FOUND and not self._found_state.level
+        state = ScreenState(level, True) if level else self._found_state if is_put_back else _OFF
+        if not state.is_powered:  # the power goes first and comes last, so that nothing flashes
+            self._port.set_power(False)
+        self._port.set_brightness(state.brightness)
+        # In the middle of a fade, another program's blanking is left alone.
+        if state.is_powered and not (before and before[0]):
+            self._port.set_power(True)
+        self._state, self._has_powered_down = state, state is _OFF

@@ -1,0 +1,103 @@
+"""A device's folder in /sys/class: finds it by a wildcard, and reads and writes its files."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from leddaemon.errors import HardwareError
+from leddaemon.text import printable, quoted
+
+
+class ClassDevice:
+    def __init__(
+        self, class_folder: Path, noun: str, pattern: str, holders: dict[str, "ClassDevice"]
+    ) -> None:
+        """`holders` is shared by all devices of the class, so that two wildcards cannot take the same one."""
+        self.name = self._pattern = pattern
+        self._class_folder = class_folder
+        self._noun = noun
+        self._holders = holders
+        self._inode = 0
+
+    @property
+    def folder(self) -> Path:
+        return self._class_folder / self.name
+
+    def claim(self) -> None:
+        """Find the one device that the pattern matches, and reserve it."""
+        name = self._match()
+        if name != self.name:
+            self.unclaim()
+            self.name = name
+        holder = self._holders.setdefault(name, self)
+        if holder is not self:
+            raise HardwareError(
+                f"{quoted(self._pattern)} and {quoted(holder._pattern)} are both the {self._noun} "
+                f"{printable(name)}; each needs its own"
+            )
+        self._inode = self.folder.stat().st_ino
+
+    def unclaim(self) -> None:
+        if self._holders.get(self.name) is self:
+            del self._holders[self.name]
+
+    def require_same(self) -> None:
+        """Fail if it was plugged in anew since it was claimed, as it may be of another kind by now."""
+        if self.folder.stat().st_ino != self._inode:
+            raise HardwareError(
+                f"the {self._noun} {printable(self.name)} was plugged in anew; the light returns shortly"
+            )
+
+    def read(self, file: str) -> str:
+        """The text of a file. One that this kind of device lacks is empty."""
+        try:
+            return (self.folder / file).read_text().rstrip("\0").strip()  # usbport ends its texts with a NUL
+        except FileNotFoundError:
+            if self.folder.is_dir():
+                return ""
+            raise
+
+    def write(self, file: str, text: str) -> None:
+        try:
+            (self.folder / file).write_text(text + "\n")
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ERANGE):
+                raise
+            raise HardwareError(
+                printable(
+                    f"the {self._noun} {self.name} refuses {quoted(text)} as its {file}; use another value"
+                )
+            ) from error
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Turn an OSError into a HardwareError."""
+        try:
+            yield
+        except OSError as error:
+            if error.errno in (errno.ENOENT, errno.ENODEV):
+                problem = (
+                    f"there is no {self._noun} {self._pattern}; see {self._class_folder}, and load its driver"
+                )
+            elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+                problem = f"no permission to write to {self.folder}; install the udev rules"
+            else:
+                problem = f"cannot set {self._noun} {self.name}: {error.strerror}; see the kernel's log"
+            raise HardwareError(printable(problem)) from error
+
+    def _match(self) -> str:
+        if (self._class_folder / self._pattern).is_dir():
+            return self._pattern
+        names = sorted(
+            each.name for each in self._class_folder.iterdir() if fnmatchcase(each.name, self._pattern)
+        )
+        if len(names) > 1:
+            listed = printable(", ".join(names))
+            raise HardwareError(
+                f"{quoted(self._pattern)} matches several {self._noun}s: {listed}; name one of them"
+            )
+        if not names:
+            raise OSError(errno.ENOENT, "")
+        return names[0]
