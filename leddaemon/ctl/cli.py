@@ -5,17 +5,19 @@ import io
 import os
 import signal
 import sys
-from argparse import Namespace
-from importlib import import_module
 
+from leddaemon import __version__
 from leddaemon.ctl.commandline.arguments import parse_arguments
+from leddaemon.ctl.commandline.grammar import HELP, VERSION
+from leddaemon.ctl.commandline.words import Line
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.failures import exit_status_of
-from leddaemon.errors import ConfigError, InvalidInputError, LedError
+from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.plumbing.failures import UnknownLedError, exit_status_of
+from leddaemon.errors import ConfigError, LedError
 
 
 def main() -> int:
-    # Nothing needs cleaning up at a signal: the daemon ends a bound notification when its caller dies.
+    # A signal may simply kill us: the daemon ends a bound notification when its caller dies.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -33,38 +35,34 @@ def main() -> int:
 
 
 def run(words: list[str]) -> int:
-    """The exit status, or the negated number of the signal to die of."""
-    if words[:1] == ["__complete"]:
-        from leddaemon.ctl.commandline.complete import complete
-
-        return complete(words[1:])
+    """Runs a command line. Gives the exit status, or the negated number of the signal to die of."""
     try:
-        return _run_verb(parse_arguments(words)) or 0
-    except ConfigError as error:
-        terminal.warn(*error.problems)
-        return exit_status_of(error)
-    except InvalidInputError as error:
-        from leddaemon.ctl.commandline.guesses import with_guess
+        if words[:1] == ["__complete"]:
+            from leddaemon.ctl.commandline.complete import complete
 
-        terminal.warn(with_guess(str(error), words))
-        return exit_status_of(error)
+            complete(words[1:])
+            return 0
+        return _run_line(Line(words)) or 0
     except LedError as error:
-        terminal.warn(error)
+        terminal.warn(*(error.problems if isinstance(error, ConfigError) else [error]))
         return exit_status_of(error)
 
 
-def _run_verb(args: Namespace) -> int | None:
-    """Most of a short verb's time goes into imports, so each verb imports only what it needs."""
-    if args.verb.name == "desktop":
-        from leddaemon.ctl.desktop.verb import desktop
+def _run_line(line: Line) -> int | None:
+    if line.has(HELP) and (line.verb or not line.strays):
+        from leddaemon.ctl.commandline.help import show_help
 
-        desktop(args)
+        show_help(line.verb_name, line.verb)
         return None
-
-    from leddaemon.ctl.plumbing.client import Client
-
-    module, function = args.verb.handler.split(":")
-    handler = getattr(import_module(f"leddaemon.ctl.verbs.{module}"), function)
-    with Client(args.bus) as client:
-        status: int | None = handler(client, args)
+    if line.has(VERSION):
+        terminal.show(f"leddctl {__version__}")
+        return None
+    args = parse_arguments(line)
+    try:
+        with Client(args.bus) as client:
+            status: int | None = args.verb.run(client, args)
+    except UnknownLedError as error:
+        if args.leds_are_from_environment:
+            raise UnknownLedError(f"LEDDCTL_LED: {error}") from None
+        raise
     return status

@@ -34,10 +34,6 @@ def leddctl(shell, capsys, monkeypatch):
     def call(*words, answers="", on_terminal=False):
         monkeypatch.setattr("sys.stderr.isatty", lambda: on_terminal)
         monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(answers.encode())))
-        try:
-            status = run([str(word) for word in words])
-        except SystemExit as exit:
-            status = exit.code
-        return Outcome(status, *capsys.readouterr())
+        return Outcome(run([str(word) for word in words]), *capsys.readouterr())
 
     return call

@@ -49,16 +49,15 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
         assert re.search(f"^{line}$", leddctl("indicators").out, re.MULTILINE), line
     status = leddctl().out
     assert re.search(r"info +100 +muted +no end +indicator minor", status)
-    assert 'Capped at 15% by the indicator "night"' in status
+    assert "status: capped at 15% by the indicator" in status
 
     for line, hint in {
-        "on": f'the indicator "fault" hides this on status; to see it now: leddctl cancel {id}\n',
-        "notify blink": 'the indicator "night" mutes',
-        "unmute": 'the indicator "night" mutes',
-        "max-brightness 50": 'the indicator "night" caps all light at 15%',
+        "on": f'status: covered by the indicator "fault"; to see it now: leddctl cancel {id}\n',
+        "notify blink": "status: muted below priority 200 by the indicator",
+        "unmute": "status: muted below priority 200 by the indicator",
+        "max-brightness 50": "status: capped at 15% by the indicator",
         "cancel --tag t": f'"fault" stays; to acknowledge it: leddctl cancel {id}\n',
         "cancel --all": '"fault" stays',
-        "cancel fault": f"did you mean: leddctl cancel {id}\n",
     }.items():
         assert hint in leddctl(*line.split(), on_terminal=True).err, line
     assert sorted(one["indicator"] for one in daemon.listed()) == ["fault", "minor"]
@@ -68,8 +67,8 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
     daemon.config_file.write_text(RGB + INDICATORS.format(folder=tmp_path, cap=0))
     assert leddctl("reload") == (0, "", "")
     until(lambda: "night" in active())
-    assert '"night" caps all light at 0%' in leddctl("on", on_terminal=True).err
-    assert '"night" caps all light at 0%' in leddctl("identify").err
+    assert "capped at 0% by the indicator" in leddctl("on", on_terminal=True).err
+    assert "capped at 0% by the indicator" in leddctl("identify").err
 
 
 def test_reload_and_identify(leddctl, start_daemon):

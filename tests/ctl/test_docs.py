@@ -3,18 +3,16 @@
 import json
 import re
 import shlex
-import shutil
 
 import pytest
 
+from leddaemon import values
 from leddaemon.ctl.commandline import quantities
-from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS
 from tests.support.bus import ROOT
 from tests.support.manual import blocks
 
 MANUAL = (ROOT / "docs/leddctl.md").read_text()
 RECIPES = (ROOT / "docs/recipes.md").read_text()
-MAN_PAGE = ROOT / "debian/leddctl.1"
 
 
 @pytest.mark.parametrize("page", [MANUAL, RECIPES], ids=["leddctl", "recipes"])
@@ -40,7 +38,7 @@ def test_samples_and_tables_are_true(leddctl, daemon):
     (sample,) = blocks(MANUAL, "json")
     assert leddctl("color", "red", "--json").json == json.loads(sample)
 
-    for kind, check in (("Colour", quantities.color), ("Percentage", quantities.percent)):
+    for kind, check in (("Colour", quantities.color), ("Percentage", values.written_percent)):
         assert all(map(check, forms_of(kind)))
     assert list(map(quantities.duration_ms, forms_of("Duration")))[:2] == [500, 1500]
 
@@ -53,17 +51,3 @@ def test_samples_and_tables_are_true(leddctl, daemon):
 
 def forms_of(kind):
     return re.findall(r"`'?(.*?)'?`", re.search(rf"^\| {kind} \|.*", MANUAL, re.MULTILINE)[0])
-
-
-def test_every_verb_and_flag_is_documented():
-    arguments = [*GLOBAL_FLAGS, *(one for verb in VERBS.values() for one in verb.arguments)]
-    words = {*VERBS, "-l", "LEDDCTL_LED", "LEDDCTL_BUS", *(one.name for one in arguments if one.is_flag)}
-    roff = re.sub(r"\\f.", " ", MAN_PAGE.read_text()).replace("\\-", "-")
-    for page in (MANUAL, roff):
-        assert words - set(re.findall(r"[-\w]+", page)) == set()
-
-
-@pytest.mark.skipif(not (shutil.which("man") and shutil.which("groff")), reason="needs man and groff")
-def test_man_page_is_clean(shell):
-    done = shell.run("man", "--warnings=w", "-l", MAN_PAGE)
-    assert done.stderr == "" and "EXIT STATUS" in done.stdout

@@ -41,8 +41,7 @@ def test_no_output_has_a_callers_control_characters(leddctl, shell, start_daemon
         ["on", "--led", NASTY],
         ["--bus", NASTY],
         ["color", NASTY],
-        ["stop", NASTY],
-        ["red", "--tag", NASTY, "blink"],
+        [f"code:{NASTY}"],
         ["notify", NASTY],
         ["notify", "blink", "--timeout", NASTY],
     ):

@@ -98,4 +98,4 @@ def test_identify_with_other_answers(leddctl, start_daemon):
     assert "no order to configure" in leddctl("identify", "--led", "keys").out
     assert re.search(r"notification \d+ on .*keys", daemon.log)
     leddctl("max-brightness", "0")
-    assert "the cap is 0%" in leddctl("identify").err
+    assert "capped at 0%; to undo: leddctl max-brightness 100%" in leddctl("identify").err

@@ -1,4 +1,4 @@
-"""What people type: several LEDs, values in several words, guesses, and changes that cannot be seen."""
+"""What people type: several LEDs, values in several words, no verb, and changes that cannot be seen."""
 
 import shlex
 
@@ -6,6 +6,7 @@ import pytest
 
 from leddaemon.ctl.commandline.arguments import parse_arguments
 from leddaemon.ctl.commandline.quantities import Level
+from leddaemon.ctl.commandline.words import Line
 
 
 @pytest.mark.parametrize(
@@ -30,10 +31,15 @@ from leddaemon.ctl.commandline.quantities import Level
         ("color red --brightness 12,5", "brightness", 12.5),
         ("max-brightness 12,5 %", "percent", 12.5),
         ("-l a off --led b c", "leds", ["a", "b", "c"]),
+        ("off -la -l=b --led=c=d", "leds", ["a", "b", "c=d"]),
+        ("max-brightness .5", "percent", 0.5),
+        ("notify blink --count 0x10", "count", 16),
+        ("notify blink --timeout never", "timeout", 0),
+        ("mute", "switch", "on"),
     ],
 )
 def test_values(line, key, expected):
-    assert getattr(parse_arguments(line.split()), key) == expected
+    assert getattr(parse_arguments(Line(line.split())), key) == expected
 
 
 def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):
@@ -71,47 +77,34 @@ def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):
     assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
 
 
-def test_guesses_give_the_line_to_type_and_change_nothing(leddctl, daemon):
-    id = daemon.notify("heartbeat", tag="disk full", timeout_ms=0)
-    before = leddctl("--json").json["leds"][1:], daemon.led()["On"], len(daemon.listed())
-    for typed, meant in {
-        "red": "color red",
-        "255 0 0 --fade 1s": "color '255 0 0' --fade 1s",
-        "--fade 1s color red": "color red --fade 1s",
-        "blink": "notify blink",
-        "blink 3": "notify blink --count 3",
-        "code:4": "notify code:4",
-        "blink red 10s": "notify blink --color red --timeout 10s",
-        "breathe -- make all": "notify breathe -- make all",
-        "notify red": "notify solid --color red",
-        "50%": "brightness 50%",
-        "-l keys -10%": "brightness -10% -l keys",
-        "brightness up": "brightness +10%",
-        "color red 50%": "color red --brightness 50%",
-        "color off": "off",
-        "panel off": "off --led panel",
-        "status off": "off --led status",
-        "get color": "color",
-        "turn all off": "off --all",
-        "on red": "color red",
-        "stop": "cancel --all",
-        "stop heartbeat": f"cancel {id}",
-        "cancel 'disk full'": "cancel --tag 'disk full'",
-        "list patterns": "patterns",
-        "colr blurple": "color --help",
+def test_a_line_without_a_verb_gets_the_line_to_type_and_changes_nothing(leddctl, daemon):
+    before = leddctl("--json").json
+    for typed, remedy in {
+        "red": "did you mean: leddctl color red",
+        "'#ff8000'": "did you mean: leddctl color '#ff8000'",
+        "blink": "did you mean: leddctl notify blink",
+        "code:4": "did you mean: leddctl notify code:4",
+        "50%": "did you mean: leddctl brightness 50%",
+        "-l keys -10%": "did you mean: leddctl brightness -10%",
+        "stop": "did you mean: leddctl cancel --all",
+        "colr blurple": 'did you mean "color"?',
+        "--fade 1s color red": "--fade must come after its verb; see leddctl --help",
+        "xyzzy": 'unknown verb "xyzzy"; see leddctl --help',
+        "help xyzzy": 'unknown verb "xyzzy"; see leddctl --help',
     }.items():
         status, out, err = leddctl(*shlex.split(typed))
-        assert (status, out, err.partition("; did you mean: ")[2]) == (2, "", f"leddctl {meant}\n"), typed
-    for typed in ("cancel all --led stats", "status panel --led stats"):  # no guess repeats the mistake
-        assert leddctl(*typed.split()).err == 'leddctl: unknown LED "stats"; did you mean "status"?\n'
-    assert leddctl("xyzzy").err == 'leddctl: unknown verb "xyzzy"; see leddctl --help\n'
-    assert (leddctl("list", "--json").json["leds"][1:], daemon.led()["On"], len(daemon.listed())) == before
+        assert (status, out) == (2, "") and err.endswith(f"{remedy}\n"), (typed, err)
+    assert leddctl("list", "--json").json == before
 
 
 def test_a_change_that_cannot_be_seen_says_why_and_its_remedy_works(leddctl, daemon):
     for set_up, change, cause in [
         (["notify solid --color blue", "notify solid --priority 9"], "color red", "notification 1 (solid)"),
-        (["notify solid --color blue --priority 150"], "notify solid --color red", "(solid) hides this"),
+        (
+            ["notify solid --color blue --priority 150"],
+            "notify solid --color red",
+            "status: covered by notification",
+        ),
         (["cancel all", "off", "mute"], "notify solid --color red", "muted"),
         (["cancel all", "max-brightness 0"], "on", "capped at 0%"),
         (["off", "max-brightness 0"], "notify solid --color red", "capped at 0%"),

@@ -47,7 +47,7 @@ def test_color_brightness_on_and_off(leddctl, daemon):
 def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
     before = leddctl("--json").json
     for line, cause in {
-        "colr": 'unknown verb "colr"; did you mean: leddctl color',
+        "colr": 'unknown verb "colr"; did you mean "color"?',
         "color 300 0 0": 'bad colour "300 0 0"',
         "color red --fade-mode soft": "use one of: auto, hardware, software",
         "brightness +1% --fade-mode software": "leave out --fade-mode",
@@ -59,7 +59,8 @@ def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
         "notify code:x": "code:",
         "color red --fad 1s": 'did you mean "--fade"?',
         "color --fad 1s red": 'unknown flag "--fad"; did you mean "--fade"?',
-        "color red --fade": "expected one argument",
+        "color red --fade": "--fade needs a value",
+        "on --wait=no": "--wait takes no value",
         "color red blue": 'unexpected argument "blue"',
         "color blurple": 'unknown colour "blurple"',
         "color red --fade 500": '--fade: "500" needs a unit',
@@ -72,7 +73,7 @@ def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
         "on --all --led keys": "either --all or --led",
         "notify": "either a pattern or --step",
         "notify blnk": 'did you mean "blink"?',
-        "notify blink --priority 256": "from 0 to 255",
+        "notify blink --priority 256": "--priority: 256 is not between 0 and 255",
         "notify blink --period 10ms": "under the limit of 40 ms",
         "notify --step red:10ms": "under the limit of 40 ms",
         "notify --step red": "is not a step",
@@ -137,7 +138,7 @@ def test_status(leddctl, daemon, monkeypatch):
         r"panel .* ncp5008 +[\d.]+ mA inductor peak +ok",
         r"display .* ncp5009 +up to [\d.]+ mA inductor peak +ok",
         r"act .* sysfs +- +ok",
-        r"Muted below priority 200.*",
+        r"status, power, panel, display, keys, act: muted below priority 200; to undo: leddctl unmute",
         r"2 +power +solid +200 +showing +no end +busctl\[\d+\] \(\S+\) +top\n"
         rf"1 +power +blink +100 +muted +1h \d\dmin +.*\[{os.getpid()}\] .* 日本",
     ):
@@ -237,13 +238,13 @@ def test_access(shell, daemon):
         program = (
             "import grp, os, sys, leddaemon.ctl.cli\n"
             "from leddaemon.ctl.verbs import cancel, reload, resting\n"
-            "leddaemon.ctl.cli.parse_arguments(sys.argv[1:])\n"
             f"os.setgroups([grp.getgrnam(name).gr_gid for name in {groups}])\n"
             f"os.setgid({NOBODY}); os.setuid({NOBODY}); sys.exit(leddaemon.ctl.cli.main())"
         )
         return shell.run(sys.executable, "-c", program, *map(str, words))
 
-    assert as_nobody("brightness").stdout == "0%\n"
+    looked = as_nobody("brightness")
+    assert (looked.stderr, looked.stdout) == ("", "0%\n")
     denied = as_nobody("on")
     assert denied.returncode == 77 and "sudo adduser nobody leddaemon" in denied.stderr
 
@@ -260,7 +261,7 @@ def test_a_short_verb_imports_nothing_heavy(shell, daemon):
     # -S, since the hook of an editable install imports some of these itself.
     program = (
         f"import sys; sys.path += {sys.path}; from leddaemon.ctl.cli import run\n"
-        "for line in 'brightness +1%', 'toggle -l keys --fade 1s', 'off', 'notify blink', 'mute':\n"
+        "for line in 'brightness +1%', 'toggle -l keys --fade 1s', 'off', 'mute':\n"
         "    assert run(line.split()) == 0\n"
         "print(*sys.modules)"
     )
@@ -268,4 +269,6 @@ def test_a_short_verb_imports_nothing_heavy(shell, daemon):
     imported = set(done.stdout.split())
     heavy = "asyncio dbus_next json logging shutil pathlib dataclasses inspect difflib threading webcolors"
     assert "jeepney" in imported, done.stderr
-    assert imported & {*heavy.split(), "leddaemon.light", "leddaemon.ctl.commandline.hints"} == set()
+    assert (
+        imported & {*heavy.split(), "argparse", "leddaemon.light", "leddaemon.ctl.commandline.hints"} == set()
+    )

@@ -1,153 +1,99 @@
-"""Parsing the command line. Every value is checked before the daemon hears of any."""
+"""Checking a command line. Every value is checked before the daemon hears of any."""
 
-import argparse
 import os
-import re
-from collections.abc import Iterable
-from functools import partial
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from leddaemon import __version__, values
-from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, VERBS, Argument, Verb, find_verb
-from leddaemon.ctl.commandline.words import joined_values, split_at_dashes
-from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.snapshot import EVERY_LED
+from leddaemon import values
+from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, Args, Argument, default_bus
+from leddaemon.ctl.commandline.words import Line, is_flag, is_valid
+from leddaemon.ctl.verbs import VERBS, load_verb
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
 
-_EPILOG = """\
-examples:
-  leddctl color orange --fade 500ms
-  leddctl brightness +10%
-  leddctl notify blink --color red --timeout 10s
+EVERY_LED = "*"  # what --all stands for
 
-Without --led, a change goes to the first LED in the configuration.
-LEDDCTL_LED and LEDDCTL_BUS give defaults for --led and --bus.
-`leddctl VERB --help` describes a verb."""
+# The words of other tools, for which no spelling check would find ours.
+_OTHER_WORDS = {"stop": "cancel --all", "clear": "cancel --all", "get": "status", "show": "status"}
 
 
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, arguments: Iterable[Argument], **texts: Any) -> None:
-        # Without a width, argparse imports shutil to find one, and that takes as long as the parsing.
-        formatter = partial(argparse.RawDescriptionHelpFormatter, width=terminal.columns() - 2)
-        super().__init__(prog, allow_abbrev=False, formatter_class=formatter, **texts)
-        self._negative_number_matcher = re.compile(r"-[.,]?[0-9]")  # -10% is a value, not a flag
-        self._flags = ["--help", "--version"]
-        for argument in arguments:
-            self._add(argument)
-        self.add_argument("--version", action="version", version=f"leddctl {__version__}")
+def parse_arguments(line: Line) -> Args:
+    """Gives each argument's value, and the verb with its name.
 
-    def parse(self, words: list[str], args: argparse.Namespace) -> None:
-        _, extra = self.parse_known_args(words, args)
-        if flag := next((word.partition("=")[0] for word in extra if word.startswith("--")), None):
-            self.refuse_flag(flag)
-        if extra:
-            self.error(f"unexpected argument {quoted(extra[0])}")
-
-    def refuse_flag(self, flag: str) -> NoReturn:
-        remedy = suggestion(flag, self._flags, f"see {self.prog} --help")
-        raise InvalidInputError(f"unknown flag {quoted(flag)}; {remedy}")
-
-    def error(self, message: str) -> NoReturn:
-        raise InvalidInputError(f"{message}; see {self.prog} --help")
-
-    def _add(self, argument: Argument) -> None:
-        settings: dict[str, Any] = {"metavar": argument.metavar, "type": argument.check}
-        if not argument.is_flag:
-            settings["nargs"] = "*" if argument.repeats else "?"
-        elif argument.metavar:
-            settings["type"] = partial(values.named, argument.name, argument.check)
-            settings["action"] = "append" if argument.repeats else "store"
-        else:
-            settings = {"action": "store_true"}
-        if argument.is_flag:
-            self._flags.append(argument.name)
-        self.add_argument(*argument.spellings, help=argument.help.replace("%", "%%"), **settings)
-
-
-def default_bus() -> str:
-    return os.environ.get("LEDDCTL_BUS") or "system"
-
-
-def parse_arguments(words: list[str]) -> argparse.Namespace:
-    """The flags before the verb and those after it fill one namespace.
-
-    In it, `led` is the names and wildcards that were typed, and `leds` is those in force: it also takes
-    --all and LEDDCTL_LED into account.
+    `led` holds the names and wildcards that were typed, and `leds` those in force: it also takes --all and
+    LEDDCTL_LED into account.
     """
-    words, command = split_at_dashes(words)  # argparse drops or keeps "--", depending on its version
-    args = argparse.Namespace(command=command, bus=default_bus(), led_names=[])
-    if words and find_verb(words[0]):  # the usual case, which needs only the verb's own parser
-        name, *rest = words
-    else:
-        _main_parser().parse(words, args)
-        name, *rest = vars(args).pop("words") or ["status"]
-    if name == "help":
-        return parse_arguments([*rest[:1], "--help"])
-    args.verb = find_verb(name)
-    if args.verb is None:
-        raise InvalidInputError(f"unknown verb {quoted(name)}; see leddctl --help")
-    if command and not args.verb.takes_command:
-        rest += ["--", *command]
-    parser = _verb_parser(args.verb)
-    _refuse_foreign_flags(rest, args.verb, parser)
-    parser.parse(joined_values(rest, args.verb), args)
-    if args.verb.name == "cancel" and "all" in args.id:
-        args.id = [id for id in args.id if id != "all"]
-        args.all = True
-    args.led = [*(args.led or []), *vars(args).pop("led_names")]
-    args.leds = _leds_in_force(args)
+    if line.strays:
+        _refuse(line)
+    verb = line.verb or load_verb("status")
+    args = Args(verb=verb, verb_name=line.verb_name or "status", command=line.command)
+    found = vars(args)
+    found |= {argument.key: _default(argument) for argument in (*GLOBAL_FLAGS, *verb.arguments)}
+    args.bus = default_bus()
+    for argument, text in line.given:
+        value = _checked(argument, text)
+        found[argument.key] = [*found[argument.key], value] if argument.repeats else value
+
+    every_led = args.all and verb.flags["--all"] in GLOBAL_FLAGS  # a verb may give it another meaning
+    if every_led and args.led:
+        raise InvalidInputError("give either --all or --led")
+    if args.led and not verb.takes_leds:
+        raise InvalidInputError(f"{args.verb_name} applies to all LEDs; leave out --led")
+    args.leds = [EVERY_LED] if every_led else args.led
+    args.leds_are_from_environment = not args.leds and bool(os.environ.get("LEDDCTL_LED"))
+    if args.leds_are_from_environment:
+        args.leds = [values.named("LEDDCTL_LED", values.string, os.environ["LEDDCTL_LED"])]
     return args
 
 
-def _refuse_foreign_flags(words: list[str], verb: Verb, parser: _Parser) -> None:
-    """Done before the parsing, which would take such a flag's value for the verb's own, and blame that."""
-    for word in split_at_dashes(words)[0]:
-        flag = word.partition("=")[0]
-        if flag in ("-h", "--help", "--version"):
-            return
-        if re.fullmatch(r"--\S+", flag) and flag not in verb.flags:
-            if any(flag in other.flags for other in VERBS.values()):  # so it is no misspelling
-                parser.error(f"{flag} does not apply to {verb.name}")
-            parser.refuse_flag(flag)
+def _default(argument: Argument) -> object:
+    if argument.repeats:
+        return []
+    if not argument.metavar:
+        return False
+    return argument.check(argument.default) if argument.default else None
 
 
-def _leds_in_force(args: argparse.Namespace) -> list[str]:
-    if args.all and args.verb.name != "cancel":  # there it means all notifications
-        if args.led:
-            raise InvalidInputError("give either --all or --led")
-        return [EVERY_LED]
-    if args.led:
-        return list(args.led)
-    if name := os.environ.get("LEDDCTL_LED"):
-        return [values.named("LEDDCTL_LED", values.string, name)]
-    return []
+def _checked(argument: Argument, text: str | None) -> object:
+    if not argument.metavar:
+        if text is not None:
+            raise InvalidInputError(f"{argument.name} takes no value, but has {quoted(text)}")
+        return True
+    if text is None:
+        raise InvalidInputError(f"{argument.name} needs a value, as in {argument.name} {argument.metavar}")
+    return values.named(argument.name, argument.check, text) if argument.is_flag else argument.check(text)
 
 
-def _main_parser() -> _Parser:
-    verbs = "".join(f"\n  {verb.name:16}{verb.summary}" for verb in VERBS.values())
-    parser = _Parser(
-        "leddctl",
-        GLOBAL_FLAGS,
-        usage="leddctl [--led NAME | --all] [--bus BUS] [--json] [VERB ...]",
-        description=f"Control the LEDs of leddaemon.\n\nverbs:{verbs}",
-        epilog=_EPILOG,
-    )
-    parser.add_argument("words", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
-    return parser
+def _refuse(line: Line) -> NoReturn:
+    """Names the first word that has no place."""
+    word = line.strays[0]
+    flag = word.partition("=")[0]
+    see_help = f"see leddctl {line.verb_name} --help" if line.verb else "see leddctl --help"
+    if not is_flag(word) and line.verb:
+        raise InvalidInputError(f"unexpected argument {quoted(word)}; {see_help}")
+    if not is_flag(word):
+        raise InvalidInputError(f"unknown verb {quoted(word)}; {_instead_of_verb(word, see_help)}")
+    if not any(flag in load_verb(name).flags for name in VERBS):
+        raise InvalidInputError(f"unknown flag {quoted(flag)}; {suggestion(flag, line.flags, see_help)}")
+    if line.verb:
+        raise InvalidInputError(f"{flag} does not apply to {line.verb_name}; {see_help}")
+    raise InvalidInputError(f"{flag} must come after its verb; {see_help}")
 
 
-def _verb_parser(verb: Verb) -> _Parser:
-    usage = ["%(prog)s"]
-    if positional := verb.positional:
-        usage.append(f"[{positional.metavar} ...]" if positional.repeats else f"[{positional.metavar}]")
-    usage.append("[OPTIONS]")
-    if verb.takes_command:
-        usage.append("[-- COMMAND ...]")
-    own = {argument.name for argument in verb.arguments}
-    return _Parser(
-        f"leddctl {verb.name}",
-        (*verb.arguments, *(flag for flag in GLOBAL_FLAGS if flag.name not in own)),
-        usage=" ".join(usage),
-        description=f"{verb.summary[0].upper()}{verb.summary[1:]}.",
-    )
+def _instead_of_verb(word: str, otherwise: str) -> str:
+    """The remedy for a line such as `leddctl red`."""
+    from shlex import quote
+
+    from leddaemon.light.pattern import BUILT_IN
+
+    if word in _OTHER_WORDS:
+        meant = _OTHER_WORDS[word]
+    elif word in BUILT_IN or word.startswith(("code:", "morse:")):
+        meant = f"notify {quote(word)}"
+    elif "%" in word and is_valid(quantities.level, word):
+        meant = f"brightness {quote(word)}"
+    elif is_valid(quantities.color, word):
+        meant = f"color {quote(word)}"
+    else:
+        return suggestion(word, VERBS, otherwise)
+    return f"did you mean: leddctl {meant}"

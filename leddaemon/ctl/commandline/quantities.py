@@ -4,7 +4,8 @@ Colours and patterns are imported where they are used, so that a change of brigh
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
@@ -12,8 +13,7 @@ from leddaemon.text import quoted
 
 ENDLESS = ("forever", "never", "none", "infinity")
 
-_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
-_TERM = rf"({_NUMBER})\s*([a-z]+)\s*"
+_TERM = rf"({values.DECIMAL})\s*([a-z]+)\s*"
 _UNITS_MS = {
     word: size
     for size, words in (
@@ -33,10 +33,10 @@ class Level(NamedTuple):
 
 
 def duration_ms(value: object) -> int:
-    """A bare number is refused: `sleep` would take it for seconds, and the daemon for milliseconds."""
+    """Reads a duration. It needs a unit: `sleep` would assume seconds, and the daemon milliseconds."""
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     text = (quoted(value) if is_number else values.string(value)).strip().lower()
-    if re.fullmatch(_NUMBER, text):
+    if re.fullmatch(values.DECIMAL, text):
         if float(text):
             raise InvalidInputError(f"{quoted(value)} needs a unit, as in {text[:20]}ms or {text[:20]}s")
         return 0
@@ -57,7 +57,7 @@ def is_endless(value: object) -> bool:
 
 
 def timeout_ms(value: object) -> int:
-    """To the daemon, 0 is no timeout."""
+    """Reads a duration, or "never", which to the daemon is 0."""
     return 0 if is_endless(value) else duration_ms(value)
 
 
@@ -76,12 +76,25 @@ def percent(value: object) -> float:
 
 
 def level(text: str) -> Level:
-    """A sign on either side makes a step, as in brightnessctl."""
-    parts = re.fullmatch(r"([-+]?)([0-9.,]+\s*%?)([-+]?)", values.string(text).strip())
-    if not parts or (parts[1] and parts[3]):
+    """Reads a brightness. A sign on either side makes it a step, as in brightnessctl."""
+    word = values.string(text).strip()
+    size = word.strip("+-")
+    sign = word.replace(size, "")
+    if sign not in ("", "+", "-") or values.written_number(size, "%") is None:
         raise InvalidInputError(f"{quoted(text)} is not a brightness; write it as 40%, +10% or 10%-")
-    sign, size = parts[1] or parts[3], percent(parts[2])
-    return Level(-size if sign == "-" else size, is_step=bool(sign))
+    return Level(values.written_percent(size) * (-1 if sign == "-" else 1), is_step=bool(sign))
+
+
+def option_reader(key: str) -> Callable[[object], Any]:
+    """Gives the reader for an option of Notify as a person writes it, such as "1.5s" for period_ms."""
+    from leddaemon.light.options import OPTIONS, Kind, from_file
+
+    if OPTIONS[key].kind is Kind.DURATION:
+        read = timeout_ms if key == "timeout_ms" else duration_ms
+        return lambda value: OPTIONS[key].check(read(value))
+    if OPTIONS[key].kind is Kind.COLOR:
+        return lambda value: color(from_file(key, value))
+    return lambda value: OPTIONS[key].check(from_file(key, value))
 
 
 def whole_number(value: object, low: int = 0, high: int = values.MAX_UINT32) -> int:
@@ -104,7 +117,7 @@ def color(value: object) -> str:
 
 
 def step(text: str) -> tuple[str, int, int]:
-    """COLOR:HOLD or COLOR:FADE:HOLD, as one step of Notify."""
+    """Reads COLOR:HOLD or COLOR:FADE:HOLD as one step of Notify."""
     from leddaemon.light.color import parse_step_color
 
     name, *times = text.split(":")
@@ -114,7 +127,7 @@ def step(text: str) -> tuple[str, int, int]:
 
 
 def format_duration(total_ms: float) -> str:
-    """The two largest units at most, in a form that reads back."""
+    """Writes a duration in its two largest units at most, in a form that reads back."""
     if round(total_ms) < 1000:
         return f"{round(total_ms)}ms"
     if round(total_ms, -1) < 10_000:
@@ -128,5 +141,5 @@ def format_duration(total_ms: float) -> str:
 
 
 def format_percent(value: float) -> str:
-    """Never 0% for an LED that gives light."""
+    """Writes a percentage, and never 0% for an LED that gives light."""
     return f"{max(round(value, 2), 0.01) if value else 0:g}%"

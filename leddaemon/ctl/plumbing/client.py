@@ -1,13 +1,13 @@
 """Calls to the daemon. It connects at the first call, so a verb decides itself what a missing bus means."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from leddaemon.bus import names
 from leddaemon.ctl.plumbing.connection import Connection, Reply
-from leddaemon.ctl.plumbing.failures import OldDaemonError
-from leddaemon.ctl.plumbing.snapshot import Led, Options, Snapshot
-from leddaemon.wildcards import is_wildcard
+from leddaemon.ctl.plumbing.failures import UnknownLedError
+from leddaemon.ctl.plumbing.snapshot import LedState, Options, Snapshot
+from leddaemon.errors import InvalidInputError, LedError
 
 if TYPE_CHECKING:
     from leddaemon.light.color import Color
@@ -19,7 +19,7 @@ _LIST_SIGNATURES = {"steps": "a(suu)", "leds": "as"}
 
 
 class Ticket(NamedTuple):
-    """An id means something only to the daemon process that gave it."""
+    """Names a notification. Its id means something only to the daemon process that gave it."""
 
     daemon: str
     id: int
@@ -46,7 +46,7 @@ class Client:
         return self._bus
 
     def request(self, destination: str, path: str, interface: str, member: str, *call: Any) -> Reply:
-        """`call` is the signature and the arguments."""
+        """Calls a method and waits for its reply. `call` is the signature and the arguments."""
         return self.bus.reply_to(self.bus.send(destination, path, interface, member, *call), self.limit_s)
 
     def ask_bus(self, member: str, argument: str) -> Reply:
@@ -65,22 +65,26 @@ class Client:
     def snapshot(self) -> Snapshot:
         manager = plain(self.call(names.PROPERTIES, "GetAll", "s", names.MANAGER)[0])
         (objects,) = self.call(names.OBJECT_MANAGER, "GetManagedObjects")
-        leds = [Led.of(plain(objects[path][names.LED])) for path in manager["Leds"] if path in objects]
+        leds = [LedState.of(plain(objects[path][names.LED])) for path in manager["Leds"] if path in objects]
         return Snapshot(manager["Version"], manager["Muted"], manager["MaxBrightness"], leds)
 
-    def target_paths(self, wanted: Sequence[str]) -> list[str]:
-        """The paths of `Snapshot.targets`. Only a wildcard or a mistake pays for a whole snapshot."""
-        if not any(map(is_wildcard, wanted)):
-            existing = self.get(names.MANAGER, "Leds")
-            paths = {names.led_path(name) for name in wanted} or set(existing[:1])
-            if paths and paths.issubset(existing):
-                return [path for path in existing if path in paths]
-        return [led.path for led in self.snapshot().targets(wanted)]
+    def states_of(self, leds: Collection[str]) -> list[LedState]:
+        """The LEDs of exactly these names, in the order of the configuration."""
+        return [led for led in self.snapshot().leds if led.name in leds]
 
-    def light(self, led: Led) -> "Color":
+    def find_leds(self, wanted: Sequence[str]) -> list[str]:
+        """Asks which LEDs these names and wildcards stand for; with none, which is the default LED."""
+        try:
+            return list(self.call(names.MANAGER, "FindLeds", "as", list(wanted) or [""])[0])
+        except InvalidInputError as error:
+            if not self.get(names.MANAGER, "Leds"):  # then the mistake is not in the arguments
+                raise LedError("no LED is configured; add one to /etc/leddaemon/config.toml") from None
+            raise UnknownLedError(str(error)) from None
+
+    def light(self, led: LedState) -> "Color":
         from leddaemon.light.color import parse_color
 
-        return parse_color(self.call(names.LED, "GetLight", path=led.path)[0])
+        return parse_color(self.call(names.LED, "GetLight", path=names.led_path(led.name))[0])
 
     def notify(self, pattern: str, options: Options) -> Ticket:
         call = ("Notify", "sa{sv}", pattern, variants(options))
@@ -96,17 +100,11 @@ class Client:
     def indicators(self) -> list[dict[str, Any]]:
         return [plain(one) for one in self.call(names.MANAGER, "ListIndicators")[0]]
 
-    def active_indicators(self) -> list[Options]:
-        try:
-            return [one for one in self.indicators() if one["active"]]
-        except OldDaemonError:
-            return []
-
     def pattern_names(self) -> list[str]:
         return list(self.get(names.NOTIFICATIONS, "Patterns"))
 
     def pattern(self, name: str) -> tuple[list[tuple[str, int, int]], dict[str, Any]]:
-        """Its steps, and its defaults for the options of Notify."""
+        """Asks for a pattern's steps, and its defaults for the options of Notify."""
         steps, defaults = self.call(names.NOTIFICATIONS, "GetPattern", "s", name)
         return steps, plain(defaults)
 
@@ -117,10 +115,6 @@ class Client:
             defaults.pop("led", None)
             defaults.pop("leds", None)
         return {**defaults, **options}
-
-
-def given(**options: object) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if value is not None}
 
 
 def variants(options: Options) -> dict[str, tuple[str, Any]]:

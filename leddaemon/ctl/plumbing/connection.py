@@ -39,6 +39,14 @@ class Connection:
     def close(self) -> None:
         self._bus.close()
 
+    def fileno(self) -> int:
+        return int(self._bus.sock.fileno())
+
+    def read_waiting(self) -> None:
+        """Handles every message that has come, without waiting for more."""
+        while self._read_message(0):
+            pass
+
     def send(
         self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
     ) -> int:

@@ -32,7 +32,14 @@ class NoBusError(UnreachableError):
 
 
 class OldDaemonError(LedError):
-    """The daemon lacks a method, as when it has not been restarted since an upgrade."""
+    """The daemon lacks a member, as when it has not been restarted since an upgrade."""
+
+    def __init__(self) -> None:
+        super().__init__("the running leddaemon is too old for this; run: sudo systemctl restart leddaemon")
+
+
+class UnknownLedError(InvalidInputError):
+    """A name or a wildcard stands for no LED."""
 
 
 class CutShortError(LedError):
@@ -68,9 +75,7 @@ def explained(error_name: str, text: str, bus: str) -> LedError:
             f"run `sudo adduser {user_name(os.geteuid())} leddaemon` and log in again"
         )
     if kind == "UnknownMethod":
-        return OldDaemonError(
-            "the running leddaemon is too old for this; run: sudo systemctl restart leddaemon"
-        )
+        return OldDaemonError()
     kinds = {"InvalidArgs": InvalidInputError, names.HARDWARE_ERROR: HardwareError}
     return kinds.get(kind, LedError)(text)
 

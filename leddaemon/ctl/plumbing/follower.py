@@ -9,7 +9,7 @@ from leddaemon.bus import names
 from leddaemon.ctl.plumbing.client import Client, Ticket
 from leddaemon.ctl.plumbing.connection import Signal
 from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.ctl.plumbing.owner import PING, Ended, Owner, OwnerChanged, match_rules
+from leddaemon.ctl.plumbing.owner import Ended, Owner, OwnerChanged, match_rules
 from leddaemon.ctl.plumbing.snapshot import Options
 
 DAEMON_LEFT = "daemon-left"  # a reason of our own, beside those of the signal Ended
@@ -39,6 +39,15 @@ def follow(client: Client, on_news: Callable[[OwnerChanged | Ended | None], None
     return owner
 
 
+def is_answering(client: Client, daemon: str) -> bool:
+    """Tells a person's cancel from that of a daemon which stops: the latter refuses every call."""
+    try:
+        client.request(daemon, names.ROOT_PATH, f"{names.DBUS}.Peer", "Ping")
+    except UnreachableError:
+        return False
+    return True
+
+
 class Follower:
     """Sends a bound notification, and tells when it has ended and why."""
 
@@ -58,8 +67,9 @@ class Follower:
             while self._news:
                 news = self._news.popleft()
                 if isinstance(news, Ended) and news.ticket == self.ticket:
-                    has_left = news.reason == "cancelled" and not self._answers(news.ticket.daemon)
-                    return self._end(news.ticket, DAEMON_LEFT if has_left else news.reason)
+                    if news.reason == "cancelled" and not is_answering(self._client, news.ticket.daemon):
+                        return self._end(news.ticket, DAEMON_LEFT)
+                    return self._end(news.ticket, news.reason)
                 if isinstance(news, OwnerChanged) and self.ticket and news.old == self.ticket.daemon:
                     self._news.appendleft(news)  # it may also say that another has come
                     return self._end(self.ticket, DAEMON_LEFT)
@@ -71,10 +81,3 @@ class Follower:
     def _end(self, ticket: Ticket, reason: str) -> Ended:
         self.ticket = None
         return Ended(ticket, reason)
-
-    def _answers(self, daemon: str) -> bool:
-        try:
-            self._client.request(daemon, *PING)
-        except UnreachableError:
-            return False
-        return True

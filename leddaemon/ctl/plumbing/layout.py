@@ -12,7 +12,7 @@ _NARROWEST = 20
 
 
 def fitted_table(header: Sequence[str], rows: Sequence[Sequence[Cell]], movable: Sequence[str]) -> list[Cell]:
-    """While the table is too wide, the next column of `movable` moves to a line beneath each row."""
+    """Makes a table. While it is too wide, the next column of `movable` moves beneath each row."""
     for count in range(len(movable) + 1):
         moved = [header.index(title) for title in movable[:count]]
         kept = [index for index in range(len(header)) if index not in moved]
@@ -29,12 +29,13 @@ def fitted_table(header: Sequence[str], rows: Sequence[Sequence[Cell]], movable:
     return lines
 
 
-def wrapped(text: str, style: str = "", indent: str = "") -> list[Span]:
+def wrapped(text: str, style: str = "", indent: str = "", hang: int = 2) -> list[Span]:
+    """Breaks a text into lines. Those after the first are indented by `hang` more."""
     lines = textwrap.wrap(
         printable(text),
-        max(terminal.columns(), _NARROWEST),
+        max(terminal.columns(), hang + _NARROWEST),
         initial_indent=indent,
-        subsequent_indent=indent + "  ",
+        subsequent_indent=indent + " " * hang,
         break_long_words=False,  # a path or a name stays in one piece, to be copied
         break_on_hyphens=False,
     )

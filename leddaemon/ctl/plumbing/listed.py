@@ -1,8 +1,9 @@
 """What can be told from an entry of the daemon's list of notifications."""
 
 import os
+from collections.abc import Sequence
 
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.snapshot import LedState, Options
 from leddaemon.light import stack
 
 
@@ -15,9 +16,17 @@ def is_indicator(notification: Options) -> bool:
 
 
 def may_cancel(notification: Options) -> bool:
-    """An indicator belongs to no user: whoever may change things may acknowledge it."""
+    """Whether this user may. An indicator belongs to nobody, so whoever may change things may."""
     return is_indicator(notification) or stack.may_cancel(os.geteuid(), notification.get("uid"))
 
 
-def is_muted(notification: Options, muted: bool) -> bool:
-    return muted and notification["priority"] < stack.MUTED_BELOW
+def is_muted(notification: Options, led: LedState) -> bool:
+    return led.muted and notification["priority"] < stack.MUTED_BELOW
+
+
+def visibility(notification: Options, leds: Sequence[LedState]) -> str:
+    """Says what a person sees of it on these LEDs: "showing", "dark", "muted" or "hidden"."""
+    own = [led for led in leds if led.name in leds_of(notification)]
+    if in_front := [led for led in own if led.notification == notification["id"]]:
+        return "showing" if any(led.available and not led.is_kept_dark for led in in_front) else "dark"
+    return "muted" if all(is_muted(notification, led) for led in own) else "hidden"

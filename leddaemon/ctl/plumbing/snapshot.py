@@ -1,19 +1,31 @@
-"""The daemon's LEDs at one moment, and which of them --led means."""
+"""The daemon's LEDs at one moment."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from leddaemon.bus import names
-from leddaemon.errors import InvalidInputError, LedError
-from leddaemon.text import quoted, suggestion
-from leddaemon.wildcards import is_wildcard, matching
+from leddaemon.ctl.plumbing.failures import OldDaemonError
+from leddaemon.wildcards import is_wildcard
 
 Options = Mapping[str, Any]
 
-EVERY_LED = "*"  # what --all stands for
+
+class Cause(NamedTuple):
+    """One thing that dims or darkens an LED: a row of its property Causes."""
+
+    kind: str  # "ambient", "cap", "own-cap", "mute" or "as-found"
+    source: str  # the name of the sensor or the indicator, or ""
+    percent: float
+
+    @property
+    def is_cap(self) -> bool:
+        return self.kind in ("cap", "own-cap")
+
+    @property
+    def darkens(self) -> bool:
+        return self.percent == 0 and (self.is_cap or self.kind == "ambient")
 
 
-class Led(NamedTuple):
+class LedState(NamedTuple):
     name: str
     chip: str
     order: str
@@ -26,50 +38,37 @@ class Led(NamedTuple):
     available: bool
     error: str
     currents_ma: list[float]
+    cap: float
+    ambient: float
+    muted: bool
+    causes: list[Cause]
 
     @classmethod
-    def of(cls, properties: Options) -> "Led":
-        """Each field holds the property of the same name: `currents_ma` holds Currents."""
-        return cls(*(properties[field.removesuffix("_ma").title()] for field in cls._fields))
+    def of(cls, properties: Options) -> "LedState":
+        """Fills each field from the property of the same name: `currents_ma` from Currents."""
+        try:
+            state = cls(*(properties[field.removesuffix("_ma").title()] for field in cls._fields))
+        except KeyError:
+            raise OldDaemonError from None
+        causes = [Cause(*(row[key][1] for key in Cause._fields)) for row in properties["Causes"]]
+        return state._replace(causes=causes)
 
     @property
-    def path(self) -> str:
-        return names.led_path(self.name)
+    def is_kept_dark(self) -> bool:
+        """Whether a cap or the ambient light lets nothing of what it shows be seen."""
+        for cause in self.causes:
+            if cause.kind == "as-found":  # its percent is the one cap that touches such a light
+                return cause.percent == 0
+        return any(cause.darkens for cause in self.causes)
 
 
 class Snapshot(NamedTuple):
     version: str
     muted: bool
     max_brightness: float
-    leds: list[Led]  # the default one first
-
-    def matching(self, name: str) -> list[Led]:
-        found = matching(name, [led.name for led in self.leds])
-        return [led for led in self.leds if led.name in found]
-
-    def select(self, wanted: Sequence[str]) -> list[Led]:
-        """The LEDs that these names and wildcards match; with no name, all of them."""
-        chosen = []
-        for name in wanted or [EVERY_LED]:
-            found = self.matching(name)
-            if not found and name != EVERY_LED:
-                known = [led.name for led in self._at_least_one()]
-                problem = "no LED matches" if is_wildcard(name) else "unknown LED"
-                raise InvalidInputError(f"{problem} {quoted(name)}; {suggestion(name, known)}")
-            chosen += found
-        return [led for led in self.leds if led in chosen]
-
-    def targets(self, wanted: Sequence[str]) -> list[Led]:
-        """As `select`, but with no name the default LED. There is always at least one."""
-        default = self._at_least_one()[0]
-        return self.select(wanted) if wanted else [default]
-
-    def _at_least_one(self) -> list[Led]:
-        if not self.leds:
-            raise LedError("no LED is configured; add one to /etc/leddaemon/config.toml")
-        return self.leds
+    leds: list[LedState]  # the default one first
 
 
 def may_be_several(wanted: Sequence[str]) -> bool:
-    """Judged by what was typed, so that a script gets the same form of JSON on every board."""
+    """Judges by what was typed, so that a script gets the same form of JSON on every board."""
     return len(wanted) > 1 or any(map(is_wildcard, wanted))

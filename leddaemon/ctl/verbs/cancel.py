@@ -1,8 +1,8 @@
 """`cancel`: ending notifications by id, by tag or all at once."""
 
-from argparse import Namespace
-
+from leddaemon import values
 from leddaemon.bus import names
+from leddaemon.ctl.commandline.grammar import Args, Argument, nonempty, verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
@@ -12,7 +12,19 @@ from leddaemon.errors import AccessDeniedError, InvalidInputError
 from leddaemon.text import quoted
 
 
-def cancel(client: Client, args: Namespace) -> None:
+def _target(text: str) -> int | str:
+    """Reads an id, the word "all", or the name of an indicator."""
+    return values.integer(values.written_number(text), low=1) if text.strip().isdecimal() else nonempty(text)
+
+
+@verb(
+    Argument("targets", "an id, or an indicator's name", "ID|NAME", _target, "ids", repeats=True),
+    Argument("--tag", "those with this tag", "TAG", nonempty, "tags"),
+    Argument("--all", "all of yours; for root, everyone's"),
+)
+def cancel(client: Client, args: Args) -> None:
+    args.id = [target for target in args.targets if target != "all"]
+    args.all |= "all" in args.targets
     if [bool(args.id), bool(args.tag), args.all].count(True) != 1:
         raise InvalidInputError("give either ids, --tag TAG or --all; `leddctl status` lists what there is")
     if args.id:
@@ -28,7 +40,7 @@ def cancel(client: Client, args: Namespace) -> None:
 def _listed_on(client: Client, wanted: list[str]) -> list[Options]:
     if not wanted:
         return list(client.notifications())
-    chosen = {led.name for led in client.snapshot().select(wanted)}
+    chosen = set(client.find_leds(wanted))
     return [one for one in client.notifications() if chosen.intersection(leds_of(one))]
 
 
@@ -41,7 +53,7 @@ def _by_id(client: Client, matches: list[Options]) -> list[int]:
     return [one["id"] for one in matches]
 
 
-def _by_tag_or_all(client: Client, matches: list[Options], args: Namespace) -> list[int]:
+def _by_tag_or_all(client: Client, matches: list[Options], args: Args) -> list[int]:
     """Indicators stay: a fault that is acknowledged by accident is not seen again."""
     own = [one for one in matches if may_cancel(one) and not is_indicator(one)]
     if args.leds or any(map(is_indicator, matches)):

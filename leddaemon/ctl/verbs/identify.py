@@ -1,11 +1,12 @@
 """`identify`: finding an LED on the board, and checking how it is wired."""
 
 import sys
-from argparse import Namespace
 
+from leddaemon.ctl.commandline import hints
+from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.snapshot import Led
+from leddaemon.ctl.plumbing.snapshot import LedState
 from leddaemon.errors import HardwareError, InvalidInputError, LedError
 from leddaemon.text import quoted
 
@@ -21,20 +22,16 @@ _COLORS_IN_TURN = {"steps": [(color, 0, 1000) for color in (*_PURE.values(), "#0
 _TABLE_KEYS = {"gpio": "line", "pwm": "pwm", "sysfs": "name"}
 
 
-def identify(client: Client, args: Namespace) -> None:
-    snapshot = client.snapshot()
-    led, *others = snapshot.targets(args.leds)
+@verb(LED_NAMES)
+def identify(client: Client, args: Args) -> None:
+    led, *others = client.states_of(client.find_leds(args.leds))
     if others:
         raise InvalidInputError(f"identify takes one LED at a time, as in --led {quoted(led.name)}")
     if not led.available:
         raise HardwareError(f"{led.name}: {led.error}")
-    if not snapshot.max_brightness:
-        raise LedError("nothing can light while the cap is 0%; lift it: leddctl max-brightness 100%")
-    for one in client.active_indicators():
-        if one.get("max_brightness") == 0:
-            raise LedError(
-                f"nothing can light while the indicator {quoted(one['name'])} caps all light at 0%"
-            )
+    if caps := hints.causes_in_words(client, [led], lambda _, cause: cause.is_cap and cause.darkens):
+        terminal.warn(*caps)
+        raise LedError("nothing can light under a cap of 0%")
     if led.order:
         order = _find_order(client, led)
         lines = _advice(led, order)
@@ -48,7 +45,7 @@ def identify(client: Client, args: Namespace) -> None:
         terminal.show(*lines)
 
 
-def _what_to_look_for(led: Led) -> list[str]:
+def _what_to_look_for(led: LedState) -> list[str]:
     has_colors = "color" in led.capabilities
     if has_colors:
         lines = [
@@ -65,8 +62,8 @@ def _what_to_look_for(led: Led) -> list[str]:
     return lines
 
 
-def _find_order(client: Client, led: Led) -> str:
-    """The colour that the configuration puts on an output lights that output alone, whatever is on it."""
+def _find_order(client: Client, led: LedState) -> str:
+    """Asks which colour each output gives. The colour that is configured for one lights it alone."""
     terminal.prompt(f"Look at the LED {quoted(led.name)}. Its three outputs light in turn.", end="\n")
     seen = ""
     for output, configured in enumerate(led.order, 1):
@@ -100,7 +97,7 @@ def _ask(question: str) -> str:
         terminal.warn(f"{quoted(answer)} is not one of r, g, b and n")
 
 
-def _advice(led: Led, order: str) -> list[str]:
+def _advice(led: LedState, order: str) -> list[str]:
     if order == led.order:
         return [f'The configured order, "{order}", is right.']
     return [

@@ -1,18 +1,16 @@
 """`indicators`: why it is blinking, and why not."""
 
-from argparse import Namespace
-
+from leddaemon.ctl.commandline.grammar import Args, verb
 from leddaemon.ctl.commandline.quantities import format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.listed import is_indicator
 from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, YELLOW, Cell, Span
-from leddaemon.ctl.verbs.settings import refuse_led
 
 
-def indicators(client: Client, args: Namespace) -> None:
-    refuse_led(args)
+@verb(takes_leds=False)
+def indicators(client: Client, args: Args) -> None:
     found = client.indicators()
     if args.json:
         terminal.show_json(found)

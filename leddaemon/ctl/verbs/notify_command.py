@@ -20,7 +20,7 @@ _PASSED_ON_AS_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SI
 
 
 def show_command(client: Client, pattern: str, options: Options, command: list[str]) -> int:
-    """The exit status, or the negated number of the signal to die of."""
+    """Runs the command under the pattern. Gives its exit status, or the negated signal to die of."""
     client.limit_s = PATIENCE_S
     progress = _Progress(client, pattern, {"count": 0, "timeout_ms": 0, **options})
     progress.begin()
@@ -42,11 +42,11 @@ class _Progress:
         self._has_warned = False
 
     def begin(self) -> None:
-        """Raises only for a mistake in the arguments, which is better found before the command runs."""
+        """Shows the pattern. Only a mistake in the arguments raises, and keeps the command from running."""
         try:
             self._follower = Follower(self._client)
             led = self._options.get("led")
-            self._client.target_paths([led] if led else self._options.get("leds", []))
+            self._client.find_leds([led] if led else self._options.get("leds", []))
             id = self._show(self._follower)
         except InvalidInputError:
             raise
@@ -96,7 +96,7 @@ class _Progress:
         return follower.notify(self._pattern, self._options).id
 
     def _warn(self, problem: object) -> None:
-        """Once only: the terminal belongs to the command."""
+        """Warns once only: the terminal belongs to the command."""
         if not self._has_warned:
             terminal.warn(f"warning: the command runs without the LED: {problem}")
         self._has_warned = True

@@ -1,10 +1,10 @@
 """`patterns`: each one drawn as a strip over time."""
 
-from argparse import Namespace
 from contextlib import suppress
 from math import ceil, gcd, inf
 from typing import Any
 
+from leddaemon.ctl.commandline.grammar import Args, Argument, verb
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
@@ -23,7 +23,8 @@ _MOST_ROWS = 16
 _MOST_ROUNDS = 10  # with more, the cells would miss whole steps
 
 
-def patterns(client: Client, args: Namespace) -> None:
+@verb(Argument("pattern", "default: all", "PATTERN", offers="patterns", repeats=True))
+def patterns(client: Client, args: Args) -> None:
     names = args.pattern or client.pattern_names()
     if args.json:
         terminal.show_json([_as_json(*_fetch(client, name)) for name in names])

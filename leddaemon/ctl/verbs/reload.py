@@ -1,17 +1,15 @@
 """`reload`: having the daemon read its configuration again."""
 
-from argparse import Namespace
-
 from leddaemon.bus import names
+from leddaemon.ctl.commandline.grammar import Args, verb
 from leddaemon.ctl.commandline.hints import line_to_type
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.verbs.settings import refuse_led
 from leddaemon.errors import AccessDeniedError, ConfigError, InvalidInputError
 
 
-def reload(client: Client, args: Namespace) -> None:
-    refuse_led(args)
+@verb(takes_leds=False)
+def reload(client: Client, args: Args) -> None:
     try:
         client.call(names.MANAGER, "Reload")
     except AccessDeniedError:

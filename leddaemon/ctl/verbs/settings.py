@@ -1,32 +1,31 @@
 """The verbs that apply to all LEDs at once: `mute`, `unmute` and `max-brightness`."""
 
-from argparse import Namespace
-
+from leddaemon import values
 from leddaemon.bus import names
+from leddaemon.ctl.commandline.grammar import Args, Argument, percent_argument, verb
 from leddaemon.ctl.commandline.quantities import format_percent
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.errors import InvalidInputError
+
+_WORDS = ("on", "off", "toggle")
+_SWITCH = Argument("switch", "whether to mute", "|".join(_WORDS), values.one_of(*_WORDS), _WORDS, "on")
 
 
-def mute(client: Client, args: Namespace) -> None:
-    refuse_led(args)
-    if args.switch == "toggle":
-        muted = not client.get(names.MANAGER, "Muted")
-        _set_muted(client, args, muted)
-        if not args.json:
-            terminal.show("muted" if muted else "not muted")
-    else:
-        _set_muted(client, args, args.switch != "off")
+@verb(_SWITCH, takes_leds=False)
+def mute(client: Client, args: Args) -> None:
+    muted = not client.get(names.MANAGER, "Muted") if args.switch == "toggle" else args.switch == "on"
+    _set_muted(client, args, muted)
+    if args.switch == "toggle" and not args.json:
+        terminal.show("muted" if muted else "not muted")
 
 
-def unmute(client: Client, args: Namespace) -> None:
-    refuse_led(args)
+@verb(takes_leds=False)
+def unmute(client: Client, args: Args) -> None:
     _set_muted(client, args, False)
 
 
-def max_brightness(client: Client, args: Namespace) -> None:
-    refuse_led(args)
+@verb(percent_argument("percent", "100% lifts the cap"), takes_leds=False)
+def max_brightness(client: Client, args: Args) -> None:
     if args.percent is not None:
         client.set_setting("MaxBrightness", args.percent)
     if args.json:
@@ -39,13 +38,7 @@ def max_brightness(client: Client, args: Namespace) -> None:
         hints.after_cap(client)
 
 
-def refuse_led(args: Namespace) -> None:
-    """Only a --led that was typed: LEDDCTL_LED is no reason to fail."""
-    if args.led:
-        raise InvalidInputError(f"{args.verb.name} applies to all LEDs; leave out --led")
-
-
-def _set_muted(client: Client, args: Namespace, muted: bool) -> None:
+def _set_muted(client: Client, args: Args, muted: bool) -> None:
     client.set_setting("Muted", muted)
     if args.json:
         terminal.show_json({"muted": muted})

@@ -1,20 +1,18 @@
 """`status`: the LEDs and the notifications."""
 
 import os
-from argparse import Namespace
 from typing import Any
 
-from leddaemon.ctl.commandline.hints import line_to_type
+from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, verb
+from leddaemon.ctl.commandline.hints import causes_in_words
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
-from leddaemon.ctl.plumbing.listed import is_indicator, is_muted, leds_of
-from leddaemon.ctl.plumbing.snapshot import Led, Options, Snapshot
+from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, visibility
+from leddaemon.ctl.plumbing.snapshot import LedState, Options
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.light.color import Color
-from leddaemon.light.stack import MUTED_BELOW
-from leddaemon.text import quoted
 
 _LONGEST_TAG = 32
 # On these chips the daemon knows the current in the inductor, and not the one in the LEDs.
@@ -25,42 +23,48 @@ _INDUCTOR_CURRENTS = {
 _LED_CURRENT = ("led-mean", "{}")
 
 
-def status(client: Client, args: Namespace) -> int:
+@verb(LED_NAMES)
+def status(client: Client, args: Args) -> int:
     snapshot = client.snapshot()
-    lit = [(led, client.light(led)) for led in snapshot.select(args.leds)]
-    chosen = {led.name for led, _ in lit}
+    chosen = {led.name for led in snapshot.leds}
+    if args.leds and (chosen or not args.all):
+        chosen = set(client.find_leds(args.leds))
+    leds = [led for led in snapshot.leds if led.name in chosen]
+    lit = [(led, client.light(led)) for led in leds]
     notifications = [one for one in client.notifications() if chosen.intersection(leds_of(one))]
     notifications.reverse()  # the daemon lists the oldest first, and among equals the newest wins
     notifications.sort(key=lambda one: -one["priority"])
     if args.json:
-        leds = [led_as_json(led, light) for led, light in lit]
-        terminal.show_json(snapshot._asdict() | {"leds": leds, "notifications": notifications})
+        described = [led_as_json(led, light) for led, light in lit]
+        terminal.show_json(snapshot._asdict() | {"leds": described, "notifications": notifications})
     else:
-        indicators = client.active_indicators()
-        notes = [Span(f"{led.name}: {led.error}", RED) for led, _ in lit if not led.available]
-        notes += [Span(note, YELLOW) for note in _notes_on_mute_and_caps(client, snapshot, indicators)]
+        notes = [Span(f"{led.name}: {led.error}", RED) for led in leds if not led.available]
+        notes += [Span(note, YELLOW) for note in causes_in_words(client, leds)]
         terminal.show(*_led_lines(lit))
         if notes:
             terminal.show("", *(line for note in notes for line in layout.wrapped(*note)))
         if notifications:
-            muted = snapshot.muted or any(one.get("mute") for one in indicators)
-            terminal.show("", *_notification_lines(notifications, muted, len(snapshot.leds)))
-    return 0 if all(led.available for led, _ in lit) else os.EX_IOERR
+            terminal.show("", *_notification_lines(notifications, leds, len(snapshot.leds)))
+    return 0 if all(led.available for led in leds) else os.EX_IOERR
 
 
-def led_as_json(led: Led, light: Color) -> dict[str, Any]:
+def led_as_json(led: LedState, light: Color) -> dict[str, Any]:
     kind, _ = _INDUCTOR_CURRENTS.get(led.chip, _LED_CURRENT)
-    return led._asdict() | {"current_kind": kind if led.currents_ma else None, "light": light.hex}
+    return led._asdict() | {
+        "causes": [cause._asdict() for cause in led.causes],
+        "current_kind": kind if led.currents_ma else None,
+        "light": light.hex,
+    }
 
 
-def resting_text(led: Led) -> str:
+def resting_text(led: LedState) -> str:
     if not led.on:
         return "off"
     color = f"{led.color} " if "color" in led.capabilities else ""
     return color + format_percent(led.brightness)
 
 
-def _led_lines(lit: list[tuple[Led, Color]]) -> list[Cell]:
+def _led_lines(lit: list[tuple[LedState, Color]]) -> list[Cell]:
     if not lit:
         return ["No LED is configured. Add one to /etc/leddaemon/config.toml."]
     rows: list[list[Cell]] = [
@@ -78,7 +82,7 @@ def _led_lines(lit: list[tuple[Led, Color]]) -> list[Cell]:
     return layout.fitted_table(header, rows, movable=("CURRENT", "CHIP"))
 
 
-def _current_text(led: Led) -> str:
+def _current_text(led: LedState) -> str:
     if not (led.currents_ma and led.available):
         return "-"
     if not any(led.currents_ma):
@@ -88,30 +92,16 @@ def _current_text(led: Led) -> str:
     return label.format(" + ".join(f"{current:.{decimals}f}" for current in led.currents_ma) + " mA")
 
 
-def _notes_on_mute_and_caps(client: Client, snapshot: Snapshot, indicators: list[Options]) -> list[str]:
-    notes = []
-    if snapshot.muted:
-        notes.append(f"Muted below priority {MUTED_BELOW}. To undo: {line_to_type(client, 'unmute')}")
-    if snapshot.max_brightness < 100:
-        undo = line_to_type(client, "max-brightness", "100%")
-        notes.append(f"Capped at {format_percent(snapshot.max_brightness)}. To undo: {undo}")
-    for one in indicators:
-        cause = f"by the indicator {quoted(one['name'])}"
-        if one.get("mute"):
-            notes.append(f"Muted below priority {MUTED_BELOW} {cause}.")
-        if one.get("max_brightness", 100) < 100:
-            notes.append(f"Capped at {format_percent(one['max_brightness'])} {cause}.")
-    return notes
-
-
-def _notification_lines(notifications: list[dict[str, Any]], muted: bool, led_count: int) -> list[Cell]:
+def _notification_lines(
+    notifications: list[dict[str, Any]], leds: list[LedState], led_count: int
+) -> list[Cell]:
     rows: list[list[Cell]] = [
         [
             str(one["id"]),
             "(all)" if len(leds_of(one)) == led_count > 1 else ",".join(leds_of(one)),
             one["pattern"] or "(steps)",
             str(one["priority"]),
-            _state(one, muted),
+            _state(visibility(one, leds)),
             _time_left(one),
             _asker(one),
             _shortened(one["tag"]),
@@ -126,10 +116,8 @@ def _shortened(tag: str) -> str:
     return tag if len(tag) <= _LONGEST_TAG else f"{tag[:_LONGEST_TAG]}..."
 
 
-def _state(notification: Options, muted: bool) -> Span:
-    if notification["showing"]:
-        return Span("showing", GREEN)
-    return Span("muted" if is_muted(notification, muted) else "hidden", DIM)
+def _state(seen: str) -> Span:
+    return Span(seen, {"showing": GREEN, "dark": YELLOW}.get(seen, DIM))
 
 
 def _time_left(notification: Options) -> str:

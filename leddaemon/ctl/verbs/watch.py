@@ -1,18 +1,19 @@
 """`watch`: the light as it changes. Frames cause no signal, so it polls, but quickly only what moves."""
 
 import time
-from argparse import Namespace
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import NamedTuple
 
+from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.failures import BusLostError, UnreachableError
+from leddaemon.ctl.plumbing.failures import BusLostError, UnknownLedError, UnreachableError
 from leddaemon.ctl.plumbing.follower import follow
 from leddaemon.ctl.plumbing.screen import Screen
-from leddaemon.ctl.plumbing.snapshot import EVERY_LED, Led
+from leddaemon.ctl.plumbing.snapshot import LedState, Options
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, RED, Cell, Span
 from leddaemon.ctl.verbs.status import resting_text
 from leddaemon.errors import LedError
@@ -28,23 +29,24 @@ _STOPPED = "leddaemon has stopped; waiting for it"
 
 
 class _Sight(NamedTuple):
-    led: Led
+    led: LedState
     light: Color
-    pattern: str | None  # of the notification that shows
-    indicator: str | None  # if that is an indicator's
+    notification: Options  # the one that shows; empty if none does
 
     @property
     def cause(self) -> str:
         if not self.led.available:
             return f"unavailable: {self.led.error}"
-        if self.indicator:
-            return f"indicator {self.indicator} (id {self.led.notification})"
-        if self.led.notification:
-            return f"{self.pattern or 'notification'} (id {self.led.notification})"
-        return resting_text(self.led)
+        text = resting_text(self.led)
+        if self.notification.get("indicator"):
+            text = f"indicator {self.notification['indicator']} (id {self.led.notification})"
+        elif self.led.notification:
+            text = f"{self.notification.get('pattern') or 'notification'} (id {self.led.notification})"
+        return f"{text}, kept dark" if self.led.is_kept_dark else text
 
 
-def watch(client: Client, args: Namespace) -> None:
+@verb(LED_NAMES)
+def watch(client: Client, args: Args) -> None:
     eyes = _Eyes(client, args.leds)
     pace = _Pace(client)
     if args.json or not terminal.is_interactive():
@@ -62,7 +64,7 @@ def watch(client: Client, args: Namespace) -> None:
 
 
 class _Pace:
-    """Ticks are evenly spaced, however long a look takes, so that a strip is true to time."""
+    """Spaces the ticks evenly, however long a look takes, so that a strip is true to time."""
 
     def __init__(self, client: Client) -> None:
         self._client = client
@@ -80,17 +82,18 @@ class _Pace:
 
 
 class _Eyes:
+    """Reads the LEDs. A daemon or an LED that is missing at first is an error; later it is waited for."""
+
     def __init__(self, client: Client, wanted: list[str]) -> None:
-        """A daemon or an LED that is missing from the start is an error. Later it is waited for."""
         self._client = client
-        self._wanted = wanted or [EVERY_LED]
+        self._wanted = wanted
         self._ticks_since_signal = 0
         self._sights: list[_Sight] | None = None
         self._owner = follow(client, self._stir)
-        client.snapshot().targets(wanted)
+        client.find_leds(wanted)
 
     def look(self) -> list[_Sight] | None:
-        """None while there is no daemon."""
+        """Gives what each LED shows now, or None while there is no daemon."""
         ticks = self._ticks_since_signal
         self._ticks_since_signal += 1
         try:
@@ -114,17 +117,13 @@ class _Eyes:
         return self._sights
 
     def _read_everything(self) -> list[_Sight]:
-        snapshot = self._client.snapshot()
-        watched = [led for name in self._wanted for led in snapshot.matching(name)]
+        watched = []
+        for name in self._wanted:
+            with suppress(UnknownLedError):  # a later reload may bring it back
+                watched += self._client.find_leds([name])
+        leds = self._client.states_of(watched) if self._wanted else self._client.snapshot().leds
         by_id = {one["id"]: one for one in self._client.notifications()}
-        sights = []
-        for led in snapshot.leds:
-            if led in watched:
-                shown = by_id.get(led.notification, {})
-                sights.append(
-                    _Sight(led, self._client.light(led), shown.get("pattern"), shown.get("indicator"))
-                )
-        return sights
+        return [_Sight(led, self._client.light(led), by_id.get(led.notification, {})) for led in leds]
 
     def _stir(self, *_news: object) -> None:
         self._ticks_since_signal = 0
@@ -171,7 +170,8 @@ class _Log:
                 self._tell(sight)
 
     def _tell(self, sight: _Sight) -> None:
-        led, light, pattern, indicator = sight
+        led, light, shown = sight
+        pattern, indicator = shown.get("pattern"), shown.get("indicator")
         if self._as_json:
             state = {
                 key: getattr(led, key) for key in ("on", "color", "brightness", "notification", "available")
