@@ -33,7 +33,7 @@ class Driver(ABC):
 
     @abstractmethod
     def finished(self, now: float, failed: bool) -> None:
-        """The last job has returned."""
+        """Note that the last job has returned."""
 
     @abstractmethod
     def resync(self) -> None:
@@ -45,7 +45,7 @@ class Driver(ABC):
 
     @abstractmethod
     def capabilities(self) -> tuple[str, ...] | None:
-        """None while the device has not been seen."""
+        """What its lamps can do, or None while the device has not been seen."""
 
     @abstractmethod
     def rounded(self, lamp: int, light: Light) -> Light:
@@ -62,7 +62,7 @@ class Driver(ABC):
         return {}
 
     def note_request(self) -> None:
-        """Somebody has asked for a light. Where other programs can write too, the next plan must write it."""
+        """Note that somebody asks for a light. Where others can write too, the next plan must write it."""
         return
 
     def free_at(self) -> float:
@@ -108,7 +108,7 @@ class ChipSettings(ABC):
     @classmethod
     @abstractmethod
     def read(cls, tables: Sequence[Table]) -> Self:
-        """Problems are reported to the tables; the result is used only if there were none."""
+        """Read the tables of the chip's LEDs, and report problems to them. Any problem voids the result."""
 
     @property
     def may_show_color(self) -> bool:
@@ -134,4 +134,4 @@ class ChipSettings(ABC):
 
     @abstractmethod
     def driver(self, ports: Ports, unattended_at: float) -> Driver:
-        """`unattended_at` is the last moment at which a killed daemon may have written to the chip."""
+        """Make its driver. A killed daemon may have written to the chip until `unattended_at`."""

@@ -16,7 +16,7 @@ class Shade(NamedTuple):
 
 
 class Fade(NamedTuple):
-    """It runs on the clock, also while a notification hides it or the board sleeps."""
+    """A change of the resting light. It runs on the clock, also under a notification or in a suspend."""
 
     origin: Shade = Shade()
     target: Shade = Shade()
@@ -42,6 +42,10 @@ class Scale(NamedTuple):
     target: float = 1.0
     start: float = 0.0
     end: float = 0.0
+
+    @property
+    def percent(self) -> float:
+        return round(self.target * 100, 6)
 
     def at(self, now: float) -> float:
         if now >= self.end:

@@ -1,5 +1,6 @@
 """Mutes and caps, and the causes by which an LED explains that it is dim or dark."""
 
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -26,3 +27,10 @@ class Cause(NamedTuple):
     kind: CauseKind
     source: str  # the sensor or the indicator; "" for the Manager's Muted and MaxBrightness
     percent: float
+
+
+def causes_of(limits: Mapping[str, Limit]) -> Iterator[Cause]:
+    for source, limit in limits.items():
+        yield Cause(CauseKind.CAP, source, limit.max_brightness)
+        if limit.mute:
+            yield Cause(CauseKind.MUTE, source, 0.0)

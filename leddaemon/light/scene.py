@@ -71,12 +71,10 @@ class Scene(NamedTuple):
         color, brightness = self.resting_shade(now)
         return scaled(color, self.share(brightness, now))
 
-    def for_turn(self) -> "Scene":
-        """With the scale that applies to its notification. No room makes an urgent one dark."""
-        if not self.turn or self.turn.notification.priority < MUTED_BELOW:
-            return self
-        origin, target = (max(end, _LOWEST_URGENT_SCALE) for end in self.ambient[:2])
-        return self._replace(ambient=self.ambient._replace(origin=origin, target=target))
+    def scale_for(self, notification: Notification) -> Scale:
+        """The ambient scale of a notification. No room makes an urgent one dark."""
+        lowest, scale = _LOWEST_URGENT_SCALE if notification.priority >= MUTED_BELOW else 0.0, self.ambient
+        return scale._replace(origin=max(scale.origin, lowest), target=max(scale.target, lowest))
 
     def changed(self, resting: Resting, now: float, fade_s: float, mode: FadeMode | None) -> "Scene":
         """With a new resting state. Its fade runs between the lights that the cap lets through, and so takes
@@ -120,7 +118,7 @@ def show_of(scene: Scene, now: float) -> Show:
     if scene.parked:
         return steady(parked_cue(scene, scene.parked))
     if scene.turn:
-        return _notification_show(scene.for_turn(), scene.turn)
+        return _notification_show(scene, scene.turn)
     if scene.is_as_found:
         return steady(_as_found_cue(scene, scene.found_cap))
     return _resting_show(scene, now)
@@ -139,9 +137,9 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
         lit = scene.color.light(scene.lamp.share(scene.resting.last_lit))
         return Cue(lit, layer=Layer.RESTING if scene.resting.on else Layer.FIXED)
     if light is Policy.KEEP and is_asleep and scene.turn and _is_steady_indicator(scene.turn.notification):
-        share = scene.for_turn().share(scene.turn.notification.brightness, inf)
-        steps = fitted(scene.turn.notification.steps, scene.lamp, share)
-        return Cue(steps[0].color.light(share), layer=Layer.NOTIFICATION)
+        one = scene.turn.notification
+        share = scene._replace(ambient=scene.scale_for(one)).share(one.brightness, inf)
+        return Cue(fitted(one.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION)
     if scene.is_as_found:
         # A cap ends with the daemon. The next one would take a capped light for the one that the board wants.
         return _as_found_cue(scene, scene.found_cap if is_asleep else 100.0)
@@ -207,7 +205,8 @@ def _meets_cap_at(scene: Scene, start: float, end: float) -> float:
 
 
 def _notification_show(scene: Scene, turn: Turn) -> Show:
-    brightness, ambient = turn.notification.brightness, scene.ambient
+    brightness, ambient = turn.notification.brightness, scene.scale_for(turn.notification)
+    scene = scene._replace(ambient=ambient)
     last_share = scene.share(brightness, inf)
     greatest_share = max(last_share, scene.share(brightness, ambient.start))
     if not greatest_share:

@@ -24,7 +24,7 @@ def stepped(start: float, delta: float, color: Color, lamp: Lamp, ambient_scale:
 
 
 def _by_percent(start: float, delta: float, output: _Output) -> float:
-    """Add `delta` again until the hardware has moved that way."""
+    """Step a lamp with many levels: add `delta` until the hardware has moved that way."""
     from_output, limit = output(start), 100 if delta > 0 else 0
     brightness = _clamped(start + delta)
     while brightness != limit and (output(brightness) - from_output) * copysign(1, delta) <= 0:
@@ -36,7 +36,7 @@ def _by_percent(start: float, delta: float, output: _Output) -> float:
 
 
 def _by_levels(start: float, delta: float, output: _Output, lamp: Lamp) -> float:
-    """With few levels, `delta` is a percentage of their number, and at least one."""
+    """Step a lamp with few levels: `delta` is a percentage of their number, and at least one."""
     percents_of: dict[float, list[int]] = {}
     for percent in range(101):
         percents_of.setdefault(output(percent), []).append(percent)

@@ -14,11 +14,12 @@ from leddaemon.light.cue import Cue, FadeMode, Layer, steady
 from leddaemon.light.fade import Scale
 from leddaemon.light.handover import Handover, handover_of, is_own_light, resting_at
 from leddaemon.light.lamp import Lamp
-from leddaemon.light.limits import Cause, CauseKind, Limit
+from leddaemon.light.limits import Cause, CauseKind, Limit, causes_of
 from leddaemon.light.notification import Notification
 from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
 from leddaemon.light.resting import Resting
 from leddaemon.light.scene import Scene, show_of
+from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.light.turns import Turn
 from leddaemon.service.fade_watch import FadeWatch
 from leddaemon.text import quoted
@@ -90,7 +91,7 @@ class Led:
 
     @property
     def ambient_percent(self) -> float:
-        return round(self._scene.ambient.target * 100, 6)
+        return self._scene.ambient.percent
 
     @property
     def is_muted(self) -> bool:
@@ -98,19 +99,17 @@ class Led:
 
     def causes(self) -> list[Cause]:
         """Everything that dims or darkens it."""
-        scene, settings, causes = self._scene, self.settings, []
-        if settings.ambient and (scale := scene.for_turn().ambient.target) < 1:
-            causes.append(Cause(CauseKind.AMBIENT, settings.ambient.sensor, round(scale * 100, 6)))
-        if settings.max_brightness < 100:
-            causes.append(Cause(CauseKind.OWN_CAP, "", settings.max_brightness))
-        for source, limit in self._limits.items():
-            if limit.max_brightness < 100:
-                causes.append(Cause(CauseKind.CAP, source, limit.max_brightness))
-            if limit.mute:
-                causes.append(Cause(CauseKind.MUTE, source, 0.0))
-        if scene.is_as_found and not scene.turn:
-            causes.append(Cause(CauseKind.AS_FOUND, "", scene.found_cap))
-        return causes
+        scene = self._scene
+        if scene.turn:
+            return self._causes(scene.scale_for(scene.turn.notification))
+        as_found = [Cause(CauseKind.AS_FOUND, "", scene.found_cap)] if scene.is_as_found else []
+        return self._causes(scene.ambient) + as_found
+
+    def darkened_by(self, notification: Notification) -> list[Cause]:
+        """The causes that keep this notification from being seen here."""
+        is_urgent = notification.priority >= MUTED_BELOW
+        causes = self._causes(self._scene.scale_for(notification))
+        return [one for one in causes if not one.percent and not (is_urgent and one.kind is CauseKind.MUTE)]
 
     @property
     def needs_handover(self) -> bool:
@@ -298,6 +297,13 @@ class Led:
         self._scene, self._show = scene, show_of(scene, clock.now())
         self.chip.show(self.settings.lamp, self._show)
         self._on_change(self)
+
+    def _causes(self, scale: Scale) -> list[Cause]:
+        ambient, own_cap = self.settings.ambient, self.settings.max_brightness
+        causes = [Cause(CauseKind.OWN_CAP, "", own_cap), *causes_of(self._limits)]
+        if ambient:
+            causes.insert(0, Cause(CauseKind.AMBIENT, ambient.sensor, scale.percent))
+        return [cause for cause in causes if cause.percent < 100]
 
     def _lamp(self) -> Lamp:
         capabilities = self.chip.driver.capabilities()

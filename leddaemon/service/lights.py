@@ -192,12 +192,15 @@ class Lights:
 
     def _set_up_led(self, settings: LedSettings) -> Led:
         chip = self._chips[settings.place]
+        inherited = self._inherited.pop(settings.name, None)
+        if inherited and inherited.is_dimmed and settings.name not in self._absent:
+            inherited = None  # there is no stored state to go on with
         stored = self._absent.pop(settings.name, Resting(on=self.config.chips[settings.place].starts_on))
         led = self.leds.get(settings.name) or Led(
             settings,
             chip,
             stored,
-            self._inherited.pop(settings.name, None),
+            inherited,
             self.led_changed.emit,
             self.resting_changed.emit,
         )

@@ -59,7 +59,7 @@ class Pace(NamedTuple):
 
 
 class Store(Generic[T]):
-    """With no path, nothing is stored."""
+    """Keeps one value in one file. With no path, nothing is stored."""
 
     def __init__(self, path: Path | None, format: Format[T], pace: Pace) -> None:
         self._path = path
@@ -89,7 +89,7 @@ class Store(Generic[T]):
         return self._saved
 
     def follow(self, snapshot: Callable[[], T]) -> None:
-        """A snapshot must not change afterwards: another thread encodes it."""
+        """Say where the value to save comes from. A snapshot must not change: another thread encodes it."""
         self._snapshot = snapshot
 
     def changed(self, *_details: object) -> None:
@@ -123,7 +123,7 @@ class Store(Generic[T]):
             self._worker.run(partial(self._write, self._path, value))
 
     def _write(self, path: Path, value: T) -> None:
-        """Runs on the worker. A failed save is tried again at the next change, and at the stop."""
+        """Save, on the worker. A failed save is tried again at the next change, and at the stop."""
         try:
             _replace(path, self._format.dumps(value))
         except OSError as error:

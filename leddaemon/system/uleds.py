@@ -79,7 +79,7 @@ class Exports:
         lights.resting_changed.listen(self._mirror)
 
     def close(self) -> None:
-        """systemd's copies of the descriptors keep the kernel LEDs there over a restart."""
+        """Close our descriptors. systemd's copies keep the kernel LEDs there over a restart."""
         while self._exports:
             self._exports.popitem()[1].close()
 

@@ -1,5 +1,6 @@
 """Ambient light: the sensor's files, when the scale moves, and what the LED then shows."""
 
+import asyncio
 import logging
 from itertools import pairwise
 
@@ -44,8 +45,21 @@ def test_it_follows_brighter_after_4_s_and_darker_after_8_s():
 def test_noise_passing_shadows_flashes_and_failed_readings_change_nothing(disturbances):
     room = [350]
     for lux, seconds, noise in disturbances:
-        room += [lux] * seconds + [350 * noise]
+        room += [lux] * seconds + [350 * noise] * 2
     assert set(scales(room)) == {20}
+
+
+@pytest.mark.parametrize("stray", [0, 350, 400, None])
+@pytest.mark.parametrize("second", [1, 2, 3])
+def test_one_stray_reading_neither_delays_nor_lessens_a_rise(stray, second):
+    room = [2000] * 6
+    room[second] = stray
+    assert scales([350, *room]) == [20] * 5 + [100] * 2
+
+
+@pytest.mark.parametrize("rhythm", [[2000, 350], [2000, 2000, 350, 2000, 350], [2000] * 3 + [350] * 2])
+def test_a_blinking_light_beside_the_sensor_changes_nothing(rhythm):
+    assert set(scales([350] + rhythm * 20)) == {20}
 
 
 @settings(max_examples=60)
@@ -81,12 +95,16 @@ def test_a_lamp_that_goes_off_again_during_our_fade_is_still_followed():
         ({"in_illuminance_raw": "100", "in_illuminance_scale": "0.5", "in_illuminance_offset": "-10"}, 45),
         ({"in_illuminance0_raw": "100", "in_illuminance_scale": "0.25"}, 25),
         ({"in_illuminance_raw": "3"}, 3),
+        ({"in_intensity_ir_raw": "9", "in_intensity_both_raw": "40", "in_intensity_scale": "0.5"}, 20),
+        ({"in_intensity_red_raw": "9", "in_intensity_clear_raw": "30"}, 30),
+        ({"in_intensity_both_raw": "9", "in_illuminance_input": "4"}, 4),
+        ({"in_intensity_ir_raw": "9"}, None),
         ({"in_illuminance_input": "nan"}, None),
         ({"in_illuminance_input": ""}, None),
         ({"in_accel_x_raw": "1"}, None),
     ],
 )
-def test_the_sensor_is_found_by_name_or_folder_and_read_in_lux(files, lux, tmp_path, monkeypatch):
+async def test_the_sensor_is_found_by_name_or_folder_and_read_in_lux(files, lux, tmp_path, monkeypatch):
     monkeypatch.setattr(light_sensor, "IIO_DEVICES", tmp_path)
     other = {"name": "other", "in_illuminance_input": "999"}
     for device, content in {"iio:device0": other, "iio:device1": files | {"name": "eye"}}.items():
@@ -94,8 +112,54 @@ def test_the_sensor_is_found_by_name_or_folder_and_read_in_lux(files, lux, tmp_p
         for name, text in content.items():
             (tmp_path / device / name).write_text(f"{text}\n")
     for name in ("eye", "iio:device1", f"{tmp_path}/iio:device1/"):
-        assert LightSensor(name, 1).read().value == lux
-    assert "not found" in LightSensor("nose", 1).read().text
+        assert (await readings(name))[0].value == lux
+    assert "not found" in (await readings("nose"))[0].text
+
+
+async def readings(name, count=1):
+    heard = asyncio.Queue()
+    following = asyncio.create_task(LightSensor(str(name), 0.01).follow(None, heard.put_nowait))
+    try:
+        return [await heard.get() for _ in range(count)]
+    finally:
+        following.cancel()
+
+
+@pytest.mark.parametrize(
+    ("text", "lux", "says"),
+    [
+        ("120\n", 120, "120 lux"),
+        ("-.5", 0, "lux"),
+        ("dim", None, '"dim" is not a number'),
+        (None, None, "no such"),
+    ],
+)
+async def test_a_file_that_holds_a_number_is_a_sensor(text, lux, says, tmp_path):
+    if text:
+        (tmp_path / "lux").write_text(text)
+    (reading,) = await readings(tmp_path / "lux")
+    assert reading.value == lux and says in reading.text
+
+
+async def test_two_sensors_of_one_name_get_one_warning_with_their_folders(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(light_sensor, "IIO_DEVICES", tmp_path)
+    for number in (0, 1):
+        (tmp_path / f"iio:device{number}").mkdir()
+        (tmp_path / f"iio:device{number}/name").write_text("eye")
+        (tmp_path / f"iio:device{number}/in_illuminance_input").write_text(str(number + 5))
+    assert [reading.value for reading in await readings("eye", 3)] == [5, 5, 5]
+    (warning,) = caplog.messages
+    assert f"{tmp_path}/iio:device0 and {tmp_path}/iio:device1" in warning
+
+
+@pytest.mark.parametrize(("priority", "milliamps"), [(199, 0), (200, 1.8)])
+def test_no_room_makes_an_urgent_notification_dark(priority, milliamps):
+    with World(DIMMED.replace("[0, 20]", "[0, 0]"), {SENSOR: 0.0}) as world:
+        world.notify("solid", color="red", priority=priority)
+        assert hold(world, 0.0, 3) == pytest.approx(milliamps, abs=0.1)
+        assert world.led().ambient_percent == 0
+        assert world.led().causes() == [("ambient", "eye", 6 if milliamps else 0)]
+        assert bool(world.led().darkened_by(world.led().notification)) == (not milliamps)
 
 
 def hold(world, lux, seconds):

@@ -8,6 +8,7 @@ import pytest
 from leddaemon.light.color import WHITE, Color
 from leddaemon.light.fitting import fitted
 from leddaemon.light.lamp import Lamp
+from leddaemon.light.limits import Limit
 from leddaemon.light.pattern import BUILT_IN, Step, period_of
 from leddaemon.light.stepping import stepped
 from tests.support.virtual import RGB, Rig
@@ -114,7 +115,7 @@ def test_steps_down_stop_at_min_brightness(config):
 def test_a_cap_does_not_take_steps_below_min_brightness():
     with Rig(RGB + "min_brightness = 20") as rig:
         rig.set(brightness=80)
-        rig.do(rig.lights.impose, False, 15)
+        rig.do(rig.lights.impose_limits, {"night": Limit(max_brightness=15)})
         rig.run(rig.do(rig.led().step, -5, 0))
         assert rig.led().resting.brightness == 20
 
@@ -123,7 +124,7 @@ def test_steps_allow_for_the_ambient_scale():
     with Rig() as rig:
         rig.set(on=True)
         rig.do(rig.led().set_ambient, 20, 0)
-        rig.do(rig.lights.impose, False, 15)
+        rig.do(rig.lights.impose_limits, {"night": Limit(max_brightness=15)})
         rig.run(rig.do(rig.led().step, -5, 0))
         assert rig.led().resting.brightness == 70  # the cap hides all above 75
     with Rig(SEVEN_LEVELS) as rig:

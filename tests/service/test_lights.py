@@ -7,6 +7,7 @@ import pytest
 from leddaemon.chips.runner import WRITTEN
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_color
+from leddaemon.light.limits import Limit
 from leddaemon.light.resting import Resting
 from leddaemon.service.lights import Remembered
 from tests.support.virtual import RGB, Rig, config_of
@@ -169,7 +170,7 @@ def test_held_chips_write_nothing_so_their_first_light_is_right():
             await rig.lights.configure(config_of(RGB + 'startup = { color = "red" }'))
             await asyncio.sleep(1)
             assert rig.take_writes() == []
-            rig.lights.impose(False, 50)
+            rig.lights.impose_limits({"night": Limit(max_brightness=50)})
 
     with Rig("") as rig:
         rig.run(start())

@@ -8,6 +8,7 @@ import pytest
 from leddaemon.chips.runner import WRITTEN
 from leddaemon.light.color import parse_color
 from leddaemon.light.lightness import lightness_of, share_of
+from leddaemon.light.limits import Limit
 from tests.support.virtual import EVERY_UNKNOWN, RGB, ROOT_USER, Rig
 
 FINE = '[leds.fine]\nchip = "ncp9003"\npwm = "pwmchip0:0"\n'  # a thousand levels
@@ -95,10 +96,10 @@ def test_a_cap_that_comes_and_goes_only_clips_a_fade():
 
 def test_a_fade_goes_on_to_a_lifted_cap_without_a_jump():
     with Rig(FINE) as rig:
-        rig.do(rig.lights.impose, False, 20)
+        rig.do(rig.lights.impose_limits, {"night": Limit(max_brightness=20)})
         rig.ask(on=True, fade_ms=10_000)
         rig.wait(5)
-        rig.do(rig.lights.impose, False, 100)
+        rig.do(rig.lights.impose_limits, {"night": Limit(max_brightness=100)})
         seen = watch_brightness(rig, 5.1)
         assert (seen[0], seen[-1]) == (pytest.approx(10, abs=2), 100)
         assert max(b - a for a, b in pairwise(seen)) < 3

@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 
 from leddaemon.chips.runner import WRITTEN
+from leddaemon.clean_up import apply_on_halt, apply_on_stop
 from leddaemon.config.load import build_config
 from leddaemon.errors import HardwareError
 from leddaemon.light.color import parse_color
@@ -131,8 +132,8 @@ class Rig:
         if kind is None:
             assert not self.faults, self.faults
 
-    def _start(self, remembered, unattended_at):
-        self.lights = Lights(self.board.wire_up, remembered, unattended_at)
+    def _start(self, remembered, unattended_at, handovers=()):
+        self.lights = Lights(self.board.wire_up, remembered, unattended_at, dict(handovers))
         self.notifier = Notifier(self.lights)
         self.notifier.ended.listen(lambda notification, reason: self.ended.append((notification.id, reason)))
         self.run(self.lights.configure(self.config))
@@ -147,6 +148,24 @@ class Rig:
     def kill_and_restart(self):
         self._kill()
         self._start(self.lights.remembered(), self.now)
+
+    def restart(self):
+        """After a clean stop."""
+        self.run(self.lights.stop())
+        self._start(self.lights.remembered(), -inf, self.do(self.lights.handovers))
+        self.wait(0.1)
+
+    def crash_and_clean_up(self):
+        """Nothing was saved in time, as when the crash comes right after a change."""
+        handovers = self.do(self.lights.handovers)
+        self._kill()
+        self.lights = Lights(self.board.wire_up, Remembered({}), self.now, handovers)
+        assert self.run(apply_on_stop(self.lights, self.config, handovers))
+
+    def halt(self):
+        self.run(self.lights.stop())
+        self.take_writes()
+        assert self.run(apply_on_halt(Lights(self.board.wire_up, Remembered({}), self.now), self.config))
 
     def reload(self, config):
         self.config = config_of(config)

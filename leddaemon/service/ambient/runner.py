@@ -30,7 +30,7 @@ class AmbientLight:
         await self._readings.answered(sensors)
 
     def apply(self, config: Config) -> None:
-        """Call it right after the LEDs have taken this configuration."""
+        """Scale the LEDs of a configuration, right after they have taken it."""
         before, self._dimmers = self._dimmers, {}
         for name, led in config.leds.items():
             if led.ambient and name in before and before[name].settings == led.ambient:
@@ -49,7 +49,7 @@ class AmbientLight:
         self._warned_of &= sensors
 
     def close(self) -> None:
-        """The scales stay as they are, for an LED that stays lit."""
+        """Stop reading the sensors. The scales stay as they are, for an LED that stays lit."""
         self._readings.keep_only(())
 
     def _hear(self, sensor: Source, reading: Reading) -> None:
