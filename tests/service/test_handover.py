@@ -105,7 +105,7 @@ def test_a_light_that_somebody_else_left_is_kept_and_does_not_replace_the_stored
     board.stop()
     board.write("ACT/brightness", 20)
     board.start()
-    assert (board.level(), board.led().get("Brightness")) == (20, 20)
+    assert (board.level(), board.led()["Brightness"]) == (20, 20)
     board.stop()
     assert board.stored() == 80
 

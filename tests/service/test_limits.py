@@ -104,8 +104,8 @@ def test_the_properties_follow_the_limits_and_the_sensor(start_daemon, tmp_path)
     (tmp_path / "lux").write_text("350")
     daemon = start_daemon(RGB + f'max_brightness = 80\nambient = "{tmp_path}/lux"')
     daemon.manager.set("Muted", "b", "true")
-    assert [daemon.led().get(name) for name in ("Cap", "Ambient", "Muted")] == [80, 20, True]
-    assert daemon.led().get("Causes") == [
+    assert [daemon.led()[name] for name in ("Cap", "Ambient", "Muted")] == [80, 20, True]
+    assert daemon.led()["Causes"] == [
         {"kind": "ambient", "source": f"{tmp_path}/lux", "percent": 20},
         {"kind": "own-cap", "source": "", "percent": 80},
         {"kind": "mute", "source": "", "percent": 0},

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.system.guest import bus
+from tests.system.guest import board, bus
 from tests.system.guest.service import RGB, STATE
 from tests.system.guest.shell import eventually, read, run, write
 
@@ -37,6 +37,31 @@ def test_a_restart_keeps_the_state_and_the_notifications_and_shows_no_other_colo
         assert (covered.get("Notification"), bus.manager.get("MaxBrightness")) == (id, 50)
     finally:
         bus.manager.set("MaxBrightness", "d", 100)
+
+
+def test_a_crash_in_a_notification_leaves_kept_lights_as_they_were_found(service):
+    write(board.LEDS / "ACT/trigger", "heartbeat")
+    dimmable = board.LEDS / board.PRIMARIES[0] / "brightness"
+    write(dimmable, 1)
+    for name in ("ACT", board.PRIMARIES[0]):
+        bus.notify(service.add(chip="sysfs", name=name, startup="keep"), "black")
+    assert (board.trigger("ACT"), read(dimmable)) == ("none", "0")
+    service.crash_for_good()
+    assert (board.trigger("ACT"), read(dimmable)) == ("heartbeat", "1")
+    write(dimmable, 0)
+
+
+def test_the_table_of_a_stop_outlasts_a_crash_and_the_trigger_that_was_found(service, trace):
+    write(board.LEDS / "ACT/trigger", "heartbeat")
+    service.add(chip="sysfs", name="ACT", on_stop={"brightness": 100})
+    service.add(**RGB, on_stop={"color": "blue"}).color("red")
+    try:
+        service.crash_for_good()
+        assert (board.trigger("ACT"), read(board.LEDS / "ACT/brightness")) == ("none", "1")
+        assert trace.currents_ma() == [0, 0, 30]
+    finally:
+        write(board.LEDS / "ACT/trigger", "heartbeat")
+        run("i2cset", "-f", "-y", 0, 0x38, 0)
 
 
 def test_a_full_disk_does_not_stop_the_lights_and_saving_resumes(service, tiny_disk, trace):
