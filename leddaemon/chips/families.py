@@ -18,6 +18,7 @@ _ALL = [
     ),
     Family("ncp5008 ncp5009", "ncp5008.Ncp5008Settings", "pins.wire_up_ncp5008"),
     Family("ncp9003", "ncp9003.Ncp9003Settings", "pins.wire_up_ncp9003"),
+    Family("ws2812 sk6812 apa102 sk9822", "strip.settings.StripSettings", "strip.wire_up"),
     Family("gpio", "plain.GpioSettings", "pins.wire_up_gpio"),
     Family("pwm", "plain.PwmSettings", "pins.wire_up_pwm"),
     Family("sysfs", "sysfs.SysfsSettings", None),

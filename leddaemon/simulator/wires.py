@@ -117,8 +117,6 @@ class Carrier:
 def _spelled(value: object) -> str:
     if isinstance(value, bool):
         return "high" if value else "low"
-    if isinstance(value, bytes):
-        return value.hex(" ")
     if isinstance(value, int):
         return f"{value:02x}"
     return f"{value:.1%}" if isinstance(value, float) else str(value)

@@ -1,4 +1,4 @@
-"""Every wiring of the drivers that set a level, and what a person would see of it."""
+"""Every wiring of the chips but the NCP5623, and what a person would see of it."""
 
 from leddaemon.simulator.leds import KernelLedModel, PlainLedModel
 from tests.support.virtual import Rig, config_of
@@ -15,6 +15,14 @@ KERNEL = '[leds.lamp]\nchip = "sysfs"\nname = "ACT"\n'
 KERNEL_PAIR = '[leds.lamp]\nchip = "sysfs"\nname = { green = "green:wan", amber = "amber:wan" }\n'
 NETDEV = 'trigger = "netdev"\ntrigger_settings = { device_name = "eth0", link = true }\n'
 LINEAR, LOW, KEEP = 'curve = "linear"\n', "active_low = true\n", 'startup = "keep"\n'
+SPI = "/dev/spidev0.0"
+
+
+def strip(part, pixels, name="lamp"):
+    return f'[leds.{name}]\nchip = "{part}"\nspi = "0.0"\npixels = {pixels}\n'
+
+
+PULSED, CLOCKED = strip("sk6812", 2), strip("apa102", 2) + EN
 
 
 def model_of(rig):

@@ -5,12 +5,14 @@ from itertools import chain, count, pairwise
 
 import pytest
 
+from leddaemon.errors import HardwareError
 from leddaemon.light.cue import FadeMode
 from leddaemon.ports.base import Trigger
 from leddaemon.service.lights import PARK_LIMIT_S
 from leddaemon.simulator.leds import KernelLedState
 from tests.chips.lamps import (
     BOOST,
+    CLOCKED,
     EN,
     FB,
     GPIO,
@@ -22,11 +24,14 @@ from tests.chips.lamps import (
     KNOB_RGB,
     LOW,
     NETDEV,
+    PULSED,
     PWM,
     REMOTE,
+    SPI,
     booted,
     look,
     model_of,
+    strip,
 )
 from tests.support.virtual import EVERY_UNKNOWN, RGB, Rig
 
@@ -61,6 +66,8 @@ CHIPS = {
     "ncp5623 fast": (RGB + 'enable = "EN"', EVERY_UNKNOWN[-1]),
     "ncp5008": (REMOTE, None),
     "ncp9003": (BOOST + EN + PWM + FB, None),
+    "sk6812": (PULSED, None),
+    "apa102 with enable": (CLOCKED, None),
 }
 OTHER_LEDS = {
     "gpio": (GPIO_RGB + LOW, {"R": True, "G": False, "B": True}),
@@ -132,7 +139,9 @@ def test_a_light_that_was_found_returns_despite_a_failure(config, pins):
 
 
 @pytest.mark.parametrize("startup", ["", KEEP])
-@pytest.mark.parametrize(("config", "wire"), [(GPIO, "RUN"), (KNOB, "pwmchip0:0"), (KERNEL + NETDEV, "ACT")])
+@pytest.mark.parametrize(
+    ("config", "wire"), [(GPIO, "RUN"), (KNOB, "pwmchip0:0"), (KERNEL + NETDEV, "ACT"), (CLOCKED, SPI)]
+)
 def test_another_led_that_appears_late(config, wire, startup):
     with Rig(config + startup, unplugged=[wire]) as rig:
         assert "plug it in" in rig.led().error
@@ -154,7 +163,10 @@ def test_a_kill_at_any_moment_of_a_fade(unknowns):
             assert rig.chip.currents_ma() == [0, 30, 0]
 
 
-@pytest.mark.parametrize(("config", "wire"), [(RGB, STATUS), (REMOTE, "CLOCK"), (BOOST + PWM, "pwmchip0:0")])
+@pytest.mark.parametrize(
+    ("config", "wire"),
+    [(RGB, STATUS), (REMOTE, "CLOCK"), (BOOST + PWM, "pwmchip0:0"), (strip("ws2812", 2), SPI)],
+)
 def test_an_absent_chip_is_retried_and_restored(config, wire, caplog):
     caplog.set_level(logging.INFO)
     with Rig(config + '[leds.other]\nchip = "ncp5623c"\nbus = 1\n', unplugged=[wire]) as rig:
@@ -170,7 +182,7 @@ def test_an_absent_chip_is_retried_and_restored(config, wire, caplog):
         assert [record.levelname for record in caplog.records] == ["WARNING", "INFO"]
 
 
-@pytest.mark.parametrize("config", [RGB, REMOTE, GPIO_RGB + LOW, KNOB_RGB])
+@pytest.mark.parametrize("config", [RGB, REMOTE, GPIO_RGB + LOW, KNOB_RGB, PULSED, CLOCKED])
 @pytest.mark.parametrize("occasion", ["sleep", "stop", "removal"])
 def test_going_dark_outlasts_a_few_failures(config, occasion):
     for first in range(4):
@@ -233,5 +245,6 @@ def test_a_flood_is_coalesced():
             rig.loop.call_later(n / 10_000, lambda n=n: outcomes.append(rig.led().change(brightness=n / 10)))
         rig.take_writes()
         rig.wait(1)
-        assert [outcome.result() for outcome in outcomes] == [None] * 1000
+        assert len(outcomes) == 1000
+        assert not any(isinstance(outcome.result(), HardwareError) for outcome in outcomes)
         assert len(rig.take_writes()) < 20

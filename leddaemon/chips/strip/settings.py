@@ -1,0 +1,167 @@
+"""Reads the configuration of one strip and the LEDs on it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from leddaemon import values
+from leddaemon.chips.driver import ChipSettings, Driver
+from leddaemon.chips.strip.driver import StripDriver
+from leddaemon.chips.strip.frames import PARTS
+from leddaemon.chips.strip.mixing import COLORS, FULL_LEVEL, smallest_budget
+from leddaemon.chips.strip.setup import Pixels, Segment, StripSetup
+from leddaemon.chips.wiring import balance_of
+from leddaemon.errors import InvalidInputError
+from leddaemon.ports.base import Ports
+from leddaemon.ports.spi import USUAL_BUFSIZ, bufsiz_for
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table, agreed, giver
+from leddaemon.text import quoted
+
+MAX_PIXELS = 1000  # a frame for that many WS2812 takes 30 ms
+_WHITE = (1.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class StripSettings(StripSetup, ChipSettings):
+    @classmethod
+    def shared_place(cls, table: Table, part: str) -> str | None:
+        return table.require("spi", _spi_device, '"0.0"')
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        part = agreed(tables, "chip", values.one_of(*PARTS), "ws2812")
+        spi = tables[0].get("spi", _spi_device, "")
+        enable = agreed(tables, "enable", fields.gpio_line, None)
+        if enable:
+            giver(tables, "enable").claim("enable", f"GPIO {enable}")
+        order = agreed(tables, "order", _order_of(part), PARTS[part].order)
+        lamps = _read_segments(tables, [COLORS[letter] for letter in order])
+        strip = cls(
+            part=part,
+            spi=spi,
+            enable=enable,
+            order=order,
+            length=_read_length(tables, lamps),
+            max_total_ma=agreed(tables, "max_total_ma", fields.quantity(1, 100_000, "mA"), 500.0),
+            pixel_ma=agreed(tables, "pixel_ma", fields.quantity(1, 1000, "mA"), 20.0),
+            refresh_s=agreed(tables, "refresh_s", _refresh_s, 0.0),
+            lamps=lamps,
+        )
+        _check_limit(strip, giver(tables, "max_total_ma"))
+        return strip
+
+    @property
+    def may_show_color(self) -> bool:
+        return True
+
+    def can_become(self, other: ChipSettings) -> bool:
+        return isinstance(other, StripSettings) and (other.part, other.enable) == (self.part, self.enable)
+
+    def describe(self, lamp: int) -> str:
+        mixer, count = self.mixer(lamp), len(self.lamps[lamp].pixels)
+        white = mixer.levels_for(_WHITE)
+        text = (
+            f"{count} of {self.length} pixel{'s' * (self.length > 1)} on {self.spi}, order {self.order}, "
+            f"white is {sum(self.currents_ma(lamp, white)):.1f} mA"
+        )
+        if (share := mixer.limited_to(_WHITE)) < 1:
+            text += f", dimmed to {share:.0%} by max_total_ma"
+        size = len(self.frame([white] * len(self.lamps), self.length))
+        return f"{text}; it needs spidev.bufsiz={bufsiz_for(size)}" if size > USUAL_BUFSIZ else text
+
+    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+        return StripDriver(self, ports)
+
+
+def _read_segments(tables: Sequence[Table], colors: Sequence[str]) -> tuple[Segment, ...]:
+    """Only the first pixel that an LED has in common with others is reported, as there may be hundreds."""
+    segments, owners = [], dict[int, Table]()
+    for table in tables:
+        pixels = table.get("pixels", _pixels, () if "pixels" in table else (0,))
+        if taken := [pixel for pixel in pixels if pixel in owners]:
+            table.report(
+                "pixels",
+                f"pixel {taken[0]} is already used by {owners[taken[0]].place}; "
+                'give each LED its own, as in "4-7" or [4]',
+            )
+        owners = dict.fromkeys(pixels, table) | owners
+        segments.append(Segment(pixels, table.get("balance", balance_of(colors), ())))
+    return tuple(segments)
+
+
+def _read_length(tables: Sequence[Table], lamps: Sequence[Segment]) -> int:
+    last = max((pixel for lamp in lamps for pixel in lamp.pixels), default=0)
+    length = agreed(tables, "length", _count, last + 1)
+    if length <= last:
+        giver(tables, "length").report(
+            "length", f"pixel {last} is in use, and the first is 0; raise the length to {last + 1} or more"
+        )
+    return length
+
+
+def _check_limit(strip: StripSetup, table: Table) -> None:
+    needed = smallest_budget(PARTS[strip.part].lowest_level)
+    if strip.used_pixels and strip.budget < needed:
+        needed_ma = int(needed * strip.used_pixels * strip.pixel_ma / FULL_LEVEL) + 1
+        table.report(
+            "max_total_ma",
+            f"{strip.max_total_ma:g} mA is too little for {strip.used_pixels} pixels to show every colour; "
+            f"raise it to {needed_ma} if the supply allows, or use fewer pixels",
+        )
+
+
+def _spi_device(value: object) -> str:
+    text = fields.name(value) if isinstance(value, str) else ""
+    if numbers := re.fullmatch(r"(?:(?:/dev/)?spidev)?([0-9]{1,5})\.([0-9]{1,3})", text, re.I):
+        return f"/dev/spidev{int(numbers[1])}.{int(numbers[2])}"
+    if not text.startswith(("/", "./")):
+        raise InvalidInputError(
+            f'{quoted(value)} is not an SPI device; write "0.0", in quotes, for /dev/spidev0.0, or a path'
+        )
+    return text
+
+
+def _count(value: object) -> int:
+    return values.integer(value, 1, MAX_PIXELS)
+
+
+def _pixels(value: object) -> Pixels:
+    def number(pixel: object) -> int:
+        return values.integer(pixel, 0, MAX_PIXELS - 1)
+
+    if isinstance(value, int | float):
+        return tuple(range(_count(value)))
+    if isinstance(value, str) and (ends := re.fullmatch(r"\s*([0-9]{1,9})\s*-\s*([0-9]{1,9})\s*", value)):
+        first, last = sorted(number(int(end)) for end in ends.groups())
+        return tuple(range(first, last + 1))
+    if not isinstance(value, list) or not value:
+        raise InvalidInputError(
+            f'{quoted(value)} names no pixels; give a count such as 12, a list such as [0, 2, 4], or "4-11"'
+        )
+    pixels = sorted(map(number, value))
+    if len(set(pixels)) < len(pixels):
+        raise InvalidInputError("a pixel is listed twice; list each once")
+    return tuple(pixels)
+
+
+def _order_of(part: str) -> values.Check[str]:
+    def check(value: object) -> str:
+        order, has_white = values.string(value).strip().lower(), PARTS[part].may_have_white
+        if sorted(order) != sorted("rgb") and not (has_white and sorted(order) == sorted("rgbw")):
+            white = ", and w if there is a white emitter" * has_white
+            raise InvalidInputError(
+                f"{quoted(value)} is not an order; use r, g and b once each{white}, "
+                f'as in "{PARTS[part].order}"'
+            )
+        return order
+
+    return check
+
+
+def _refresh_s(value: object) -> float:
+    seconds = fields.quantity(0, 86_400, "s")(value)
+    if 0 < seconds < 0.1:
+        raise InvalidInputError(f"{seconds:g} would flood the bus; use 0.1 or more, or 0 for never")
+    return seconds

@@ -1,0 +1,84 @@
+"""An SPI device through spidev, for writing only."""
+
+import errno
+import fcntl
+import os
+from contextlib import suppress
+from math import ceil
+
+from periphery import SPI
+
+from leddaemon.errors import HardwareError
+
+USUAL_BUFSIZ = 4096  # the most that spidev takes in one write, unless its parameter bufsiz is raised
+_MOSI_IDLE_LOW = 1 << 17  # from linux/spi/spi.h
+
+_NO_DEVICE = "there is no SPI device {path}; enable SPI and load the spidev module (modprobe spidev)"
+_NO_PERMISSION = "no permission to open {path}; install the udev rules or add the user to the group spi"
+_NOT_SPI = "{path} is not an SPI device; ls /dev/spidev* lists them"
+_FAULTS = {
+    errno.ENOENT: _NO_DEVICE,
+    errno.ENXIO: _NO_DEVICE,
+    errno.ENODEV: _NO_DEVICE,
+    errno.EACCES: _NO_PERMISSION,
+    errno.EPERM: _NO_PERMISSION,
+    errno.ENOTTY: _NOT_SPI,
+    errno.EISDIR: _NOT_SPI,
+    errno.EAGAIN: "another LED or program holds {path}; LEDs that share a strip must write spi the same way",
+    errno.ESHUTDOWN: "{path} is suspended or was removed; the light returns with it",
+}
+_OTHER_FAULT = "cannot write to {path}: {reason}; see the kernel's log"
+
+
+def bufsiz_for(size: int) -> int:
+    return ceil(size / USUAL_BUFSIZ) * USUAL_BUFSIZ
+
+
+def too_long(path: str, size: int) -> HardwareError:
+    return HardwareError(
+        f"the strip needs {size} bytes in one transfer, which is more than {path} takes; "
+        f"add spidev.bufsiz={bufsiz_for(size)} to the kernel's command line, or use fewer pixels"
+    )
+
+
+class SpiDevice:
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._fd: int | None = None
+        self._may_idle_low = True
+
+    def send(self, frame: bytes, hz: int) -> None:
+        """Send the frame as one transfer, since pixels take a pause for its end. `hz` is set on opening."""
+        try:
+            fd = self._open(hz) if self._fd is None else self._fd
+            if os.write(fd, frame) < len(frame):
+                raise OSError(errno.EIO, "a short write")
+        except OSError as error:
+            self.close()
+            if error.errno == errno.EMSGSIZE:
+                raise too_long(self._path, len(frame)) from error
+            template = _FAULTS.get(error.errno or 0, _OTHER_FAULT)
+            raise HardwareError(template.format(path=self._path, reason=error.strerror)) from error
+
+    def close(self) -> None:
+        fd, self._fd = self._fd, None
+        if fd is not None:
+            with suppress(OSError):
+                os.close(fd)
+
+    def _open(self, hz: int) -> int:
+        self._fd = os.open(self._path, os.O_RDWR | os.O_NOCTTY)
+        # The configuration cannot tell that two paths are one device. Two owners would darken each other.
+        fcntl.flock(self._fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        self._set_up(hz)
+        return self._fd
+
+    def _set_up(self, hz: int) -> None:
+        """Set the mode and the speed. spidev keeps them for as long as our own descriptor is open."""
+        if self._may_idle_low:
+            try:
+                SPI(self._path, 0, hz, extra_flags=_MOSI_IDLE_LOW).close()
+                return
+            except OSError:
+                self._may_idle_low = False  # few controllers have it, and the kernel logs each refusal
+        SPI(self._path, 0, hz).close()

@@ -1,0 +1,119 @@
+"""The keys of a strip, its real port on things that are no SPI device, and what it costs other boards."""
+
+import fcntl
+import subprocess
+import sys
+
+import pytest
+
+from leddaemon.errors import ConfigError, HardwareError
+from leddaemon.ports.spi import SpiDevice
+from tests.chips.lamps import EN, GPIO, SPI, strip
+from tests.support.bus import ROOT
+from tests.support.virtual import RGB, config_of
+
+RING = '[leds.ring]\nchip = "ws2812"\n'
+
+
+def only_chip(config):
+    (chip,) = config_of(config).chips.values()
+    return chip
+
+
+@pytest.mark.parametrize(
+    ("written", "path"),
+    [("0.0", SPI), ("spidev1.02", "/dev/spidev1.2"), (SPI, SPI), ("/dev/ring", "/dev/ring"), ("./a", "./a")],
+)
+def test_the_spellings_of_spi(written, path):
+    assert only_chip(f'{RING}spi = "{written}"').spi == path
+
+
+@pytest.mark.parametrize(
+    ("written", "pixels"), [(3, (0, 1, 2)), ([4, 0], (0, 4)), ('"4-6"', (4, 5, 6)), ('"6 - 5"', (5, 6))]
+)
+def test_the_spellings_of_pixels(written, pixels):
+    chip = only_chip(strip("ws2812", written))
+    assert (chip.lamps[0].pixels, chip.length) == (pixels, pixels[-1] + 1)
+
+
+@pytest.mark.parametrize(
+    ("config", "text"),
+    [
+        (RING + 'spi = "0.0"', "1 of 1 pixel on /dev/spidev0.0, order grb, white is 60.0 mA"),
+        (strip("sk6812", 2) + "length = 8", "2 of 8 pixels on /dev/spidev0.0, order grbw, white is 40.0 mA"),
+        (strip("apa102", 12), "order bgr, white is 499.8 mA, dimmed to 69% by max_total_ma"),
+        (strip("apa102", 5) + "max_total_ma = 300", "order bgr, white is 300.0 mA"),
+        (strip("ws2812", 151), "by max_total_ma; it needs spidev.bufsiz=8192"),
+    ],
+)
+def test_what_check_says(config, text):
+    assert only_chip(config).describe(0).endswith(text)
+
+
+@pytest.mark.parametrize(
+    ("config", "problem"),
+    [
+        (RING, 'ring.spi: missing; add a line such as spi = "0.0"'),
+        (RING + "spi = 0.0", 'write "0.0", in quotes'),
+        (RING + 'spi = "spi0"', "is not an SPI device"),
+        (strip("ws2812", 0), "lamp.pixels: 0 is not between 1 and 1000"),
+        (strip("ws2812", "true"), "expected a number"),
+        (strip("ws2812", []), "names no pixels"),
+        (strip("ws2812", '"4"'), "names no pixels"),
+        (strip("ws2812", '"0-1000"'), "not between 0 and 999"),
+        (strip("ws2812", [1, 1]), "listed twice"),
+        (
+            strip("ws2812", 9) + strip("ws2812", '"4-20"', "b"),
+            "b.pixels: pixel 4 is already used by leds.lamp",
+        ),
+        (strip("ws2812", [4]) + "length = 4", "raise the length to 5"),
+        (strip("ws2812", 1) + 'order = "rgg"', "and w if there is a white emitter"),
+        (strip("apa102", 1) + 'order = "rgbw"', 'use r, g and b once each, as in "bgr"'),
+        (strip("ws2812", 1) + "balance = { white = 0.5 }", "lamp.balance"),
+        (strip("ws2812", 100) + "max_total_ma = 211", "raise it to 212"),
+        (strip("ws2812", 1) + "refresh_s = 0.01", "would flood the bus"),
+        (strip("ws2812", 1) + strip("apa102", [1], "b"), "b.chip: "),
+        (strip("ws2812", 1) + "length = 5\n" + strip("ws2812", [1], "b") + "length = 6", "conflicts with 5"),
+        (GPIO.replace("RUN", "EN") + strip("ws2812", 1, "b") + EN, "GPIO EN is already used"),
+    ],
+)
+def test_a_mistake_is_reported_once(config, problem):
+    with pytest.raises(ConfigError) as refusal:
+        config_of(config)
+    (reported,) = refusal.value.problems
+    assert problem in reported
+
+
+def test_the_limit_that_the_remedy_names_is_taken():
+    assert only_chip(strip("ws2812", 100) + "max_total_ma = 212").budget == 27
+
+
+def test_the_port_names_what_is_wrong_and_overwrites_no_file(tmp_path):
+    def fault(path):
+        with pytest.raises(HardwareError) as refusal:
+            SpiDevice(str(path)).send(b"frame", 1_000_000)
+        return str(refusal.value)
+
+    file = tmp_path / "notes"
+    assert "modprobe spidev" in fault(file)
+    file.write_text("precious")
+    assert "is not an SPI device" in fault(file)
+    assert "is not an SPI device" in fault(tmp_path)
+    with file.open() as holder:
+        fcntl.flock(holder, fcntl.LOCK_EX | fcntl.LOCK_NB)  # so the failures have let go of it, too
+        assert "another LED or program holds" in fault(file)
+    assert file.read_text() == "precious"
+
+
+@pytest.mark.parametrize(("config", "is_loaded"), [(RGB + GPIO, False), (strip("ws2812", 1), True)])
+def test_only_a_board_with_a_strip_loads_its_code(config, is_loaded, tmp_path):
+    (tmp_path / "config.toml").write_text(config)
+    program = (
+        "import sys, pathlib, leddaemon.cli, leddaemon.daemon, leddaemon.config.load as load\n"
+        "for chip in load.load_config(pathlib.Path(sys.argv[1])).chips.values():\n"
+        "    chip.driver(leddaemon.daemon.LinuxPorts(None), 0)\n"
+        "print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", program, tmp_path / "config.toml"]
+    modules = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout.split()
+    assert any("strip" in name or name.endswith(".spi") for name in modules) == is_loaded
