@@ -47,31 +47,34 @@ class SpiDevice:
         self._fd: int | None = None
         self._may_idle_low = True
 
-    def send(self, frame: bytes, hz: int) -> None:
-        """Send the frame as one transfer, since pixels take a pause for its end. `hz` is set on opening."""
+    def open(self, hz: int) -> None:
+        """Take the device and set its speed, unless that is done. Nothing is sent."""
+        if self._fd is not None:
+            return
         try:
-            fd = self._open(hz) if self._fd is None else self._fd
-            if os.write(fd, frame) < len(frame):
-                raise OSError(errno.EIO, "a short write")
+            self._fd = os.open(self._path, os.O_RDWR | os.O_NOCTTY)
+            # The configuration cannot tell that two paths are one device. Two owners would darken each other.
+            fcntl.flock(self._fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._set_up(hz)
         except OSError as error:
-            self.close()
+            raise self._fault(error) from error
+
+    def send(self, frame: bytes, hz: int) -> None:
+        """Send the frame as one transfer, since pixels take a pause for its end."""
+        self.open(hz)
+        assert self._fd is not None
+        try:
+            os.write(self._fd, frame)  # spidev takes all of it or none
+        except OSError as error:
             if error.errno == errno.EMSGSIZE:
                 raise too_long(self._path, len(frame)) from error
-            template = _FAULTS.get(error.errno or 0, _OTHER_FAULT)
-            raise HardwareError(template.format(path=self._path, reason=error.strerror)) from error
+            raise self._fault(error) from error
 
     def close(self) -> None:
         fd, self._fd = self._fd, None
         if fd is not None:
             with suppress(OSError):
                 os.close(fd)
-
-    def _open(self, hz: int) -> int:
-        self._fd = os.open(self._path, os.O_RDWR | os.O_NOCTTY)
-        # The configuration cannot tell that two paths are one device. Two owners would darken each other.
-        fcntl.flock(self._fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        self._set_up(hz)
-        return self._fd
 
     def _set_up(self, hz: int) -> None:
         """Set the mode and the speed. spidev keeps them for as long as our own descriptor is open."""
@@ -82,3 +85,8 @@ class SpiDevice:
             except OSError:
                 self._may_idle_low = False  # few controllers have it, and the kernel logs each refusal
         SPI(self._path, 0, hz).close()
+
+    def _fault(self, error: OSError) -> HardwareError:
+        self.close()
+        template = _FAULTS.get(error.errno or 0, _OTHER_FAULT)
+        return HardwareError(template.format(path=self._path, reason=error.strerror))

@@ -29,6 +29,9 @@ class Transfer(NamedTuple):
 class SpiWire(Wire[Transfer]):
     bufsiz = USUAL_BUFSIZ
 
+    def open(self, hz: int) -> None:
+        self._board.require(self)
+
     def send(self, frame: bytes, hz: int) -> None:
         if len(frame) > self.bufsiz:
             raise too_long(self.name, len(frame))

@@ -110,8 +110,9 @@ def test_only_a_board_with_a_strip_loads_its_code(config, is_loaded, tmp_path):
     (tmp_path / "config.toml").write_text(config)
     program = (
         "import sys, pathlib, leddaemon.cli, leddaemon.daemon, leddaemon.config.load as load\n"
+        "from leddaemon.ports.linux import LinuxPorts\n"
         "for chip in load.load_config(pathlib.Path(sys.argv[1])).chips.values():\n"
-        "    chip.driver(leddaemon.daemon.LinuxPorts(None), 0)\n"
+        "    chip.driver(LinuxPorts(None), 0)\n"
         "print(*sys.modules)"
     )
     command = [sys.executable, "-c", program, tmp_path / "config.toml"]

@@ -1,4 +1,4 @@
-"""Drives a strip: it follows each LED's fade in software, and sends one whole frame when any level changes."""
+"""Drives a strip: follows each LED's fade in software, and sends a whole frame when any level changes."""
 
 import time
 from collections.abc import Sequence
@@ -53,7 +53,7 @@ class StripDriver(Driver):
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         # A strip cannot be read, and a frame sets all of it: the first light of any lamp ends this.
         if self._is_left_as_found and all(cue.layer is Layer.AS_FOUND for cue in cues):
-            return Plan(None, inf)
+            return Plan(partial(self._spi.open, PARTS[self._setup.part].hz), inf)  # to report a missing one
         self._is_left_as_found = False
         for (pixels, course), cue in zip(self._courses.items(), cues, strict=True):
             if cue != course.cue:

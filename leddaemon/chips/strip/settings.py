@@ -57,7 +57,10 @@ class StripSettings(StripSetup, ChipSettings):
         return True
 
     def can_become(self, other: ChipSettings) -> bool:
-        return isinstance(other, StripSettings) and (other.part, other.enable) == (self.part, self.enable)
+        if not isinstance(other, StripSettings) or (other.part, other.enable) != (self.part, self.enable):
+            return False
+        # Frames that may be too long for the device could never darken what is lit, so that is done first.
+        return other.frame_size <= max(self.frame_size, USUAL_BUFSIZ)
 
     def describe(self, lamp: int) -> str:
         mixer, count = self.mixer(lamp), len(self.lamps[lamp].pixels)
@@ -68,8 +71,9 @@ class StripSettings(StripSetup, ChipSettings):
         )
         if (share := mixer.limited_to(_WHITE)) < 1:
             text += f", dimmed to {share:.0%} by max_total_ma"
-        size = len(self.frame([white] * len(self.lamps), self.length))
-        return f"{text}; it needs spidev.bufsiz={bufsiz_for(size)}" if size > USUAL_BUFSIZ else text
+        if self.frame_size > USUAL_BUFSIZ:
+            text += f"; it needs spidev.bufsiz={bufsiz_for(self.frame_size)}"
+        return text
 
     def driver(self, ports: Ports, unattended_at: float) -> Driver:
         return StripDriver(self, ports)

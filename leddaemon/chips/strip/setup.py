@@ -40,6 +40,10 @@ class StripSetup:
         """The most that one pixel's levels may add up to. It is fixed, so that no LED can dim another."""
         return int(FULL_LEVEL * self.max_total_ma / self.pixel_ma / self.used_pixels)
 
+    @property
+    def frame_size(self) -> int:
+        return len(self.frame([(0,) * len(self.order)] * len(self.lamps), self.length))
+
     def mixer(self, lamp: int) -> PixelMixer:
         return PixelMixer(self.order, self.lamps[lamp].balance, PARTS[self.part].lowest_level, self.budget)
 
