@@ -69,12 +69,9 @@ class Driver(ABC):
         """When a new cue can show at full strength. A new notification's clock waits for that."""
         return -inf
 
-    def can_keep(self) -> bool:
-        return False
-
     def can_show_as_found(self) -> bool:
         """Whether the light that the daemon found is still there, or can be put back."""
-        return self.can_keep()
+        return False
 
     def found(self, lamp: int) -> Light | None:
         """The light that the lamp had before the daemon wrote to it, if that could be read."""

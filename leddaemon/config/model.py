@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from leddaemon.chips.driver import ChipSettings
-from leddaemon.config.ambient import Ambient as Ambient
 from leddaemon.config.led import LedSettings
 from leddaemon.light.pattern import Pattern
 from leddaemon.wildcards import LedNames

@@ -61,7 +61,7 @@ def test_the_table_of_a_stop_outlasts_a_crash_and_the_trigger_that_was_found(ser
         assert trace.currents_ma() == [0, 0, 30]
     finally:
         write(board.LEDS / "ACT/trigger", "heartbeat")
-        run("i2cset", "-f", "-y", 0, 0x38, 0)
+        service.systemctl("start")  # so that taking the LEDs away darkens the chip
 
 
 def test_a_full_disk_does_not_stop_the_lights_and_saving_resumes(service, tiny_disk, trace):
