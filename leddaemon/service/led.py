@@ -121,6 +121,10 @@ class Led:
         return handover_of(self._scene, self.settings.on_stop, is_covered, bool(self.settings.ambient))
 
     @property
+    def lamp(self) -> Lamp:
+        return self._scene.lamp
+
+    @property
     def has_one_color(self) -> bool:
         return self._scene.lamp.has_one_color
 

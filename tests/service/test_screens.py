@@ -1,0 +1,105 @@
+"""What the core does for a screen: its defaults, other writers, and a storm that must not leave it dark."""
+
+import random
+
+import pytest
+
+from leddaemon.errors import InvalidInputError
+from leddaemon.light.limits import Limit
+from tests.indicators.support import World
+from tests.support.virtual import RGB, Rig
+
+SCREEN = '[leds.screen]\nchip = "backlight"\nname = "lcd"\ncurve = "linear"\n'
+AMBIENT = 'ambient = { sensor = "eye", levels = [[0, 20], [1000, 100]] }\n'
+ENDINGS = {
+    "stop": lambda rig: rig.run(rig.lights.stop()),
+    "crash": Rig.crash_and_clean_up,
+    "removal": lambda rig: rig.reload(""),
+}
+
+
+def percent(rig):
+    return round(rig.board.wires["lcd"].state.level / 2.55)
+
+
+def write_as_another_program(rig, percent):
+    rig.do(rig.board.wires["lcd"].set_brightness_as_another_program, round(percent * 2.55))
+    rig.wait(0.1)
+
+
+def test_no_wildcard_matches_a_screen():
+    with Rig(SCREEN + RGB) as rig:
+        assert rig.notifier.stack.get(rig.notify("flash", leds=["*"])).leds == ("status",)
+        with pytest.raises(InvalidInputError, match="no LED matches"):
+            rig.notify("flash", leds=["scr*"])
+
+
+@pytest.mark.parametrize("end", ENDINGS.values(), ids=ENDINGS)
+def test_it_ends_at_its_last_lit_brightness_with_no_cap_and_no_dimming(end):
+    with World(SCREEN + AMBIENT + "max_brightness = 50", {"light sensor eye": 0.0}) as world:
+        world.set(brightness=80)
+        world.set(on=False)
+        end(world)
+        assert percent(world) == 80
+
+
+def test_the_sensor_governs_from_the_start_and_a_step_starts_from_what_another_program_set():
+    with World(SCREEN + AMBIENT, {"light sensor eye": 0.0}) as world:
+        world.wait(0.1)
+        assert [state.level for _, wire, state in world.take_writes() if wire == "lcd"] == [51]
+        for written, brightness, stepped in [(10, 51, 8), (60, 100, 54)]:
+            write_as_another_program(world, written)
+            assert (percent(world), round(world.led().resting.brightness)) == (written, brightness)
+            world.run(world.do(world.led().step, -10, 0))
+            assert percent(world) == stepped
+
+
+@pytest.mark.parametrize(("key", "asleep"), [("", 100), ('on_sleep = "off"', 0)])
+def test_it_sleeps_as_it_is_unless_told_otherwise(key, asleep):
+    with Rig(SCREEN + key) as rig:
+        rig.run(rig.lights.sleep())
+        assert percent(rig) == asleep
+        rig.do(rig.lights.wake)
+        rig.wait(0.1)
+        assert percent(rig) == 100
+
+
+def sleep_and_wake(rig):
+    rig.run(rig.lights.sleep())
+    rig.do(rig.lights.wake)
+
+
+def crash_and_start(rig):
+    remembered = rig.lights.remembered()
+    rig.crash_and_clean_up()
+    rig._start(remembered, rig.now)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_whatever_came_before_no_ending_leaves_it_dark(seed):
+    dice = random.Random(seed)
+
+    def level():
+        return dice.choice([0, 0, 0.1, 30, 100])
+
+    def limit():
+        return {"night": Limit(max_brightness=level(), leds=dice.choice([None, ("screen",)]))}
+
+    with Rig(SCREEN) as rig:
+        events = [
+            lambda: rig.ask(brightness=level(), fade_ms=dice.choice([0, 2000])),
+            lambda: rig.do(rig.led().step, dice.choice([-60, 10]), 0),
+            lambda: rig.notify("blink", count=2),
+            lambda: rig.do(rig.lights.impose_limits, limit()),
+            lambda: rig.do(rig.led().set_ambient, level(), 2),
+            lambda: write_as_another_program(rig, level()),
+            lambda: rig.reload(SCREEN + f"max_brightness = {level()}"),
+            lambda: sleep_and_wake(rig),
+            lambda: crash_and_start(rig),
+            rig.restart,
+        ]
+        for _ in range(dice.randrange(8)):
+            dice.choice(events)()
+            rig.wait(dice.choice([0.01, 0.7, 3]))
+        dice.choice(list(ENDINGS.values()))(rig)
+        assert rig.board.wires["lcd"].state.level
