@@ -23,6 +23,7 @@ def test_anyone_may_read_but_not_change(bus, daemon):
     assert led.call("GetLight", **STRANGER) == ["#000000"]
     assert daemon.notifications.call("List", **STRANGER) == [[]]
     assert daemon.manager.call("GetLed", "s", "", **STRANGER) == [led.path]
+    assert daemon.manager.call("FindLeds", "as", 1, "st*", **STRANGER) == [["status"]]
     assert daemon.manager.call("ListIndicators", **STRANGER) == [[]]
     for change in (
         lambda: led.call("Toggle", "u", 0, **STRANGER),
