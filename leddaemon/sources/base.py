@@ -3,7 +3,7 @@
 import asyncio
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakValueDictionary
 
 from leddaemon.sources.reading import Reading, Report
@@ -31,14 +31,20 @@ class Context:
 class Source(ABC):
     """One thing to follow. Making one does no I/O, and sources that compare equal are followed once."""
 
+    has_one_value: ClassVar[bool] = False  # true if it is never in two states at once
+
     @property
     @abstractmethod
     def label(self) -> str:
-        """What it is, in the words of the configuration."""
+        """What it is, for people: "unit kiosk.service"."""
+
+    @property
+    def has_wildcard(self) -> bool:
+        return False
 
     @abstractmethod
     async def follow(self, context: Context, report: Report) -> None:
-        """Runs until it is cancelled, and never blocks the loop."""
+        """Reports readings until it is cancelled, and never blocks the loop."""
 
     def describe(self, reading: Reading) -> str:
         """What it sees now, given its last reading."""

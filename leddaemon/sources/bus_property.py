@@ -1,15 +1,22 @@
-"""Any property of any service on the daemon's bus."""
+"""`when.property`: any property of any service on the daemon's bus."""
 
+import re
 from dataclasses import dataclass
 
+from leddaemon import values
 from leddaemon.bus.names import OBJECT_MANAGER
-from leddaemon.sources import logind, systemd
+from leddaemon.errors import InvalidInputError
+from leddaemon.sources import logind, systemd, written
 from leddaemon.sources.base import Context, Source
+from leddaemon.sources.conditions import Alternatives, Condition
+from leddaemon.sources.objects import Objects
 from leddaemon.sources.properties import Properties, Values
-from leddaemon.sources.reading import Reading, Report, Scalar, absent
+from leddaemon.sources.reading import Reading, Report, unreadable
 from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
 from leddaemon.text import quoted
+
+_MEMBERS_SHOWN = 8
 
 # Well-known properties that change without PropertiesChanged, and the signals that tell of it instead.
 _UNANNOUNCED = {
@@ -26,9 +33,15 @@ class BusProperty(Source):
     interface: str
     name: str
 
+    has_one_value = True
+
     @property
     def label(self) -> str:
         return f"property {self.name} of {self.service}"
+
+    @property
+    def has_wildcard(self) -> bool:
+        return "*" in self.path
 
     async def follow(self, context: Context, report: Report) -> None:
         if self.service == systemd.SYSTEMD:
@@ -37,12 +50,51 @@ class BusProperty(Source):
             await context.services.follow(self.service, self._serve, report)
 
     async def _serve(self, owner: Owner) -> None:
+        if self.has_wildcard:
+            await Objects(owner, self.path, self.interface, self.name, self._interpret).follow()
+            return
         comes_or_goes = Signal(OBJECT_MANAGER, first_argument=self.path)  # as a modem's object does
         signals = [comes_or_goes, *_UNANNOUNCED.get((self.interface, self.name), ())]
         await Properties(owner, self.path, self.interface, [self.name], self._interpret).follow(signals)
 
-    def _interpret(self, values: Values) -> Reading:
-        value = values[self.name]
-        if isinstance(value, Scalar):
-            return Reading(value, quoted(value))
-        return absent("its value is not a text, a number or a boolean")
+    def _interpret(self, properties: Values) -> Reading:
+        value = properties[self.name]
+        if value is None or isinstance(value, dict):
+            return unreadable("its value is not a text, a number, a boolean, a struct or an array")
+        if isinstance(value, list | bytes):
+            return Reading(list(value), _quoted_members(value))
+        return Reading(value, quoted(value))
+
+
+def _quoted_members(members: list[object] | bytes) -> str:
+    shown = [quoted(member) for member in members[:_MEMBERS_SHOWN]]
+    return "[" + ", ".join(shown + ["..."] * (len(members) > _MEMBERS_SHOWN)) + "]"
+
+
+def read_conditions(value: object) -> Alternatives:
+    return written.one_or_list(_condition, value)
+
+
+def _condition(value: object) -> Condition:
+    word = r"[A-Za-z_][A-Za-z0-9_]*"
+    bus_word = r"[-A-Za-z_][-A-Za-z0-9_]*"
+    where = {
+        "service": _spelt(rf"{bus_word}(\.{bus_word})+", "a service's name", "de.pengutronix.rauc"),
+        "path": _spelt(r"/|(/[A-Za-z0-9_*]+)+", "an object path", "/org/bluez/hci0", "/org/bluez/*"),
+        "interface": _spelt(rf"{word}(\.{word})+", "an interface's name", "org.bluez.Adapter1"),
+        "name": _spelt(r"[-A-Za-z0-9_]+", "a property's name", "Powered"),
+    }
+    example = '{ service = "a.b", path = "/", interface = "a.b.C", name = "Busy", is = true }'
+    given = written.read_table(value, {**where, **written.TEST_KEYS}, list(where), example)
+    return written.value_test(BusProperty(*(given[key] for key in where)), given)
+
+
+def _spelt(pattern: str, what: str, *examples: str) -> values.Check[str]:
+    def check(value: object) -> str:
+        text = values.string(value).strip()
+        if len(text) > 255 or not re.fullmatch(pattern, text):
+            remedy = " or ".join(map(quoted, examples))
+            raise InvalidInputError(f"{quoted(value)} is not {what}; write it as {remedy}")
+        return text
+
+    return check

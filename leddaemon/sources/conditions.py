@@ -48,12 +48,13 @@ class Condition(NamedTuple):
     never: str = ""  # why no board could satisfy it, if that is so
 
     def __str__(self) -> str:
-        return printable(f"{self.part}{self.source.label} {self.verb} {self.wanted}")
+        any_ = "any " if self.source.has_wildcard else ""
+        return printable(f"{self.part}{any_}{self.source.label} {self.verb} {self.wanted}")
 
     @property
     def must(self) -> str:
         """What it needs, as in "must be above 80000"."""
-        return f"{self.part and self.part + 'it '}must {_INFINITIVES[self.verb]} {self.wanted}"
+        return f"{self.part.removesuffix('of ')}must {_INFINITIVES[self.verb]} {self.wanted}"
 
     def judge(self, reading: Reading, before: Verdict = NO_VERDICT_YET) -> Verdict:
         """The verdict on a reading. With a wildcard, it holds if it does for any match."""
@@ -72,7 +73,10 @@ class Condition(NamedTuple):
         if isinstance(reading.value, Matches):
             by_path = reading.value.by_path
             truths = {path: self._judge_one(path, one, verdict).truth for path, one in by_path.items()}
-            deciding = [path for path, truth in truths.items() if truth is max(truths.values())]
+            best = max(truths.values())
+            # One match that cannot be read should not hide what the others say.
+            deciding = [path for path in by_path if truths[path] is best or best is not Truth.HOLDS]
+            deciding.sort(key=truths.__getitem__, reverse=True)
             seen = _some(f"{self._describe(by_path[path])} at {path}" for path in deciding)
         else:
             seen = self._describe(reading)

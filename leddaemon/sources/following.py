@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.reading import NO_ANSWER_YET, Reading, unreadable
+from leddaemon.sources.reading import NO_ANSWER_YET, Gap, Reading, unreadable
 from leddaemon.sources.services import start
 
 log = logging.getLogger(__name__)
@@ -46,9 +46,9 @@ class Readings:
             self._last.pop(source, None)
 
     async def answered(self, sources: Iterable[Source]) -> None:
-        """Returns when each has reported, if only that it has no value."""
+        """Returns when each has a value or a reason for having none, which may be never."""
         for source in sources:
-            while source not in self._last:
+            while self[source].gap is Gap.NOT_YET:
                 self._news.clear()
                 await self._news.wait()
 

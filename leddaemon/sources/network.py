@@ -1,79 +1,103 @@
-"""Whether the board is online, as NetworkManager sees it, or else systemd-networkd."""
+"""`when.network`: whether the board is online, from the kernel and NetworkManager's connectivity check."""
 
 import asyncio
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
+from leddaemon.sources import netlink, written
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.properties import Properties, Values, unknown_value
-from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Report, absent
-from leddaemon.sources.services import Owner, not_running
+from leddaemon.sources.conditions import Alternatives, Condition
+from leddaemon.sources.polling import in_a_thread
+from leddaemon.sources.properties import Properties, Values
+from leddaemon.sources.reading import Reading, Report
+from leddaemon.sources.services import Owner, start
+from leddaemon.sources.uplinks import network_state
+from leddaemon.tables import fields
+from leddaemon.wildcards import is_wildcard
 
 NETWORK_STATES = ("offline", "local", "online")
 
+SETTLE_S = 0.1  # changes come in bursts, as when a route is deleted and added again
+FIRST_ANSWER_S = 1  # how long NetworkManager may keep us waiting, so that a portal is not "online" at first
 
-class _Manager(NamedTuple):
-    title: str
-    service: str
-    path: str
-    interface: str
-    property: str
-    states: Mapping[str, tuple[object, ...]]  # the property's values for each of ours
-
-    async def serve(self, owner: Owner) -> None:
-        await Properties(owner, self.path, self.interface, [self.property], self._interpret).follow()
-
-    def _interpret(self, values: Values) -> Reading:
-        for state, theirs in self.states.items():
-            if values[self.property] in theirs:
-                return Reading(state, f"{state}, says {self.title}")
-        return unknown_value(f"{self.title}'s {self.property}", values[self.property])
-
-
-_MANAGERS = (
-    _Manager(
-        "NetworkManager",
-        "org.freedesktop.NetworkManager",
-        "/org/freedesktop/NetworkManager",
-        "org.freedesktop.NetworkManager",
-        "State",
-        {"offline": (10, 20, 30, 40), "local": (50, 60), "online": (70,)},
-    ),
-    _Manager(
-        "systemd-networkd",
-        "org.freedesktop.network1",
-        "/org/freedesktop/network1",
-        "org.freedesktop.network1.Manager",
-        "OperationalState",
-        {
-            "offline": ("missing", "off", "no-carrier", "dormant"),
-            "local": ("degraded-carrier", "carrier", "degraded", "enslaved"),
-            "online": ("routable",),
-        },
-    ),
-)
+_NETWORK_MANAGER = "org.freedesktop.NetworkManager"
+_OBSTACLES = {2: "a login portal", 3: "no way to the internet"}  # by its Connectivity
+_LONGEST_LINK_NAME = 15
 
 
 @dataclass(frozen=True)
 class NetworkState(Source):
+    links: tuple[str, ...] = ()  # the uplinks' names or wildcards; without any, we tell which they are
+
+    has_one_value = True
+
     @property
     def label(self) -> str:
-        return "network"
+        return f"network on {' or '.join(self.links)}" if self.links else "network"
 
     async def follow(self, context: Context, report: Report) -> None:
-        readings = {manager.service: NO_ANSWER_YET for manager in _MANAGERS}
+        changed, has_answered, obstacle = asyncio.Event(), asyncio.Event(), None
 
-        def report_the_first_that_runs(service: str, reading: Reading) -> None:
-            readings[service] = reading
-            running = [each for name, each in readings.items() if each != not_running(name)]
-            if not running:
-                report(absent("neither NetworkManager nor systemd-networkd is running"))
-            elif running[0] is not NO_ANSWER_YET:
-                report(running[0])
+        def hear_check(reading: Reading) -> None:
+            nonlocal obstacle
+            if reading.value != obstacle:
+                obstacle = reading.value
+                changed.set()
+            has_answered.set()
 
-        async with asyncio.TaskGroup() as tasks:
-            for manager in _MANAGERS:
-                note = partial(report_the_first_that_runs, manager.service)
-                tasks.create_task(context.services.follow(manager.service, manager.serve, note))
+        checking = start(
+            context.services.follow(_NETWORK_MANAGER, _serve_check, hear_check), _NETWORK_MANAGER
+        )
+        try:
+            with netlink.listening(changed.set):
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(has_answered.wait(), FIRST_ANSWER_S)
+                while True:
+                    changed.clear()
+                    state = network_state(await in_a_thread(netlink.read_network), self.links)
+                    if obstacle and state.value == "online":
+                        state = Reading("local", f"local, as NetworkManager finds {obstacle}")
+                    report(state)
+                    await changed.wait()
+                    await asyncio.sleep(SETTLE_S)
+        finally:
+            checking.cancel()
+
+
+async def _serve_check(owner: Owner) -> None:
+    names = ["Connectivity", "ConnectivityCheckEnabled"]
+    await Properties(owner, "/org/freedesktop/NetworkManager", _NETWORK_MANAGER, names, _obstacle).follow()
+
+
+def _obstacle(values: Values) -> Reading:
+    """With its check off, NetworkManager only guesses, and knows nothing of links that it does not manage."""
+    found = [text for number, text in _OBSTACLES.items() if values["Connectivity"] == number]
+    return Reading(found[0] if found and values["ConnectivityCheckEnabled"] is True else "", "")
+
+
+def read_conditions(value: object) -> Alternatives:
+    return written.states_or_tables(NetworkState(), NETWORK_STATES, _condition, value)
+
+
+def _condition(value: object) -> Condition:
+    checks: written.Checks = {
+        "interface": partial(written.one_or_list, fields.name),
+        **written.state_keys(NETWORK_STATES),
+    }
+    given = written.read_table(value, checks, [], '{ interface = "wan", is = "offline" }')
+    source = NetworkState(given.get("interface", ()))
+    condition = written.state_test(source, NETWORK_STATES, given)
+    if (
+        source.links
+        and not any(map(_can_name_a_link, source.links))
+        and not condition.test.passes("offline", False)
+    ):
+        return condition._replace(
+            never=f"a link's name has at most {_LONGEST_LINK_NAME} characters, and no space, / or :"
+        )
+    return condition
+
+
+def _can_name_a_link(name: str) -> bool:
+    return (is_wildcard(name) or len(name) <= _LONGEST_LINK_NAME) and not set(name) & set(" /:")

@@ -1,60 +1,85 @@
 """Reading files again and again, off the event loop."""
 
 import asyncio
+import errno
 import os
+import stat
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from leddaemon import clock
 from leddaemon.sources.reading import Reading, Report, unreadable
 
+T = TypeVar("T")
+
 HANGS_AFTER_S = 5
-MAX_READ_BYTES = 4096
+START_BYTES = 4096
+MAX_WHOLE_BYTES = 64 * 1024
 
 
 async def poll(
-    read: Callable[[], Reading], every_s: float, report: Report, read_now: asyncio.Event | None = None
+    read: Callable[[], Reading],
+    every_s: float,
+    report: Report,
+    read_now: asyncio.Event | None = None,
+    progress: Callable[[], object] = lambda: None,
 ) -> None:
-    """Reports every reading, changed or not, and never returns. `read` may block, or raise OSError."""
+    """Reports every reading, changed or not, and never returns. `read` may block, or raise OSError.
+
+    A slow read does not count as hanging while what `progress` returns keeps changing.
+    """
     read_now = read_now or asyncio.Event()
     while True:
         read_now.clear()
-        reading = _in_a_thread(read)
+        pending = in_a_thread(read)
         try:
-            while not await _is_done_in_time(reading):
-                report(unreadable("reading it hangs"))
-            if not read_now.is_set():  # otherwise it began too early to be the fresh one
-                report(reading.result())
+            while not pending.done():
+                before = progress()
+                await asyncio.wait([pending], timeout=HANGS_AFTER_S)
+                if not pending.done() and progress() == before:
+                    report(unreadable("reading it hangs"))
+            reading = pending.result()
         except OSError as error:
-            report(unreadable(f"cannot be read: {error.strerror}"))
+            reading = cannot_be_read(error)
         finally:
-            reading.cancel()
-        # On multiples of the interval, so that all sources with the same one share a wake-up.
+            pending.cancel()
+        if not read_now.is_set():  # otherwise it began too early to be the fresh one
+            report(reading)
         with suppress(TimeoutError):
+            # On multiples of the interval, so that all sources with the same one share a wake-up.
             async with asyncio.timeout(every_s - clock.now() % every_s):
                 await read_now.wait()
 
 
-def read_text(path: Path) -> str:
-    """The start of a file, without the space around it. A pipe with no writer reads as empty."""
+def cannot_be_read(error: OSError) -> Reading:
+    return unreadable(f"cannot be read: {error.strerror}")
+
+
+def read_text(path: Path, needs_all: bool = False) -> str:
+    """The start of a file or all of it, without the space around it. Raises OSError."""
+    # Merely opening and closing a pipe can kill its writer, and opening a device can start it.
+    if stat.S_IFMT(path.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
+        raise OSError(errno.EINVAL, "it is a pipe, a socket or a device, not a plain file")
     descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
     try:
-        return os.read(descriptor, MAX_READ_BYTES).decode("utf-8-sig", "replace").strip()
+        content = os.read(descriptor, START_BYTES)
+        while needs_all and (more := os.read(descriptor, START_BYTES)):  # /proc gives a page at a time
+            content += more
+            if len(content) > MAX_WHOLE_BYTES:
+                raise OSError(errno.EFBIG, f"it is over the limit of {MAX_WHOLE_BYTES // 1024} KiB")
     finally:
         os.close(descriptor)
+    # The device tree ends each of its strings with NUL.
+    return content.replace(b"\0", b" ").decode("utf-8-sig", "replace").strip()
 
 
-async def _is_done_in_time(reading: asyncio.Future[Reading]) -> bool:
-    await asyncio.wait([reading], timeout=HANGS_AFTER_S)
-    return reading.done()
-
-
-def _in_a_thread(read: Callable[[], Reading]) -> asyncio.Future[Reading]:
-    """Not in a pool: there, a read that hangs would hold up the others, and the daemon's exit."""
-    result: Future[Reading] = Future()
+def in_a_thread(read: Callable[[], T]) -> asyncio.Future[T]:
+    """Runs a read on a thread of its own. In a pool, one that hangs would hold up the rest, and the exit."""
+    result: Future[T] = Future()
 
     def work() -> None:
         if result.set_running_or_notify_cancel():
@@ -63,5 +88,8 @@ def _in_a_thread(read: Callable[[], Reading]) -> asyncio.Future[Reading]:
             except Exception as error:
                 result.set_exception(error)
 
-    threading.Thread(target=work, daemon=True).start()
+    try:
+        threading.Thread(target=work, daemon=True).start()
+    except RuntimeError:
+        result.set_exception(OSError(errno.EAGAIN, "no thread could be started"))
     return asyncio.wrap_future(result)

@@ -6,8 +6,8 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from leddaemon.bus.connection import RemoteError, plain
-from leddaemon.bus.names import PROPERTIES
-from leddaemon.sources.reading import Reading, absent
+from leddaemon.bus.names import DBUS_ERROR, PROPERTIES
+from leddaemon.sources.reading import Reading, Report, missing, unreadable
 from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
 from leddaemon.text import quoted
@@ -15,21 +15,41 @@ from leddaemon.text import quoted
 # Many services take their name before their objects are there. After the last try, only a signal wakes us.
 RETRY_AFTER_S = (0.25, 0.5, 1, 2, 4, 8, 16)
 
+_NO_SUCH_OBJECT = ("UnknownObject", "UnknownInterface", "UnknownMethod")  # GLib answers with the last
+
 Values = dict[str, Any]  # by property, and of whatever type the service chose to send
 
 
 async def get_property(owner: Owner, path: str, interface: str, name: str) -> Any:
-    """None if the reply is malformed."""
+    """A property's value, or None if the reply is malformed."""
     reply = await owner.call(path, PROPERTIES, "Get", interface, name)
     return plain(reply.body[0]) if reply.signature == "v" else None
 
 
 def unknown_value(name: str, value: object) -> Reading:
-    return absent(f"{name} has the unknown value {quoted(value)}")
+    return unreadable(f"{name} has the unknown value {quoted(value)}")
+
+
+def refused(error: RemoteError) -> Reading:
+    """The reading for an error in place of a value."""
+    gap = missing if error.name.removeprefix(DBUS_ERROR) in _NO_SUCH_OBJECT else unreadable
+    return gap(f"cannot be read: {quoted(str(error).strip() or error.name)}")
+
+
+async def keep_fresh(refresh: Callable[[], Awaitable[bool]], is_stale: asyncio.Event) -> None:
+    """Calls `refresh` whenever `is_stale` is set, and a few more times while it fails. Never returns."""
+    retries = iter(RETRY_AFTER_S)
+    while True:
+        is_stale.clear()
+        if has_worked := await refresh():
+            retries = iter(RETRY_AFTER_S)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(None if has_worked else next(retries, None)):
+                await is_stale.wait()
 
 
 class Properties:
-    """Reads them once, and then goes by PropertiesChanged. `interpret` makes a reading of their values."""
+    """Follows them: one read, and then PropertiesChanged. `interpret` makes a reading of their values."""
 
     def __init__(
         self,
@@ -38,8 +58,10 @@ class Properties:
         interface: str,
         names: Collection[str],
         interpret: Callable[[Values], Reading],
+        report: Report | None = None,
     ) -> None:
         self._owner = owner
+        self._report = report or owner.report
         self._path = path
         self._interface = interface
         self._names = names
@@ -51,21 +73,13 @@ class Properties:
     async def follow(
         self, read_again_on: Iterable[Signal] = (), read: Callable[[], Awaitable[Values]] | None = None
     ) -> None:
-        """Never returns. `read_again_on` is for changes that the service does not announce."""
+        """Reports until it is cancelled. `read_again_on` is for changes that are not announced."""
         changed = Signal(PROPERTIES, "PropertiesChanged", self._path, self._interface)
         with ExitStack() as listening:
             listening.enter_context(self._owner.listening(changed, self._hear_change))
             for signal in read_again_on:
                 listening.enter_context(self._owner.listening(signal, lambda _: self._is_stale.set()))
-            retries = iter(RETRY_AFTER_S)
-            while True:
-                self._is_stale.clear()
-                has_failed = not await self._refresh(read or self.read)
-                if not has_failed:
-                    retries = iter(RETRY_AFTER_S)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(next(retries, None) if has_failed else None):
-                        await self._is_stale.wait()
+            await keep_fresh(lambda: self._refresh(read or self.read), self._is_stale)
 
     async def read(self) -> Values:
         return {
@@ -78,11 +92,11 @@ class Properties:
             values = await read()
         except RemoteError as error:
             self._values = {}
-            self._owner.report(absent(f"cannot be read: {quoted(str(error).strip() or error.name)}"))
+            self._report(refused(error))
             return False
         # A signal may have come in just behind the reply, and been heard first.
         self._values = values | self._announced_during_read
-        self._owner.report(self._interpret(self._values))
+        self._report(self._interpret(self._values))
         return True
 
     def _hear_change(self, arguments: list[Any]) -> None:
@@ -100,6 +114,6 @@ class Properties:
         self._announced_during_read |= news
         if self._values:
             self._values |= news
-            self._owner.report(self._interpret(self._values))
+            self._report(self._interpret(self._values))
         else:
             self._is_stale.set()

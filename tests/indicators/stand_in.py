@@ -12,11 +12,15 @@ _SIGNATURES = {str: "s", bool: "b", int: "x", float: "d", list: "as"}
 
 
 def variant(value):
-    return (_SIGNATURES[type(value)], value)
+    """A tuple is a variant already."""
+    return value if isinstance(value, tuple) else (_SIGNATURES[type(value)], value)
 
 
 class StandIn:
-    """`values` maps (path, property) to a value. `methods` maps a member to what gives (signature, body)."""
+    """Serves `values`, by (path, property), and `methods`, by member or by (path, member).
+
+    A method returns (signature, body), or an error's name.
+    """
 
     def __init__(self, bus, names, values=None, methods=None, hangs=False):
         self.values, self.methods, self.hangs = dict(values or {}), methods or {}, hangs
@@ -60,6 +64,7 @@ class StandIn:
                 self.calls.append(member)
 
     def _answer(self, call, path, member):
+        member = (path, member) if (path, member) in self.methods else member
         if member in self.methods:
             answer = self.methods[member](*call.body)
             return new_error(call, answer) if isinstance(answer, str) else new_method_return(call, *answer)

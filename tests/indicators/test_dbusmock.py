@@ -1,11 +1,11 @@
-"""`network` and `battery` against python3-dbusmock's templates of NetworkManager and UPower."""
+"""`battery` against python3-dbusmock's template of UPower."""
 
 import os
 import subprocess
 
 import pytest
 
-from tests.indicators.support import active, await_active, await_detail, indicator
+from tests.indicators.support import await_active, await_detail, indicator
 from tests.support.bus import end_process, until
 from tests.support.daemon import RGB
 
@@ -13,9 +13,7 @@ pytestmark = pytest.mark.slow
 
 MOCK = "org.freedesktop.DBus.Mock"
 DBUS = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
-NETWORK_MANAGER, NETWORKD, UPOWER = (
-    f"org.freedesktop.{name}" for name in ("NetworkManager", "network1", "UPower")
-)
+UPOWER = "org.freedesktop.UPower"
 
 
 def one_for_each(kind, *states):
@@ -41,37 +39,18 @@ def start_mock(bus):
         end_process(process)
 
 
-def test_network_manager_is_preferred_to_networkd_while_it_runs(start_daemon, start_mock, stand_in, bus):
-    daemon = start_daemon(one_for_each("network", "offline", "local", "online"))
-    await_detail(daemon, "offline", "neither NetworkManager nor systemd-networkd is running")
-    assert active(daemon) == set()
-    networkd = stand_in([NETWORKD], {("/org/freedesktop/network1", "OperationalState"): "degraded"})
-    await_active(daemon, "local")
-    mock = start_mock("networkmanager", NETWORK_MANAGER)
-    await_active(daemon, "online")
-
-    networkd.set("/org/freedesktop/network1", f"{NETWORKD}.Manager", "OperationalState", "no-carrier")
-    meanings = {20: "offline", 50: "local", 40: "offline", 60: "local", 10: "offline", 70: "online"}
-    for state, meaning in meanings.items():
-        bus.busctl("call", NETWORK_MANAGER, "/org/freedesktop", MOCK, "SetGlobalConnectionState", "u", state)
-        await_active(daemon, meaning)
-    bus.busctl("call", NETWORK_MANAGER, "/org/freedesktop", MOCK, "SetGlobalConnectionState", "u", 0)
-    await_active(daemon)
-
-    end_process(mock)
-    await_active(daemon, "offline")
-    await_detail(daemon, "offline", "says systemd-networkd")
-
-
 def test_upowers_display_device(start_daemon, start_mock, bus):
-    def set_battery(state, warning_level, is_present="true"):
-        figures = (2, state, 50, 40, 80, 2.5, 3600, 1800, is_present, "battery", warning_level)
+    def set_battery(state, warning_level, is_present="true", percent=50):
+        figures = (2, state, percent, 40, 80, 2.5, 3600, 1800, is_present, "battery", warning_level)
         bus.busctl(
             "call", UPOWER, "/org/freedesktop/UPower", MOCK, "SetupDisplayDevice", "uuddddxxbsu", *figures
         )
 
+    states = one_for_each("battery", "charging", "not-charging", "full", "discharging", "low", "critical")
+    nearly_empty = 'when.battery = { is = "discharging", below = "15%", hysteresis = 5 }'
+    daemon = start_daemon(states + indicator("nearly-empty", nearly_empty, 'pattern = "solid"'))
+    await_detail(daemon, "low", "install upower")
     mock = start_mock("upower", UPOWER)
-    daemon = start_daemon(one_for_each("battery", "charging", "full", "discharging", "low", "critical"))
     await_detail(daemon, "low", "UPower sees no battery")
     for state, warning_level, expected in [
         (1, 1, ["charging"]),
@@ -80,10 +59,22 @@ def test_upowers_display_device(start_daemon, start_mock, bus):
         (2, 4, ["discharging", "critical"]),
         (2, 3, ["discharging", "low"]),
         (2, 5, ["discharging", "critical"]),
-        (5, 1, []),  # plugged in, but held below its charge limit
+        (5, 1, ["not-charging"]),  # plugged in, but held at its charge limit
+        (3, 1, ["discharging"]),  # empty
+        (0, 1, []),
+        (6, 1, ["discharging"]),
         (2, 3, ["discharging", "low"]),
     ]:
         set_battery(state, warning_level)
+        await_active(daemon, *expected)
+    for state, percent, expected in [
+        (2, 14, ["discharging", "nearly-empty"]),
+        (2, 19, ["discharging", "nearly-empty"]),
+        (2, 20, ["discharging"]),
+        (1, 5, ["charging"]),
+    ]:
+        set_battery(state, 1, percent=percent)
+        await_detail(daemon, "nearly-empty", f" at {percent}%")
         await_active(daemon, *expected)
     set_battery(2, 3, is_present="false")
     await_active(daemon)

@@ -16,14 +16,19 @@ from hypothesis import strategies as st
 from leddaemon.sources import polling, wall_clock
 from leddaemon.sources.base import Context
 from leddaemon.sources.files import File
-from leddaemon.sources.local_time import DAY_S, TimeSpan
+from leddaemon.sources.local_time import DAY_S, LocalTime, Span
 from leddaemon.sources.reading import Reading, missing, unreadable
 from tests.indicators.support import await_active, await_detail, indicator
 from tests.support.bus import until
 from tests.support.daemon import RGB
 
+NO_PLAIN_FILE = unreadable("cannot be read: it is a pipe, a socket or a device, not a plain file")
 BERLIN = "CET-1CEST,M3.5.0,M10.5.0/3"
 CHANGES_OF_OFFSET = [int(datetime(2026, *day, 1, tzinfo=UTC).timestamp()) for day in ((3, 29), (10, 25))]
+
+
+def time_span(start_s, end_s):
+    return LocalTime((Span(start_s, end_s),))
 
 
 @pytest.fixture
@@ -39,9 +44,9 @@ def set_zone(monkeypatch):
 
 def test_a_span_includes_its_start_and_may_run_over_midnight(set_zone):
     set_zone("UTC0")
-    hours = [hour for hour in range(24) if TimeSpan(22 * 3600, 2 * 3600).contains(hour * 3600)]
+    hours = [hour for hour in range(24) if time_span(22 * 3600, 2 * 3600).contains(hour * 3600)]
     assert hours == [0, 1, 22, 23]
-    assert [hour for hour in range(24) if TimeSpan(22 * 3600, DAY_S).contains(hour * 3600)] == [22, 23]
+    assert [hour for hour in range(24) if time_span(22 * 3600, DAY_S).contains(hour * 3600)] == [22, 23]
 
 
 HALF_HOURS = st.integers(0, 47).map(lambda n: n * 1800)
@@ -52,7 +57,7 @@ def test_it_never_sleeps_through_a_change_even_when_summer_time_begins_or_ends(
     set_zone, start_s, end_s, change, away_s
 ):
     set_zone(BERLIN)
-    span, now = TimeSpan(start_s, end_s), change + away_s
+    span, now = time_span(start_s, end_s), change + away_s
     looks = [now]
     while looks[-1] < now + DAY_S:
         looks.append(span.next_look(looks[-1]))
@@ -74,8 +79,8 @@ async def test_one_timer_serves_all_spans_and_a_new_zone_wakes_it(tmp_path, monk
     now_s = int(time.time())
     soon, later = asyncio.Queue(), asyncio.Queue()
     spans = {
-        soon: TimeSpan((now_s - 60) % DAY_S, (now_s + 2) % DAY_S),
-        later: TimeSpan((now_s + 1800) % DAY_S, (now_s + 7200) % DAY_S),
+        soon: time_span((now_s - 60) % DAY_S, (now_s + 2) % DAY_S),
+        later: time_span((now_s + 1800) % DAY_S, (now_s + 7200) % DAY_S),
     }
     context = Context(services=None)
     tasks = [asyncio.create_task(span.follow(context, heard.put_nowait)) for heard, span in spans.items()]
@@ -102,7 +107,10 @@ async def test_one_timer_serves_all_spans_and_a_new_zone_wakes_it(tmp_path, monk
         (lambda path: path.write_bytes(b"\x1b\xff"), Reading("\x1b\ufffd", '"\\x1b\ufffd"')),
         (lambda path: path.symlink_to("nowhere"), missing("does not exist")),
         (lambda path: path.mkdir(), unreadable("cannot be read: Is a directory")),
-        (os.mkfifo, Reading("", '""')),
+        (os.mkfifo, NO_PLAIN_FILE),
+        (lambda path: path.symlink_to("/dev/zero"), NO_PLAIN_FILE),
+        (lambda path: path.write_bytes(b"acme,box\0"), Reading("acme,box", '"acme,box"')),
+        (lambda path: path.write_bytes(b"acme\0brcm\0"), Reading("acme brcm", '"acme brcm"')),
     ],
 )
 async def test_any_kind_of_file_gives_a_reading(make, reading, tmp_path):
@@ -115,7 +123,7 @@ async def test_any_kind_of_file_gives_a_reading(make, reading, tmp_path):
     following.cancel()
 
 
-async def test_a_read_that_hangs_counts_as_absent_until_it_returns(monkeypatch):
+async def test_a_read_that_hangs_counts_as_unreadable_until_it_returns(monkeypatch):
     monkeypatch.setattr(polling, "HANGS_AFTER_S", 0.01)
     may_return, readings = threading.Event(), asyncio.Queue()
     following = asyncio.create_task(

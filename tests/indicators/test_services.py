@@ -16,6 +16,7 @@ from tests.support.daemon import RGB
 JOB = "com.example.Job"
 SYSTEMD, SYSTEMD_PATH = "org.freedesktop.systemd1", "/org/freedesktop/systemd1"
 LOGIND, LOGIND_PATH = "org.freedesktop.login1", "/org/freedesktop/login1"
+UPOWER = "org.freedesktop.UPower"
 DBUS = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
 
 
@@ -76,30 +77,32 @@ def test_only_the_owner_is_believed_and_nonsense_does_no_harm(start_daemon, stan
     assert "indicator busy is active" not in daemon.log
 
     job.set("/", JOB, "State", ["busy"])
-    await_detail(daemon, "not-busy", "is not a text, a number or a boolean")
+    await_detail(daemon, "not-busy", "it is a list, which needs field or contains")
     assert active(daemon) == {"done"}
 
 
-def test_an_absent_service_is_not_started(start_daemon, bus, tmp_path):
+def test_no_absent_service_is_started_but_upower(start_daemon, bus, tmp_path):
     services = tmp_path / "services"
     services.mkdir()
     started = tmp_path / "started"
-    for name in (JOB, SYSTEMD, LOGIND, "org.freedesktop.UPower", "org.freedesktop.NetworkManager"):
+    started.mkdir()
+    for name in (JOB, SYSTEMD, LOGIND, UPOWER):
         (services / f"{name}.service").write_text(
-            f"[D-BUS Service]\nName={name}\nExec=/bin/touch {started}\n"
+            f"[D-BUS Service]\nName={name}\nExec=/bin/touch {started / name}\n"
         )
     config = Path(bus.address.removeprefix("unix:path=")).with_name("bus.conf")
     config.write_text(
         config.read_text().replace("</busconfig>", f"<servicedir>{services}</servicedir></busconfig>")
     )
     bus.busctl("call", *DBUS, "ReloadConfig")
-    conditions = ('when.system = "running"', 'when.network = "online"', 'when.battery = "low"')
+    conditions = ('when.system = "running"', 'when.battery = "low"')
     daemon = start_daemon(BUSY + indicator("all", *conditions, "mute = true"))
-    until(lambda: listed(daemon)["all"]["detail"].count(" running (must be") == 3)
-    assert daemon.stop() == 0 and not started.exists()
+    until((started / UPOWER).exists)
+    await_detail(daemon, "all", f"{SYSTEMD} is not running")
+    assert daemon.stop() == 0 and os.listdir(started) == [UPOWER]
 
     bus.busctl("call", JOB, "/", JOB, "Anything", reply=False)  # whereas a plain call does start it
-    until(started.exists)
+    until((started / JOB).exists)
 
 
 @pytest.mark.slow

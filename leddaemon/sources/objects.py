@@ -1,0 +1,104 @@
+"""Following one property of every object that a wildcard matches, as the objects come and go."""
+
+import asyncio
+from collections.abc import Callable
+from fnmatch import fnmatchcase
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
+
+from leddaemon.bus.connection import RemoteError, plain
+from leddaemon.bus.names import DBUS_ERROR, OBJECT_MANAGER
+from leddaemon.sources.properties import Properties, Values, keep_fresh, refused
+from leddaemon.sources.reading import (
+    MAX_MATCHES,
+    NO_ANSWER_YET,
+    TOO_MANY_MATCHES,
+    Gap,
+    Reading,
+    of_matches,
+    unreadable,
+)
+from leddaemon.sources.services import Owner, start
+from leddaemon.sources.signals import Signal
+
+_NO_MANAGER = unreadable("a wildcard needs an ObjectManager, and the service has none there; name one object")
+
+
+class Objects:
+    """The service's ObjectManager lists the objects, and its signals say when to list them again."""
+
+    def __init__(
+        self, owner: Owner, wildcard: str, interface: str, name: str, interpret: Callable[[Values], Reading]
+    ) -> None:
+        self._owner = owner
+        self._wildcard = wildcard
+        self._interface = interface
+        self._name = name
+        self._interpret = interpret
+        self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._readings: dict[str, Reading] = {}
+        self._is_stale = asyncio.Event()
+
+    async def follow(self) -> None:
+        """Reports until it is cancelled."""
+        with self._owner.listening(Signal(OBJECT_MANAGER), self._hear_come_or_go):
+            try:
+                await keep_fresh(self._refresh, self._is_stale)
+            finally:
+                self._follow_only({})
+
+    def _matches(self, path: object) -> bool:
+        """As in the shell, a * stays within one part of the path."""
+        parts = str(path).split("/")
+        wanted = self._wildcard.split("/")
+        return len(parts) == len(wanted) and all(map(fnmatchcase, parts, wanted))
+
+    def _hear_come_or_go(self, arguments: list[Any]) -> None:
+        if arguments and self._matches(arguments[0]):
+            self._is_stale.set()
+
+    async def _refresh(self) -> bool:
+        listed = await self._list()
+        if isinstance(listed, Reading):
+            self._follow_only({})
+            self._owner.report(listed)
+            return False
+        self._follow_only(listed)
+        self._owner.report(of_matches(dict(self._readings)))
+        return True
+
+    async def _list(self) -> dict[str, Values] | Reading:
+        """The properties of each match, from the nearest manager above them, or why there are none."""
+        for folder in PurePosixPath(self._wildcard.partition("*")[0] + "*").parents:
+            try:
+                reply = await self._owner.call(str(folder), OBJECT_MANAGER, "GetManagedObjects")
+            except RemoteError as error:
+                # A bus policy may allow the call only where the manager is.
+                if refused(error).gap is Gap.MISSING or error.name == DBUS_ERROR + "AccessDenied":
+                    continue
+                return refused(error)
+            if reply.signature == "a{oa{sa{sv}}}":
+                listed = {
+                    path: plain(interfaces[self._interface])
+                    for path, interfaces in sorted(reply.body[0].items())
+                    if self._matches(path) and self._interface in interfaces
+                }
+                return listed if len(listed) <= MAX_MATCHES else TOO_MANY_MATCHES
+        return _NO_MANAGER
+
+    def _follow_only(self, listed: dict[str, Values]) -> None:
+        for path in self._tasks.keys() - listed.keys():
+            self._tasks.pop(path).cancel()
+            del self._readings[path]
+        for path, values in listed.items():
+            if path not in self._tasks:
+                self._readings[path] = self._interpret(values) if self._name in values else NO_ANSWER_YET
+                note = partial(self._note, path)
+                one = Properties(self._owner, path, self._interface, [self._name], self._interpret, note)
+                self._tasks[path] = start(one.follow(), path)
+
+    def _note(self, path: str, reading: Reading) -> None:
+        if path in self._tasks:
+            self._readings[path] = reading
+            self._owner.report(of_matches(dict(self._readings)))
