@@ -65,11 +65,11 @@ class StripModel:
         return [tuple(held[n] if held[n] >= lowest else 0 for n in places) for held in self._held]
 
     def currents_ma(self) -> list[float]:
-        """Of each colour, over the whole strip."""
+        """The current of each colour, added up over the strip."""
         return [sum(levels) * self.pixel_ma / 255 for levels in zip(*self.pixels, strict=True)]
 
     def lengthen(self, length: int) -> None:
-        """A strip does not get shorter because a configuration says so."""
+        """Add dark pixels. None is removed, as a strip does not get shorter with its configuration."""
         self._held += [bytes(len(self.order))] * (length - len(self._held))
 
     def brown_out(self) -> None:

@@ -19,7 +19,7 @@ FULL_LEVEL = 255
 COLORS = {"r": "red", "g": "green", "b": "blue", "w": "white"}  # by their letters in `order`
 
 _FINE = 256  # the common mixer works in steps this much finer than a pixel's, so that we round only once
-_HUE_TOLERANCE = 15  # in CIE L*, of an emitter's ratio to the strongest; some 10 degrees of hue
+_HUE_TOLERANCE = 15  # in CIE L*, of an emitter's ratio to the strongest; 9 degrees of hue
 _LARGEST_LIFT = 4  # to keep its hue, a dim light is raised to at most this many times the lowest level
 
 
@@ -37,7 +37,7 @@ class _Hue(NamedTuple):
 
 class PixelMixer:
     def __init__(self, order: str, balance: Balance, lowest_level: int, budget: int) -> None:
-        """The levels of a pixel never add up to more than `budget`."""
+        """Mix for emitters in this order, whose levels may add up to `budget` at most."""
         self._mixer = Mixer([Emitter(COLORS[letter], FULL_LEVEL * _FINE) for letter in order], balance)
         self._lowest_level = lowest_level
         self._budget = budget
@@ -45,7 +45,7 @@ class PixelMixer:
         self._known_hue = lru_cache(maxsize=4)(self._work_out_hue)
 
     def levels_for(self, light: Light) -> Levels:
-        """In the order of the wire."""
+        """The pixel's levels, in the order of the wire."""
         if max(light) <= 0:
             return self._dark
         hue = self._hue_of(light)
@@ -88,7 +88,7 @@ class PixelMixer:
         return tuple(self._level_beside(strongest, ratio) for ratio in ratios)
 
     def _level_beside(self, strongest: int, ratio: float) -> int:
-        """An emitter whose part is below the lowest level gets that level or none, whichever looks nearer."""
+        """One emitter's level. A part below the lowest level gets that or none, whichever looks nearer."""
         if ratio * strongest >= self._lowest_level:
             return round(ratio * strongest)
         is_nearer_to_lit = lightness_of(ratio) > lightness_of(self._lowest_level / strongest) / 2

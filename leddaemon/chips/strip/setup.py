@@ -48,7 +48,7 @@ class StripSetup:
         return PixelMixer(self.order, self.lamps[lamp].balance, PARTS[self.part].lowest_level, self.budget)
 
     def currents_ma(self, lamp: int, levels: Levels) -> list[float]:
-        """Of each colour, over all the lamp's pixels."""
+        """The current of each colour, added up over the lamp's pixels."""
         return [len(self.lamps[lamp].pixels) * self.pixel_ma * level / FULL_LEVEL for level in levels]
 
     def frame(self, levels_of_lamps: Sequence[Levels], length: int) -> bytes:
