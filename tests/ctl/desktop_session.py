@@ -21,6 +21,16 @@ class Session:
         until(lambda: "watching" in self.relay.err() or self.relay.poll() is not None)
         assert self.relay.poll() is None, self.relay.err()
 
+    def start_service(self, name, *command):
+        process = self.shell.start(*command)
+        until(lambda: self.is_owned(name) or process.poll() is not None, limit_s=60)
+        assert process.poll() is None, process.err()
+        return process
+
+    def is_owned(self, name):
+        bus = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
+        return self.bus.busctl("call", *bus, "NameHasOwner", "s", name)[0]
+
     def run(self, *command):
         done = self.shell.run(*command)
         assert done.returncode == 0, done.stderr

@@ -7,6 +7,7 @@ import threading
 from leddaemon.bus.connection import Message, Variant, connect
 
 NAME = "org.freedesktop.Notifications"
+GTK_NAME = "org.gtk.Notifications"
 PATH = "/org/freedesktop/Notifications"
 PROPERTIES = "org.freedesktop.DBus.Properties"
 EXPIRED, DISMISSED, UNDEFINED = 1, 2, 4
@@ -92,6 +93,14 @@ class PlasmaServer(NotificationServer):
         return super()._reply_to(call)
 
 
+class GtkServer(NotificationServer):
+    """It also owns org.gtk.Notifications, so that GLib sends there. It is not GNOME Shell."""
+
+    def __init__(self, address):
+        super().__init__(address)
+        self._connect(GTK_NAME, lambda _call, _was_cut: None)
+
+
 class GnomeServer(NotificationServer):
     """The name's owner passes calls on to the shell. It passes no signal back to a sender that has left."""
 
@@ -102,6 +111,13 @@ class GnomeServer(NotificationServer):
     def close_in_shell(self, id, reason=DISMISSED):
         self._emit(self._shell, NAME, "NotificationClosed", "uu", id, reason)
 
+    def call_gtk(self, member, signature, *body):
+        """As GLib does, it waits for no reply."""
+        where = (GTK_NAME, "/org/gtk/Notifications", GTK_NAME)
+        call = Message(*where, member, signature=signature, body=list(body))
+        self._loop.call_soon_threadsafe(self._client.send, call)
+        self._run(self._client.ask_bus, "GetId")
+
     def restart_shell(self):
         self._run(self._shell.close)
         self._connections.remove(self._shell)
@@ -110,6 +126,7 @@ class GnomeServer(NotificationServer):
 
     def _start_shell(self):
         self._shell = self._connect("org.gnome.Shell", lambda call, _: self._shell.send(self._reply_to(call)))
+        self._run(self._shell.ask_bus, "RequestName", "su", GTK_NAME, 0)
 
     def _answer(self, call, was_cut):
         if call.interface != NAME:

@@ -160,6 +160,47 @@ def test_on_gnome_the_shell_is_heard_behind_its_proxy(desktop, daemon):
     expect(daemon)
 
 
+@with_server(GnomeServer)
+def test_on_gnome_a_gtk_notification_ends_when_the_shell_s_file_lacks_it(desktop, daemon):
+    def add(app, **entries):
+        variants = {key: Variant("s", value) for key, value in entries.items()}
+        desktop.server.call_gtk("AddNotification", "ssa{sv}", app, "id", variants)
+
+    desktop.start_relay()
+    add("org.a", title=SECRET)
+    add("org.b", priority="urgent")
+    desktop.send(*LOW)
+    expect(daemon, "normal", "critical", "low")
+    desktop.server.call_gtk("RemoveNotification", "ss", "org.b", "id")
+    expect(daemon, "normal", "low")
+    (desktop.shell.folder / ".local/share/gnome-shell").mkdir(parents=True)  # with no file, nothing is listed
+    expect(daemon, "low")
+
+
+def test_rules_on_the_text_light_several_leds_and_pass_no_text_on(desktop, daemon, bus):
+    desktop.write_rules(
+        f'[rules.boss]\nsummary = "*{SECRET} boss*"\npattern = "code:4"\nleds = ["status", "p*"]\n'
+        '[rules.other]\nbody = "* body"\nled = "ke*"\n'
+    )
+    traffic = desktop.shell.start("busctl", f"--address={bus.address}", "monitor")
+    until(lambda: "Monitoring" in traffic.err())
+    desktop.start_relay()
+    boss, _other = desktop.send(summary=f"From the {SECRET} Boss"), desktop.send()
+    lights = expect(daemon, "boss:normal", "other:normal")
+    assert lights["boss:normal"]["pattern"] == "code:4" and lights["other:normal"]["led"] == "keys"
+    assert lights["boss:normal"]["leds"] == ["status", "power", "panel"]
+    desktop.close(boss)
+    expect(daemon, "other:normal")
+    until(lambda: "Member=Cancel" in traffic.out())
+    assert SECRET not in traffic.out() + desktop.relay.err() + daemon.log
+
+
+def test_it_ends_when_the_daemon_s_bus_goes(desktop, bus):
+    desktop.start_relay()
+    bus.close()
+    assert desktop.relay.wait(30) == 69 and "the bus has gone away" in desktop.relay.err()
+
+
 @with_server(PlasmaServer)
 def test_do_not_disturb_and_clear(desktop, start_daemon, leddctl, monkeypatch):
     daemon = start_daemon(RGB)

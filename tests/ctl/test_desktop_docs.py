@@ -2,10 +2,12 @@
 
 import re
 import shlex
+import tomllib
 
 from leddaemon.ctl.commandline import quantities
-from leddaemon.ctl.desktop.rules import DEFAULTS
-from leddaemon.ctl.desktop.traits import LONGEST_POPUP_S, USUAL_POPUP_S
+from leddaemon.ctl.desktop.rules import DEFAULTS, OPTION_KEYS, Rule, condition_checks, effect_checks, judge
+from leddaemon.ctl.desktop.traits import LONGEST_POPUP_S, USUAL_POPUP_S, Text, traits_of
+from leddaemon.light import options
 from tests.ctl.desktop_session import Session, expect
 from tests.ctl.notification_server import NotificationServer
 from tests.support.bus import ROOT
@@ -37,14 +39,41 @@ def test_the_commands_run_with_the_rules(shell, monkeypatch, daemon, leddctl, re
             assert (program, outcome.status, outcome.err) == ("leddctl", 0, "")
     assert daemon.listed() == []
 
-    music, mail, *_ = leddctl("desktop", "--check", "--json").json
-    assert music["ignore"] and (mail["color"], mail["linger"]) == ("#ffd700", "2h")
+    music, boss, mail, *_ = leddctl("desktop", "--check", "--json").json
+    assert music["ignore"] and boss["leds"] == ["status", "p*"]
+    assert (mail["color"], mail["linger"]) == ("#ffd700", "2h")
 
 
-def test_the_tables_are_true():
+def table(first_heading):
+    """The rows of the table whose first column has this heading, by each name in their first cell."""
+    lines = PAGE[PAGE.index(f"\n| {first_heading} |") :].strip().split("\n\n")[0].splitlines()[2:]
+    rows = [[cell.strip() for cell in line.strip("|").split("|")] for line in lines]
+    return {name: rest for first, *rest in rows for name in re.findall(r"`(.+?)`", first)}
+
+
+def test_every_key_of_a_rule_is_there_with_its_default():
+    assert table("Condition").keys() == condition_checks().keys()
+    checks, text = effect_checks(None), Text("", "")
+    assert table("Key").keys() == checks.keys()
+    plain = traits_of("app", text, {}, -1)
+    for key, (default, _meaning) in table("Key").items():
+        assert (default == "by urgency") == (key in DEFAULTS["normal"]), key
+        literal = re.fullmatch(r"`(.*)`", default)
+        assert bool(literal) == (
+            key == "ignore" or OPTION_KEYS.get(key) in options.DEFAULTS.keys() - {"priority"}
+        )
+        if literal:
+            value = checks[key](tomllib.loads(f"value = {literal[1]}")["value"])
+            if key in OPTION_KEYS:
+                assert value == options.DEFAULTS[OPTION_KEYS[key]], key
+            else:
+                assert judge([Rule("", {}, {key: value})], plain, text) == judge([], plain, text), key
+
+
+def test_the_tables_of_urgencies_and_times_are_true():
     for urgency, effects in DEFAULTS.items():
         pattern, priority, linger = re.search(rf"\| `{urgency}` \| `(.*)` \| (.*) \| `(.*)`", PAGE).groups()
         assert effects == {"pattern": pattern, "priority": int(priority), "linger": seconds(linger)}
-    popup_table = PAGE[PAGE.index("| The sender asked for") :].split("\n\n")[0]
-    times_s = [seconds(time) for time in re.findall(r"`(\d\w+)`", popup_table)]
-    assert times_s == [LONGEST_POPUP_S, LONGEST_POPUP_S, USUAL_POPUP_S, LONGEST_POPUP_S]
+    paragraph = PAGE[PAGE.index("Some servers never report") :].split("\n\n")[0]
+    times_s = [seconds(time) for time in re.findall(r"`(\d\w+)`", paragraph)]
+    assert times_s == [LONGEST_POPUP_S, USUAL_POPUP_S, LONGEST_POPUP_S]

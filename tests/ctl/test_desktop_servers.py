@@ -38,16 +38,6 @@ def xfce_program(name):
 
 
 class Desktop(Session):
-    def start_service(self, name, *command):
-        process = self.shell.start(*command)
-        until(lambda: self.is_owned(name) or process.poll() is not None, limit_s=60)
-        assert process.poll() is None, process.err()
-        return process
-
-    def is_owned(self, name):
-        bus = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
-        return self.bus.busctl("call", *bus, "NameHasOwner", "s", name)[0]
-
     def start_dunst(self):
         (self.shell.folder / "dunstrc").write_text(DUNSTRC)
         self.server = self.start_service(NAME, "dunst", "-config", "dunstrc")

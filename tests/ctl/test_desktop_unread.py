@@ -3,13 +3,16 @@
 from math import inf
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from leddaemon.bus.connection import Message, MessageType
+from leddaemon.ctl.desktop.gnome import read_saved
 from leddaemon.ctl.desktop.monitor import Monitor
 from leddaemon.ctl.desktop.quiet import Quiet
 from leddaemon.ctl.desktop.rules import Rule, judge
-from leddaemon.ctl.desktop.traits import traits_of
-from leddaemon.ctl.desktop.unread import Key, Unread
+from leddaemon.ctl.desktop.traits import Text, read_gtk, traits_of
+from leddaemon.ctl.desktop.unread import GtkKey, ServerKey, Unread
 from tests.ctl.notification_server import DISMISSED, EXPIRED, NAME, PATH, UNDEFINED
 
 LOW, CRITICAL = {"urgency": 0}, {"urgency": 2}
@@ -17,16 +20,20 @@ MINUTE = 60
 
 
 def traits(text="text", hints=(), app="app", timeout_ms=-1):
-    return traits_of(app, text, "", dict(hints), timeout_ms)
+    return traits_of(app, Text(text, ""), dict(hints), timeout_ms)
+
+
+def from_portal(app_id):
+    return traits(app="", hints={"desktop-entry": app_id})
 
 
 def key(id):
-    return Key(0, id)
+    return ServerKey(0, id)
 
 
 def add(unread, id, one=None, now=0, **effects):
     one = one or traits()
-    verdict = judge([Rule("", {}, effects)], one)
+    verdict = judge([Rule("", {}, effects)], one, Text("", ""))
     unread.add(key(id), one, verdict, now)
     return verdict and verdict.look
 
@@ -57,7 +64,7 @@ def test_the_end_when_no_close_is_heard(one, effects, end):
 def test_lingering_counts_from_the_first_report_and_never_outlasts_the_timeout():
     unread = Unread()
     look = add(unread, 1, timeout=100, linger=30)
-    unread.expire(Key(1, 1), now=0)
+    unread.expire(ServerKey(1, 1), now=0)
     assert unread.next_end() == 100
     unread.expire(key(1), now=90)
     assert unread.next_end() == 100
@@ -81,6 +88,8 @@ TAG = {"x-dunst-stack-tag": "battery"}
         (traits("10%", {**TAG, **CRITICAL}), traits("charging", {**TAG, "value": 11}), False),
         (traits("Ann"), traits("Bob"), True),
         (traits(), traits(app="other"), True),
+        (from_portal("org.a"), from_portal("org.a"), False),
+        (from_portal("org.a"), from_portal("org.b"), True),
         (traits("10%", TAG), traits("5%", {"x-dunst-stack-tag": "mouse"}), True),
     ],
 )
@@ -100,6 +109,59 @@ def test_only_its_own_application_can_have_replaced_one():
     assert look in unread.wanted(now=0)
     unread.remove_if_same_app(key(1), traits("other text"))
     assert unread.wanted(now=0) == {}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_replaced"), [("org.a", "org.a", True), ("org.a", "org.b", False), ("", "", False)]
+)
+def test_applications_without_a_name_are_not_taken_for_one(first, second, is_replaced):
+    unread = Unread()
+    add(unread, 1, from_portal(first))
+    unread.remove_if_same_app(key(1), from_portal(second))
+    assert (unread.wanted(now=0) == {}) == is_replaced
+
+
+@pytest.mark.parametrize(
+    ("entries", "urgency"),
+    [
+        ({}, "normal"),
+        ({"priority": "low"}, "low"),
+        ({"priority": "high"}, "normal"),
+        ({"priority": "urgent"}, "critical"),
+        ({"urgent": True}, "critical"),
+        ({"priority": "low", "urgent": True}, "low"),
+        ({"priority": [2], "title": 1, "body": {}, "category": b""}, "normal"),
+    ],
+)
+def test_the_urgency_of_a_gtk_notification(entries, urgency):
+    one, text = read_gtk("org.a", entries)
+    assert (one.app, one.urgency, text) == ("org.a", urgency, ("", ""))
+
+
+def test_only_a_gtk_notification_that_the_shell_has_had_time_to_save_can_be_missing():
+    unread = Unread()
+    for name, one, now in [("listed", LOW, 0), ("gone", {}, 0), ("new", CRITICAL, 9)]:
+        unread.add(GtkKey("org.a", name), traits(), judge([], traits(hints=one), Text("", "")), now)
+    add(unread, 1, pattern="blink")
+    unread.remove_unlisted({GtkKey("org.a", "listed")}, arrived_before=5)
+    assert [look.pattern for look in unread.wanted(now=9)] == ["info", "error", "blink"]
+    assert unread.has_gtk()
+    unread.mark_all_read()
+    assert not unread.has_gtk()
+
+
+def test_a_saved_list_in_another_format_says_nothing(tmp_path):
+    assert read_saved(tmp_path / "no-folder/notifications") is None
+    assert read_saved(tmp_path / "notifications") == ()
+    for content in (b'{"org.a": ["id"]}', b"[]", bytes(40)):
+        (tmp_path / "notifications").write_bytes(content)
+        assert read_saved(tmp_path / "notifications") is None
+
+
+@given(content=st.binary(max_size=300))
+def test_any_saved_list_is_read_or_ignored(tmp_path, content):
+    (tmp_path / "notifications").write_bytes(content)
+    assert all(isinstance(one, GtkKey) for one in read_saved(tmp_path / "notifications") or ())
 
 
 def test_a_server_takes_only_its_open_popups_along():
@@ -212,7 +274,7 @@ def closed(id, reason):
 )
 def test_the_order_of_messages(messages, from_the_reply_on):
     recorder = Recorder()
-    monitor = Monitor(recorder)
+    monitor = Monitor(recorder, lambda _traits, _text: None)
     for message in messages:
         if message.message_type is MessageType.METHOD_RETURN:
             recorder.events.clear()

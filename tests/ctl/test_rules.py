@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leddaemon.ctl.desktop.rules import judge, load_rules
-from leddaemon.ctl.desktop.traits import URGENCIES, traits_of
+from leddaemon.ctl.desktop import rules as desktop_rules
+from leddaemon.ctl.desktop.rules import condition_checks, effect_checks, load_rules
+from leddaemon.ctl.desktop.traits import URGENCIES, Text, traits_of
 from leddaemon.errors import ConfigError
 from tests.support.bus import ROOT
 
@@ -16,7 +17,12 @@ EXAMPLE = ROOT / "examples/desktop.toml"
 
 
 def traits(app="app", category="", urgency="normal", **hints):
-    return traits_of(app, "", "", {"category": category, "urgency": URGENCIES.index(urgency), **hints}, -1)
+    hints |= {"category": category, "urgency": URGENCIES.index(urgency)}
+    return traits_of(app, Text("", ""), hints, -1)
+
+
+def judge(rules, traits, default_leds=(), summary="", body=""):
+    return desktop_rules.judge(rules, traits, Text(summary, body), default_leds)
 
 
 def test_the_first_matching_rule_lies_over_the_defaults():
@@ -24,7 +30,7 @@ def test_the_first_matching_rule_lies_over_the_defaults():
     assert judge(rules, traits("org.gnome.Rhythmbox3")) is None
     look, timeout_s, linger_s = judge(rules, traits("signal", "im.received"), ["power"])
     assert (look.pattern, timeout_s, linger_s) == ("message", 7200, 1800)
-    expected = {"led": "power", "priority": 60, "color": "#00ff00", "period_ms": 1500}
+    expected = {"leds": ("power",), "priority": 60, "color": "#00ff00", "period_ms": 1500}
     assert dict(look.options) == expected | {"tag": "desktop:chat:normal"}
     assert judge(rules, traits("Signal", "email", "critical")).linger_s == 7200
     assert judge(rules, traits("Signal Generator", "emailer")) == judge([], traits())
@@ -64,17 +70,49 @@ def test_a_volume_popup_gets_a_light_only_if_critical_or_asked_for(tmp_path, hin
     assert judge(rules, traits(category="transfer", **hints)).linger_s == 5
 
 
-def test_a_rule_s_led_wins_over_the_flags(tmp_path):
-    rules = rules_of(tmp_path, '[rules.a]\napp = "a"\nled = "keys"\n')
+def test_a_rule_s_leds_win_over_the_flags(tmp_path):
+    rules = rules_of(tmp_path, '[rules.a]\napp = "a"\nled = "keys"\n[rules.c]\napp = "c"\nleds = ["x", "y*"]')
 
     def where(app, *flags):
-        options = dict(judge(rules, traits(app), flags).look.options)
-        return options.get("led"), options.get("leds")
+        return dict(judge(rules, traits(app), flags).look.options).get("leds")
 
-    assert where("a", "p*") == ("keys", None)
-    assert where("b") == (None, None)
-    assert where("b", "p*") == (None, ("p*",))
-    assert where("b", "power", "act") == (None, ("power", "act"))
+    assert where("a", "p*") == ("keys",)
+    assert where("c", "p*") == ("x", "y*")
+    assert where("b") is None
+    assert where("b", "power", "a*") == ("power", "a*")
+
+
+@pytest.mark.parametrize(
+    ("condition", "text", "is_matched"),
+    [
+        ('summary = "*boss*"', {"summary": "From the BOSS"}, True),
+        ('summary = "*boss*"', {"body": "From the boss"}, False),
+        ('summary = "boss"', {"summary": "From the boss"}, False),
+        ('summary = ["Ann", "Jürgen?"]', {"summary": "JÜRGEN!"}, True),
+        ('body = "*fire*"', {"body": "x" * 10_000 + "\nfire\n"}, True),
+        ('body = "R&D: *"', {"body": "<b>R&amp;D:</b> hello"}, True),
+        ('body = "*<ann@example.org>*"', {"body": "Ann <ann@example.org>"}, True),
+        ('body = "&*"', {"body": "&#" + "1" * 5000 + ";"}, True),
+        ('summary = "a"\nbody = "b"', {"summary": "a", "body": "c"}, False),
+    ],
+)
+def test_a_rule_on_the_text(tmp_path, condition, text, is_matched):
+    rules = rules_of(tmp_path, f"[rules.a]\n{condition}")
+    assert (judge(rules, traits(), **text) != judge([], traits())) == is_matched
+    assert (judge(rules, traits(value=5), **text) is not None) == is_matched  # it asks for a gauge too
+
+
+def test_check_shows_what_the_daemon_takes(leddctl, daemon, tmp_path):
+    file = tmp_path / "rules.toml"
+    file.write_text(
+        '[rules.a]\npattern = "code:4"\nled = "p*"\nperiod = "1500ms"\nbrightness = 40\ncolor = [0, 0, 255]\n'
+        '[rules.b]\nsummary = "Boss*"\npattern = "morse:SOS"\nleds = ["keys", "p*"]\n'
+    )
+    a, b, *_ = leddctl("desktop", "--check", "--json", "--rules", file).json
+    look = {"pattern": "code:4", "color": "#0000ff", "brightness": "40%", "period": "1.5s"}
+    assert a == {"name": "a", "led": "p*", **look}
+    assert b == {"name": "b", "summary": ["boss*"], "pattern": "morse:SOS", "leds": ["keys", "p*"]}
+    assert "leds keys p*" in leddctl("desktop", "--check", "--rules", file).out
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
@@ -96,6 +134,12 @@ def test_mistakes_are_reported_together(leddctl, daemon, tmp_path):
             "rules.a.linger: 5 needs a unit",
             'rules.a.colour: unknown key; did you mean "color"?',
         ],
+        '[rules.a]\npattern = ""\nled = "keys"\nleds = ["keys", "x*"]\nbody = 1': [
+            "rules.a.body: expected text",
+            "rules.a.pattern: the name is empty",
+            "rules.a.leds: ",
+            "rules.a.leds: give either led or leds",
+        ],
         '[[rules]]\napp = "x"': ["rules: give each rule a name"],
         '[rule.a]\napp = "x"': ['"rule": unknown here'],
         '[rules]\napp = "x"': ["rules.app: expected a table"],
@@ -109,14 +153,14 @@ def test_mistakes_are_reported_together(leddctl, daemon, tmp_path):
     assert "cannot read it" in leddctl("desktop", "--rules", tmp_path / "absent").err
 
 
-KEYS = "app category urgency ignore pattern led color brightness period count priority timeout linger other"
+KEYS = [*condition_checks(), *effect_checks(None), "other"]
 WORDS = st.sampled_from(["low", "red", "5s", "never", "forever", "40%", "[", "[z-a]", "*", ""])
 VALUES = (
     WORDS | st.text(max_size=5) | st.integers() | st.booleans() | st.lists(WORDS | st.integers(), max_size=2)
 )
 
 
-@given(entries=st.dictionaries(st.sampled_from(KEYS.split()), VALUES, max_size=2))
+@given(entries=st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2))
 def test_any_rule_works_or_is_refused_cleanly(tmp_path, entries):
     file = tmp_path / "rules.toml"
     file.write_text(

@@ -1,14 +1,16 @@
 """Listening in on the notification server, and reading its habits as plain events."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, plain
 from leddaemon.bus.names import DBUS, DBUS_PATH, PROPERTIES
 from leddaemon.ctl.desktop import session
-from leddaemon.ctl.desktop.session import GNOME_SHELL, SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL
-from leddaemon.ctl.desktop.traits import Traits, traits_of
-from leddaemon.ctl.desktop.unread import Key
+from leddaemon.ctl.desktop.rules import Verdict
+from leddaemon.ctl.desktop.session import GNOME_SHELL, GTK_SERVER, SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL
+from leddaemon.ctl.desktop.traits import Text, Traits, read_gtk, traits_of
+from leddaemon.ctl.desktop.unread import GtkKey, Key, ServerKey
 from leddaemon.errors import AccessDeniedError
 
 _MATCHES = [
@@ -21,6 +23,7 @@ _MATCHES = [
     # GNOME's owner drops the signals for a sender that has left. The shell behind it uses the same ids.
     f"type='signal',sender='{GNOME_SHELL}',interface='{SERVER}'",
     f"type='signal',sender='{DBUS}',member='NameOwnerChanged',arg0='{GNOME_SHELL}'",
+    f"type='method_call',interface='{GTK_SERVER}'",
     # Do-not-disturb may have changed.
     f"type='signal',sender='{SERVER}',path='{SERVER_PATH}',interface='{PROPERTIES}'",
     f"type='signal',sender='{XFCONF}',interface='{XFCONF}',arg0='{XFCONF_CHANNEL}'",
@@ -30,9 +33,11 @@ _EXPIRED = 1  # the other reasons: dismissed, closed by its application, undefin
 _MOST_UNANSWERED = 1024
 _MOST_RECENT_CLOSES = 64
 
+Judge = Callable[[Traits, Text], Verdict | None]
+
 
 class Listener(Protocol):
-    def arrived(self, key: Key, traits: Traits) -> None: ...
+    def arrived(self, key: Key, traits: Traits, verdict: Verdict | None) -> None: ...
 
     def dismissed(self, key: Key) -> None: ...
 
@@ -52,6 +57,7 @@ class _Call(NamedTuple):
     """A Notify that waits for its reply, which holds the id."""
 
     traits: Traits
+    verdict: Verdict | None
     replaces_id: int
     closes_before: int  # how many closes had been heard by then
 
@@ -62,10 +68,10 @@ class _Close(NamedTuple):
     has_expired: bool
 
 
-async def start_monitor(listener: Listener) -> Connection:
-    """Nothing may be sent on the connection after this, or the bus drops it."""
+async def start_monitor(listener: Listener, judge: Judge) -> Connection:
+    """Opens a connection that only listens. The bus drops it if anything is sent on it."""
     bus = await session.connect_to_session()
-    bus.listen(Monitor(listener).hear)
+    bus.listen(Monitor(listener, judge).hear)
     try:
         await bus.request(DBUS, DBUS_PATH, f"{DBUS}.Monitoring", "BecomeMonitor", "asu", _MATCHES, 0)
     except RemoteError as error:
@@ -74,7 +80,10 @@ async def start_monitor(listener: Listener) -> Connection:
 
 
 class Monitor:
-    def __init__(self, listener: Listener) -> None:
+    """Turns messages into events. It has a notification judged at once, so that no text is kept."""
+
+    def __init__(self, listener: Listener, judge: Judge) -> None:
+        self._judge = judge
         self._listener = listener
         self._server_number = 0
         self._unanswered: dict[tuple[str, int], _Call] = {}  # by sender and serial, oldest first
@@ -90,6 +99,12 @@ class Monitor:
                     self._hear_reply(call, self._key(message.body[0]))
             case MessageType.METHOD_CALL, "CloseNotification", "u":  # once expired, no signal follows
                 self._listener.dismissed(self._key(message.body[0]))
+            case MessageType.METHOD_CALL, "AddNotification", "ssa{sv}":  # GLib asks for no reply
+                app_id, id, entries = message.body
+                traits, text = read_gtk(app_id, plain(entries))
+                self._listener.arrived(GtkKey(app_id, id), traits, self._judge(traits, text))
+            case MessageType.METHOD_CALL, "RemoveNotification", "ss":
+                self._listener.dismissed(GtkKey(*message.body))
             case MessageType.SIGNAL, "NotificationClosed", "uu":
                 self._hear_close(self._key(message.body[0]), has_expired=message.body[1] == _EXPIRED)
             case MessageType.SIGNAL, "ActionInvoked", "us":
@@ -104,20 +119,22 @@ class Monitor:
             case MessageType.SIGNAL, session.CLEAR_SIGNAL, _:
                 self._listener.cleared()
 
-    def _key(self, id: int) -> Key:
-        return Key(self._server_number, id)
+    def _key(self, id: int) -> ServerKey:
+        return ServerKey(self._server_number, id)
 
     def _hear_notify(self, message: Message) -> None:
         app_name, replaces_id, _icon, summary, body, _actions, hints, timeout_ms = message.body
-        traits = traits_of(app_name, summary, body, plain(hints), timeout_ms)
-        self._unanswered[message.sender, message.serial] = _Call(traits, replaces_id, self._close_count)
+        text = Text(summary, body)
+        traits = traits_of(app_name, text, plain(hints), timeout_ms)
+        call = _Call(traits, self._judge(traits, text), replaces_id, self._close_count)
+        self._unanswered[message.sender, message.serial] = call
         if len(self._unanswered) > _MOST_UNANSWERED:
             del self._unanswered[next(iter(self._unanswered))]
 
-    def _hear_reply(self, call: _Call, key: Key) -> None:
+    def _hear_reply(self, call: _Call, key: ServerKey) -> None:
         if key.id == 0:  # dunst's answer to one that its own rules throw away
             return
-        self._listener.arrived(key, call.traits)
+        self._listener.arrived(key, call.traits, call.verdict)
         for close in self._recent_closes:
             if close.number <= call.closes_before:
                 continue

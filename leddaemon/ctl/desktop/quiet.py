@@ -4,8 +4,8 @@ import asyncio
 from typing import Any, NamedTuple
 
 from leddaemon.bus.connection import Connection, RemoteError, plain
-from leddaemon.bus.names import DBUS, DBUS_PATH, PROPERTIES
-from leddaemon.ctl.desktop.session import SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL, XFCONF_PATH
+from leddaemon.bus.names import PROPERTIES
+from leddaemon.ctl.desktop.session import SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL, XFCONF_PATH, owner_of
 from leddaemon.ctl.desktop.traits import Traits
 
 _ANSWER_LIMIT_S = 2  # how long a server that hangs may hold up the light
@@ -20,13 +20,13 @@ class Quiet(NamedTuple):
     needs_polling: bool = False  # it may change without a signal
 
     def discards(self, traits: Traits) -> bool:
-        """Such a notification never gets a pop-up, so nobody could dismiss it."""
+        """Whether the server throws it away. It then gets no pop-up, so nobody could dismiss it."""
         is_muted = (traits.desktop_entry or traits.app_name) in self.muted_apps
         return traits.urgency != "critical" and (is_muted or (self.is_on and not self.keeps_them))
 
 
 async def ask_quiet(bus: Connection, last: Quiet) -> Quiet:
-    """For a server that does not answer, the last answer stands."""
+    """Asks the server about do-not-disturb. If it does not answer, the last answer stands."""
     try:
         async with asyncio.timeout(_ANSWER_LIMIT_S):
             return await _ask_server(bus)
@@ -58,9 +58,10 @@ async def _ask_xfce(bus: Connection) -> Quiet:
 
 async def _ask(bus: Connection, service: str, *call: Any) -> object:
     """The reply's first value, or None. It calls the name's owner, so that asking starts no service."""
+    if not (owner := await owner_of(bus, service)):
+        return None
     try:
-        owner = await bus.request(DBUS, DBUS_PATH, DBUS, "GetNameOwner", "s", service)
-        reply = await bus.request(owner.body[0], *call)
+        reply = await bus.request(owner, *call)
     except RemoteError:
         return None
     return plain(reply.body[0]) if reply.body else None

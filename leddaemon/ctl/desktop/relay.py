@@ -3,24 +3,30 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from math import ceil, inf
 from typing import NamedTuple
 
 from leddaemon import clock
-from leddaemon.ctl.desktop.link import DaemonLink
+from leddaemon.bus.connection import Connection
+from leddaemon.ctl.desktop import gnome
 from leddaemon.ctl.desktop.monitor import start_monitor
 from leddaemon.ctl.desktop.quiet import Quiet, ask_quiet
-from leddaemon.ctl.desktop.rules import Look, Rule, judge
+from leddaemon.ctl.desktop.rules import Look, Rule, Verdict, judge
 from leddaemon.ctl.desktop.session import connect_to_session
 from leddaemon.ctl.desktop.traits import Traits
 from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
 from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Ticket
+from leddaemon.ctl.plumbing.client import Client, Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
+from leddaemon.ctl.plumbing.follower import follow, is_answering
+from leddaemon.ctl.plumbing.owner import Ended, OwnerChanged
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32
 
-_POLL_S = 5
+# For what changes without a signal. Both are asked only while something is unread.
+_QUIET_POLL_S = 5
+_GNOME_POLL_S = 2
 
 
 class _Shown(NamedTuple):
@@ -30,10 +36,14 @@ class _Shown(NamedTuple):
 
 
 class Relay:
-    """The monitor only changes what is unread. One loop then works toward it, so a flood queues no calls."""
+    """Has the daemon show what is unread.
 
-    def __init__(self, link: DaemonLink, rules: list[Rule], default_leds: Sequence[str]) -> None:
-        self._link = link
+    The monitor only changes what is unread. One loop then works toward it, so a flood queues no calls.
+    Calls to the daemon block, and meanwhile the session bus keeps the monitor's messages.
+    """
+
+    def __init__(self, client: Client, rules: list[Rule], default_leds: Sequence[str]) -> None:
+        self._client = client
         self._rules = rules
         self._default_leds = default_leds
         self._unread = Unread()
@@ -45,9 +55,9 @@ class Relay:
         self._has_news = asyncio.Event()
         self._arrivals: dict[Key, Traits] = {}
         self._ends: dict[Ticket, str] = {}
+        self._owner = follow(client, self._heard_of_daemon, "Ended")
 
-    def arrived(self, key: Key, traits: Traits) -> None:
-        verdict = judge(self._rules, traits, self._default_leds)
+    def arrived(self, key: Key, traits: Traits, verdict: Verdict | None) -> None:
         self._unread.add(key, traits, verdict, clock.now())
         if verdict:
             self._arrivals[key] = traits
@@ -79,39 +89,50 @@ class Relay:
         self._has_news.set()
 
     async def run(self) -> None:
-        await self._link.follow(self._has_news.set, self._ended)
         session = await connect_to_session()  # for questions, which a monitor may not ask
-        monitor = await start_monitor(self)
-        for bus in (session, monitor, self._link.bus):
+        monitor = await start_monitor(self, partial(judge, self._rules, default_leds=self._default_leds))
+        for bus in (session, monitor):
             bus.lost.add_done_callback(lambda _lost: self._has_news.set())
         terminal.warn(f"watching desktop notifications; rules: {len(self._rules)}")
         while True:
             await self._wait_for_news()
-            if self._link.bus.lost.done():
-                raise UnreachableError("the bus has gone away")
             if session.lost.done() or monitor.lost.done():
                 raise UnreachableError("the session bus has gone away")
             self._unread.remove_ended(clock.now())
+            if self._unread.has_gtk():
+                await self._follow_gnome(session)
             if self._unread.has_noncritical():
                 self._quiet = await ask_quiet(session, self._quiet)
+            self._client.bus.read_waiting()
             has_arrivals = self._sift_arrivals()
-            await self._note_ends()
+            self._note_ends()
             # A call can start a daemon that was stopped on purpose. Only a new notification is worth that.
-            if has_arrivals or self._link.owner not in ("", self._stopping_daemon):
-                await self._catch_up()
+            if has_arrivals or self._owner.name not in ("", self._stopping_daemon):
+                self._catch_up()
 
-    def _ended(self, ticket: Ticket, reason: str) -> None:
-        self._ends[ticket] = reason
+    def _heard_of_daemon(self, news: OwnerChanged | Ended | None) -> None:
+        if isinstance(news, Ended):
+            self._ends[news.ticket] = news.reason
         self._has_news.set()
 
     async def _wait_for_news(self) -> None:
         wake_at = self._unread.next_end()
         if self._quiet.needs_polling and self._unread.has_noncritical():
-            wake_at = min(wake_at, clock.now() + _POLL_S)
+            wake_at = min(wake_at, clock.now() + _QUIET_POLL_S)
+        if self._unread.has_gtk():
+            wake_at = min(wake_at, clock.now() + _GNOME_POLL_S)
+        loop, daemon_bus = asyncio.get_running_loop(), self._client.bus
+        daemon_bus.read_waiting()  # the last call may have left a signal in its buffer
+        loop.add_reader(daemon_bus.fileno(), self._has_news.set)
         with suppress(TimeoutError):
             async with asyncio.timeout_at(wake_at if wake_at < inf else None):
                 await self._has_news.wait()
+        loop.remove_reader(daemon_bus.fileno())
         self._has_news.clear()
+
+    async def _follow_gnome(self, session: Connection) -> None:
+        if (listed := await gnome.ask_listed(session)) is not None:
+            self._unread.remove_unlisted(listed, arrived_before=clock.now() - gnome.SAVED_WITHIN_S)
 
     def _sift_arrivals(self) -> bool:
         """Drops those that the server has thrown away. True if any other has come."""
@@ -121,13 +142,12 @@ class Relay:
             self._unread.remove(key)
         return len(arrivals) > len(discarded)
 
-    async def _note_ends(self) -> None:
-        """What was cancelled, or has played its count, is read. What a daemon took along is not."""
+    def _note_ends(self) -> None:
+        """Marks as read what was cancelled or has played its count, but not what a daemon took along."""
         ends, self._ends = self._ends, {}
         for look, shown in list(self._shown.items()):
             daemon, reason = shown.ticket.daemon, ends.get(shown.ticket)
-            # A stopping daemon cancels bound notifications too. It is told apart by refusing every call.
-            if reason == "cancelled" and not await self._link.is_answering(daemon):
+            if reason == "cancelled" and not is_answering(self._client, daemon):
                 self._stopping_daemon = daemon
                 self._lose(look)
             elif reason == "expired" and shown.has_our_timeout:
@@ -135,32 +155,33 @@ class Relay:
             elif reason:
                 del self._shown[look]
                 self._unread.mark_read(look, shown.arrival)
-            elif daemon != self._link.owner:
+            elif daemon != self._owner.name:
                 self._lose(look)
 
     def _lose(self, look: Look) -> None:
         del self._shown[look]
         self._warn("leddaemon has stopped; unread notifications show again when it is back")
 
-    async def _catch_up(self) -> None:
+    def _catch_up(self) -> None:
         looks = self._unread.wanted(clock.now(), only_critical=self._quiet.is_on)
         for look, wanted in sorted(looks.items(), key=lambda item: item[1].arrival):  # the newest goes on top
             if look not in self._shown or self._shown[look].arrival < wanted.arrival:
-                await self._show(look, wanted)
+                self._show(look, wanted)
         for look in [look for look in self._shown if look not in looks]:
             with suppress(UnreachableError):  # then it has ended anyway
-                await self._link.cancel(self._shown.pop(look).ticket)
+                self._client.cancel(self._shown.pop(look).ticket)
 
-    async def _show(self, look: Look, wanted: Wanted) -> None:
-        """Its tag replaces the notification that this look already has."""
-        options = {**dict(look.options), "bind": True}
+    def _show(self, look: Look, wanted: Wanted) -> None:
+        """Sends the look's notification. Through its tag it replaces the one that the look already has."""
+        options = {key: list(value) if isinstance(value, tuple) else value for key, value in look.options}
+        options["bind"] = True
         try:
             # The daemon is told the end too, so that the light goes out even if this process hangs.
-            pattern_timeout_ms = (await self._link.pattern_defaults(look.pattern)).get("timeout_ms") or inf
+            pattern_timeout_ms = self._client.pattern(look.pattern)[1].get("timeout_ms") or inf
             remaining_ms = (wanted.end - clock.now()) * 1000
             if remaining_ms < min(pattern_timeout_ms, MAX_UINT32):
                 options["timeout_ms"] = max(ceil(remaining_ms), 1)  # 0 would mean no end
-            ticket = await self._link.notify(look.pattern, options)
+            ticket = self._client.notify(look.pattern, options)
             self._shown[look] = _Shown(ticket, wanted.arrival, has_our_timeout="timeout_ms" in options)
             self._stopping_daemon = self._last_warning = ""
         except AccessDeniedError:

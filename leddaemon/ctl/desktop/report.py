@@ -4,8 +4,9 @@ from math import inf
 from typing import Any
 
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
-from leddaemon.ctl.desktop.rules import DEFAULTS, Rule
+from leddaemon.ctl.desktop.rules import DEFAULTS, OPTION_KEYS, Rule
 from leddaemon.ctl.plumbing import terminal
+from leddaemon.light.options import OPTIONS, Kind
 
 
 def report(rules: list[Rule], as_json: bool) -> None:
@@ -31,10 +32,13 @@ def report(rules: list[Rule], as_json: bool) -> None:
 def _as_written(key: str, value: Any) -> Any:
     if key in ("timeout", "linger"):
         return "forever" if value == inf else format_duration(value * 1000)
-    if key == "period":
+    kind = OPTIONS[OPTION_KEYS[key]].kind if key in OPTION_KEYS else None
+    if kind is Kind.DURATION:
         return format_duration(value)
-    return format_percent(value) if key == "brightness" else value
+    return format_percent(value) if kind is Kind.PERCENT else value
 
 
-def _phrase(key: str, value: object) -> str:
-    return "nothing" if key == "ignore" else f"{key} {value}"
+def _phrase(key: str, value: Any) -> str:
+    if key == "ignore":
+        return "nothing"
+    return f"{key} {' '.join(value) if key == 'leds' else value}"

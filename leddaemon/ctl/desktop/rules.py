@@ -1,7 +1,8 @@
 """The user's rules: which desktop notification gets which light."""
 
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from math import inf
 from pathlib import Path
@@ -9,14 +10,18 @@ from typing import Any, NamedTuple
 
 from leddaemon import values
 from leddaemon.ctl.commandline import quantities
-from leddaemon.ctl.desktop.traits import URGENCIES, Traits
+from leddaemon.ctl.desktop.session import user_folder
+from leddaemon.ctl.desktop.traits import URGENCIES, Text, Traits
+from leddaemon.ctl.plumbing.client import Client
 from leddaemon.errors import ConfigError, InvalidInputError
+from leddaemon.light.options import OPTIONS, led_names
 from leddaemon.tables.files import read_toml
 from leddaemon.tables.table import Findings, Table
-from leddaemon.text import quoted, suggestion
+from leddaemon.text import quoted
 
 _TAG_PREFIX = "desktop"
 _LONGEST_NAME = 50  # a rule's name goes into a tag, which has 256 bytes
+_ENTITIES = {"&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'", "&#39;": "'"}
 _LINGER_S = 30 * 60.0
 # Only the critical ones show over what a script sends at the default priority.
 DEFAULTS: Mapping[str, Mapping[str, Any]] = {
@@ -24,6 +29,9 @@ DEFAULTS: Mapping[str, Mapping[str, Any]] = {
     "normal": {"pattern": "message", "priority": 60, "linger": _LINGER_S},
     "critical": {"pattern": "error", "priority": 150, "linger": _LINGER_S},
 }
+# A rule sets any other option of Notify, under the name and in the spelling of leddctl notify's flag.
+_NOT_PASSED_ON = ("led", "leds", "timeout_ms", "tag", "bind", "steps")
+OPTION_KEYS = {option.removesuffix("_ms"): option for option in OPTIONS if option not in _NOT_PASSED_ON}
 
 
 class Look(NamedTuple):
@@ -34,6 +42,8 @@ class Look(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """The light that a notification gets, and for how long."""
+
     look: Look
     timeout_s: float | None  # from its arrival; None if the rule gives none
     linger_s: float  # from when its pop-up expires unread
@@ -44,54 +54,50 @@ class Rule(NamedTuple):
     conditions: Mapping[str, tuple[str, ...]]
     effects: Mapping[str, Any]
 
-    def matches(self, traits: Traits) -> bool:
-        category_class = traits.category.rpartition(".")[0]  # so that "email" covers "email.arrived"
-        facts = {
-            "app": (traits.app_name, traits.desktop_entry),
-            "category": (traits.category, category_class),
-            "urgency": (traits.urgency,),
-        }
+    def matches(self, facts: Mapping[str, Sequence[str]]) -> bool:
         return all(
             any(fnmatchcase(fact.casefold(), glob) for fact in facts[key] if fact for glob in globs)
             for key, globs in self.conditions.items()
         )
 
 
-class Offered(NamedTuple):
-    """The names that the daemon knows."""
-
-    patterns: Collection[str]
-    leds: Collection[str]
-
-
-def judge(rules: list[Rule], traits: Traits, default_leds: Sequence[str] = ()) -> Verdict | None:
-    """The first rule that matches, over the defaults for the urgency. None means no light."""
-    rule = next((rule for rule in rules if rule.matches(traits)), Rule("", {}, {}))
+def judge(rules: list[Rule], traits: Traits, text: Text, default_leds: Sequence[str] = ()) -> Verdict | None:
+    """Lays the first rule that matches over the defaults for the urgency. None means no light."""
+    facts = _facts(traits, text)
+    rule = next((rule for rule in rules if rule.matches(facts)), Rule("", {}, {}))
     effects = dict(DEFAULTS[traits.urgency])
     if traits.is_transient or traits.is_gauge:
         effects["linger"] = 0.0
     effects.update(rule.effects)
     # A volume pop-up is no message, and a rule for a whole urgency was not written with it in mind.
-    if traits.is_gauge and not ("app" in rule.conditions or "category" in rule.conditions):
+    if traits.is_gauge and rule.conditions.keys() <= {"urgency"}:
         if traits.urgency != "critical":
             return None
         effects["linger"] = 0.0
-    if effects.pop("ignore", False):
+    if effects.get("ignore"):
         return None
-    pattern, timeout_s, linger_s = effects.pop("pattern"), effects.pop("timeout", None), effects.pop("linger")
-    if "period" in effects:
-        effects["period_ms"] = effects.pop("period")
-    if default_leds and "led" not in effects:
-        effects.update(_led_option(default_leds))
-    effects["tag"] = ":".join(filter(None, (_TAG_PREFIX, rule.name, traits.urgency)))
-    return Verdict(Look(pattern, tuple(effects.items())), timeout_s, linger_s)
+    options = {option: effects[key] for key, option in OPTION_KEYS.items() if key in effects}
+    if leds := effects.get("led") or effects.get("leds") or default_leds:
+        options["leds"] = (leds,) if isinstance(leds, str) else tuple(leds)
+    options["tag"] = ":".join(filter(None, (_TAG_PREFIX, rule.name, traits.urgency)))
+    look = Look(effects["pattern"], tuple(options.items()))
+    return Verdict(look, effects.get("timeout"), effects["linger"])
 
 
-def _led_option(names: Sequence[str]) -> dict[str, object]:
-    """One plain name goes in the option that every version of the daemon knows."""
-    if len(names) == 1 and not any(wildcard in names[0] for wildcard in "*?["):
-        return {"led": names[0]}
-    return {"leds": tuple(names)}
+def _facts(traits: Traits, text: Text) -> dict[str, tuple[str, ...]]:
+    """For each condition, the texts of which one must match."""
+    return {
+        "app": (traits.app_name, traits.desktop_entry),
+        "category": (traits.category, traits.category.rpartition(".")[0]),  # "email" covers "email.arrived"
+        "urgency": (traits.urgency,),
+        "summary": (text.summary,),
+        "body": (text.body, _without_markup(text.body)),
+    }
+
+
+def _without_markup(body: str) -> str:
+    """The body as it is read on the screen. html.unescape would raise on a very long number."""
+    return re.sub(r"<[^<>]*>|&#?\w+;", lambda markup: _ENTITIES.get(markup[0], ""), body)
 
 
 def is_desktop_tag(tag: str) -> bool:
@@ -99,16 +105,9 @@ def is_desktop_tag(tag: str) -> bool:
     return parts[0] == _TAG_PREFIX and parts[-1] in URGENCIES
 
 
-def default_rules_file() -> Path:
-    folder = os.environ.get("XDG_CONFIG_HOME", "")
-    return Path(
-        folder if os.path.isabs(folder) else os.path.expanduser("~/.config"), "leddaemon/desktop.toml"
-    )
-
-
-def load_rules(given: Path | None, offered: Offered | None) -> list[Rule]:
-    """Only the default file may be missing. With no daemon to ask, names are taken on trust."""
-    file = given or default_rules_file()
+def load_rules(given: Path | None, client: Client | None) -> list[Rule]:
+    """Reads the rules. Only the default file may be missing. With no client, names are taken on trust."""
+    file = given or user_folder("XDG_CONFIG_HOME", "~/.config") / "leddaemon/desktop.toml"
     if given is None and not os.path.lexists(file):
         return []
     findings, rules = Findings(), []
@@ -131,32 +130,50 @@ def load_rules(given: Path | None, offered: Offered | None) -> list[Rule]:
             table.report("", f"a rule's name takes 1 to {_LONGEST_NAME} printable characters, in UTF-8")
         else:
             table.update(entries, file)
-            rules.append(_read_rule(table, offered))
+            rules.append(_read_rule(table, client))
     if findings.problems:
         raise ConfigError(findings.problems)
     return rules
 
 
-def _read_rule(table: Table, offered: Offered | None) -> Rule:
-    conditions = table.given(
-        {"app": _any_of(_glob), "category": _any_of(_glob), "urgency": _any_of(values.one_of(*URGENCIES))}
-    )
-    effects = table.given(
-        {
-            "ignore": values.boolean,
-            "pattern": _known("pattern", offered.patterns if offered else None),
-            "led": _known("LED", offered.leds if offered else None),
-            "color": quantities.color,
-            "brightness": quantities.percent,
-            "period": quantities.period_ms,
-            "count": quantities.whole_number,
-            "priority": quantities.priority,
-            "timeout": lambda value: quantities.timeout_ms(value) / 1000 or inf,
-            "linger": _linger_s,
-        }
-    )
+def condition_checks() -> dict[str, values.Check[tuple[str, ...]]]:
+    globs = _any_of(_glob)
+    urgencies = _any_of(values.one_of(*URGENCIES))
+    return {"app": globs, "category": globs, "urgency": urgencies, "summary": globs, "body": globs}
+
+
+def effect_checks(client: Client | None) -> dict[str, values.Check[Any]]:
+    """Only the daemon knows which patterns and LEDs there are, so it is asked."""
+
+    def pattern(value: object) -> str:
+        name = _name(value)
+        if client:
+            client.pattern(name)
+        return name
+
+    def leds(value: object) -> tuple[str, ...]:
+        names = tuple(map(_name, led_names(value)))
+        if client:
+            client.find_leds(names)
+        return names
+
+    return {
+        "ignore": values.boolean,
+        "pattern": pattern,
+        "led": lambda value: leds(_name(value))[0],
+        "leds": leds,
+        **{key: quantities.option_reader(option) for key, option in OPTION_KEYS.items()},
+        "timeout": lambda value: quantities.option_reader("timeout_ms")(value) / 1000 or inf,
+        "linger": _linger_s,
+    }
+
+
+def _read_rule(table: Table, client: Client | None) -> Rule:
+    rule = Rule(table.name, table.given(condition_checks()), table.given(effect_checks(client)))
+    if "led" in table and "leds" in table:
+        table.report("leds", "give either led or leds")
     table.refuse_unknown_keys()
-    return Rule(table.name, conditions, effects)
+    return rule
 
 
 def _any_of(check: values.Check[str]) -> Callable[[object], tuple[str, ...]]:
@@ -174,17 +191,12 @@ def _glob(value: object) -> str:
     return glob
 
 
-def _known(kind: str, names: Collection[str] | None) -> values.Check[str]:
-    def check(value: object) -> str:
-        name = values.string(value).strip()
-        if not name or (names is not None and name not in names):
-            remedy = suggestion(name, names) if names else "name one that the daemon has"
-            raise InvalidInputError(f"unknown {kind} {quoted(name)}; {remedy}")
-        return name
-
-    return check
+def _name(value: object) -> str:
+    if not (name := values.string(value).strip()):
+        raise InvalidInputError("the name is empty; leave the key out to get the default")
+    return name
 
 
 def _linger_s(value: object) -> float:
-    """Not `never`, which as a timeout means for ever but here would be read as not at all."""
+    """Reads a duration or `forever`. A timeout's `never` is refused, as here it could mean "not at all"."""
     return inf if str(value).strip().lower() == "forever" else quantities.duration_ms(value) / 1000

@@ -1,4 +1,4 @@
-"""What is kept of a desktop notification. Its summary and its body are not."""
+"""Reading a desktop notification: the traits that are kept, and the text that is not."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -12,6 +12,14 @@ _SYNCHRONOUS_HINTS = ("synchronous", "private-synchronous", "x-canonical-private
 _STACK_TAG_HINTS = (*_SYNCHRONOUS_HINTS, "x-dunst-stack-tag")
 _GAUGE_HINTS = (*_SYNCHRONOUS_HINTS, "value")
 _LONGEST_TEXT = 256
+_GTK_URGENCIES = {"low": "low", "urgent": "critical"}  # "high" is normal, as GLib and the portal have it
+
+
+class Text(NamedTuple):
+    """What the notification says. It is private, so it is matched against the rules and then dropped."""
+
+    summary: str
+    body: str
 
 
 class Traits(NamedTuple):
@@ -25,14 +33,19 @@ class Traits(NamedTuple):
     stack_tag: str  # it replaces the application's earlier one with this tag
     text_hash: int  # tells a repeat from news
 
+    @property
+    def app(self) -> str:
+        """What tells its application from others, or "" for nothing. The portal gives no name."""
+        return self.app_name or self.desktop_entry
+
     def repeats(self, earlier: "Traits") -> bool:
         """Whether this one makes the earlier one pointless to read."""
         has_same_tag = bool(self.stack_tag) and self.stack_tag == earlier.stack_tag
-        return self.app_name == earlier.app_name and (has_same_tag or self.text_hash == earlier.text_hash)
+        return self.app == earlier.app and (has_same_tag or self.text_hash == earlier.text_hash)
 
 
-def traits_of(app_name: str, summary: str, body: str, hints: Mapping[str, Any], timeout_ms: int) -> Traits:
-    """From the arguments of Notify. Hints come in any type; one that makes no sense counts as absent."""
+def traits_of(app_name: str, text: Text, hints: Mapping[str, Any], timeout_ms: int) -> Traits:
+    """Reads the arguments of Notify. Hints come in any type; one that makes no sense counts as absent."""
 
     def text_hint(name: str) -> str:
         value = hints.get(name)
@@ -50,12 +63,25 @@ def traits_of(app_name: str, summary: str, body: str, hints: Mapping[str, Any], 
         is_gauge=any(name in hints for name in _GAUGE_HINTS),
         popup_s=_popup_s(timeout_ms, urgency),
         stack_tag=next(filter(None, map(text_hint, _STACK_TAG_HINTS)), ""),
-        text_hash=hash((summary, body, category, urgency)),
+        text_hash=hash((text, category, urgency)),
     )
 
 
+def read_gtk(app_id: str, entries: Mapping[str, Any]) -> tuple[Traits, Text]:
+    """Reads the arguments of AddNotification, as the Notify that would say the same."""
+    texts = {key: value for key, value in entries.items() if isinstance(value, str)}
+    priority = texts.get("priority", "urgent" if entries.get("urgent") is True else "normal")
+    hints = {
+        "desktop-entry": app_id,
+        "category": texts.get("category"),
+        "urgency": URGENCIES.index(_GTK_URGENCIES.get(priority, "normal")),
+    }
+    text = Text(texts.get("title", ""), texts.get("body", ""))
+    return traits_of("", text, hints, timeout_ms=-1), text
+
+
 def _popup_s(timeout_ms: int, urgency: str) -> float:
-    """A timeout of 0 asks for a pop-up that stays. -1 leaves it to the server, which keeps critical ones."""
+    """How long a pop-up stays. 0 asks for ever; -1 leaves it to the server, which keeps critical ones."""
     if timeout_ms > 0:
         return min(timeout_ms / 1000, LONGEST_POPUP_S)
     return LONGEST_POPUP_S if timeout_ms == 0 or urgency == "critical" else USUAL_POPUP_S

@@ -1,6 +1,6 @@
 """The desktop notifications that nobody has dismissed yet. No I/O; time is an argument."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -11,11 +11,21 @@ from leddaemon.ctl.desktop.traits import Traits
 MOST_UNREAD = 4096
 
 
-class Key(NamedTuple):
-    """A new notification server gives out the same ids again, so the servers are numbered."""
+class ServerKey(NamedTuple):
+    """Names a notification by its server's id. Servers are numbered, as each gives out the same ids."""
 
     server_number: int
     id: int
+
+
+class GtkKey(NamedTuple):
+    """Names a notification of org.gtk.Notifications, where the application chooses the id."""
+
+    app_id: str
+    id: str
+
+
+Key = ServerKey | GtkKey
 
 
 class Wanted(NamedTuple):
@@ -51,7 +61,7 @@ class Unread:
         self._arrivals = 0
 
     def add(self, key: Key, traits: Traits, verdict: Verdict | None, now: float) -> None:
-        """With no verdict it gets no light, but still takes the place of what it updates or repeats."""
+        """Takes it in, in place of what it updates or repeats. With no verdict it gets no light."""
         old = self._entries.pop(key, None)
         # One that has expired cannot be dismissed, so the repeat, which can, stands for both.
         self._drop(lambda entry: entry.expired_at is not None and traits.repeats(entry.traits))
@@ -70,15 +80,21 @@ class Unread:
         self._entries.pop(key, None)
 
     def expire(self, key: Key, now: float) -> None:
-        """Its pop-up is gone, unread. No dismissal can follow, so it stays only for a while."""
+        """Starts its lingering: its pop-up has gone unread, and no dismissal can follow."""
         entry = self._entries.get(key)
         if entry and entry.expired_at is None:
             entry.expired_at = now
 
     def remove_if_same_app(self, key: Key, newcomer: Traits) -> None:
         entry = self._entries.get(key)
-        if entry and entry.traits.app_name == newcomer.app_name:
+        if entry and newcomer.app and entry.traits.app == newcomer.app:
             self.remove(key)
+
+    def remove_unlisted(self, listed: Collection[GtkKey], arrived_before: float) -> None:
+        """Drops those of org.gtk.Notifications that their server does not list."""
+        for key, entry in list(self._entries.items()):
+            if isinstance(key, GtkKey) and key not in listed and entry.arrived_at < arrived_before:
+                self.remove(key)
 
     def remove_open_popups(self) -> None:
         self._drop(lambda entry: entry.expired_at is None)
@@ -96,7 +112,7 @@ class Unread:
             entry.is_read = True
 
     def wanted(self, now: float, only_critical: bool = False) -> dict[Look, Wanted]:
-        """What should show."""
+        """The looks that should show."""
         looks: dict[Look, Wanted] = {}
         for entry in self._entries.values():
             if entry.is_read or entry.end <= now or (only_critical and entry.traits.urgency != "critical"):
@@ -107,6 +123,9 @@ class Unread:
 
     def has_noncritical(self) -> bool:
         return any(not one.is_read and one.traits.urgency != "critical" for one in self._entries.values())
+
+    def has_gtk(self) -> bool:
+        return any(isinstance(key, GtkKey) and not one.is_read for key, one in self._entries.items())
 
     def next_end(self) -> float:
         return min((entry.end for entry in self._entries.values()), default=inf)
