@@ -61,7 +61,8 @@ class ScreenDriver(LevelDriver):
         self._port = port
         self._info: ScreenInfo | None = None
         self._is_open = self._is_busy = False
-        self._state = self._found_state = _OFF  # as we last wrote or saw it, and as others last left it
+        self._state = _OFF  # as we last wrote or saw it
+        self._left_by_others = _OFF  # until we light it for more than a notification
         self._has_powered_down = False
 
     def adopt(self, settings: ScreenSettings) -> None:
@@ -70,13 +71,13 @@ class ScreenDriver(LevelDriver):
     def watch(self, on_change: Callable[[], None]) -> None:
         def on_any_write() -> None:
             was_open = self._is_open
-            if self._state_left_by_others() or was_open != self._is_open:
+            if self._unexpected_state() or was_open != self._is_open:
                 on_change()
 
         self._port.watch(on_any_write)
 
     def changed_by_others(self, lamp: int) -> Light | None:
-        state = self._state_left_by_others()
+        state = self._unexpected_state()
         if state is None:
             return None
         before, self._state = self._state, state
@@ -85,11 +86,12 @@ class ScreenDriver(LevelDriver):
         if self._has_powered_down and state.brightness:
             # A program that knows only of the brightness wants light, and our off is in its way.
             state, self._written = state._replace(is_powered=True), None
-        self._found_state, self._found = state, (state.level,)
+        self._left_by_others, self._found = state, (state.level,)
         if state.level == before.level:
             return None
-        self._glide = Glide(target=self._light_of(self._found))
-        return self._glide.target
+        light = self._light_of(self._found)
+        self._cue, self._glide = Cue(light), Glide(target=light)
+        return light
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         plan = super().plan(cues, now) if self._is_open else Plan(self._open, -inf, shown=False, exact=False)
@@ -114,7 +116,7 @@ class ScreenDriver(LevelDriver):
     def release(self) -> None:
         self._port.close()
 
-    def _state_left_by_others(self) -> ScreenState | None:
+    def _unexpected_state(self) -> ScreenState | None:
         """The screen's state, if it differs from the one that we know."""
         if self._is_busy or not self._is_open:
             return None
@@ -152,18 +154,24 @@ class ScreenDriver(LevelDriver):
         return self._settings.follows_scale and self._info is not None and self._info.is_perceptual
 
     def _read(self) -> Levels:
-        self._found_state = self._state
+        self._left_by_others = self._state
         return (self._state.level,)
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
         (level,) = levels
-        # A screen that another program has blanked gets its brightness back, for when that unblanks it.
-        is_put_back = self._cue.layer is Layer.AS_FOUND and not self._found_state.level
-        state = ScreenState(level, True) if level else self._found_state if is_put_back else _OFF
+        state = ScreenState(level, is_powered=True) if level else self._dark_state()
         if not state.is_powered:  # the power goes first and comes last, so that nothing flashes
             self._port.set_power(False)
         self._port.set_brightness(state.brightness)
         # In the middle of a fade, another program's blanking is left alone.
         if state.is_powered and not (before and before[0]):
             self._port.set_power(True)
-        self._state, self._has_powered_down = state, state is _OFF
+        self._state, self._has_powered_down = state, state == _OFF
+        if level and self._cue.layer is not Layer.NOTIFICATION:
+            self._left_by_others = _OFF
+
+    def _dark_state(self) -> ScreenState:
+        """Off, unless another program has darkened it: that one expects its brightness when it unblanks."""
+        theirs = self._left_by_others
+        is_put_back = self._cue.layer is Layer.AS_FOUND and not theirs.level
+        return theirs if is_put_back or not theirs.is_powered else _OFF

@@ -2,7 +2,7 @@
 
 import pytest
 
-from leddaemon.errors import NotSupportedError
+from leddaemon.errors import ConfigError, NotSupportedError
 from tests.chips.lamps import (
     BOOST,
     EN,
@@ -20,7 +20,7 @@ from tests.chips.lamps import (
     look,
     watch,
 )
-from tests.support.virtual import Rig
+from tests.support.virtual import Rig, config_of
 
 LIT_WHEN_LOW = [KNOB + LOW, LOCAL + PWM, BOOST + PWM + FB]
 
@@ -47,6 +47,41 @@ def test_one_colour_from_start_to_stop(config, capabilities, levels):
 def test_a_line_is_taken_at_the_level_that_it_is_to_have():
     with Rig(GPIO_RGB + LOW + 'startup = { color = "red" }') as rig:
         assert sorted(edges(rig)) == [("B", True), ("G", True), ("R", False)]
+
+
+@pytest.mark.parametrize(("config", "levels"), [(GPIO_RGB, [False, True, False]), (KNOB_RGB, [0, 1, 0])])
+def test_active_low_may_name_single_emitters(config, levels):
+    with Rig(config + 'active_low = ["green", "Red"]\n') as rig:
+        rig.set(color="red")
+        assert ([wire.last for wire in rig.board.wires.values()], look(rig)) == (levels, [1, 0, 0])
+        assert "green and red active low" in next(iter(rig.config.chips.values())).describe(0)
+
+
+@pytest.mark.parametrize("balance", ["[1, 0.8, 0.5]", "{ green = 0.8, blue = 0.5 }"])
+def test_the_balance_scales_each_emitter_and_a_reload_changes_it_without_a_gap(balance):
+    with Rig(KNOB_RGB + LINEAR) as rig:
+        rig.set(color="white", brightness=50)
+        seen = watch(rig)
+        rig.reload(f"{KNOB_RGB}{LINEAR}balance = {balance}")
+        assert (look(rig), min(map(min, seen)), rig.do(rig.led().light)) == ([0.5, 0.4, 0.25], 0.25, (0.5,) * 3)
+
+
+@pytest.mark.parametrize(
+    ("config", "problem"),
+    [
+        (GPIO + 'active_low = ["red"]', "has one emitter; use true or false"),
+        (GPIO_RGB + 'active_low = ["amber"]', '"amber".*red, green'),
+        (GPIO_RGB + "active_low = [1]", "active_low: "),
+        (GPIO_RGB + "balance = [1, 1, 1]", "unknown key"),
+        (KNOB + "balance = [1, 1, 1]", "has one colour"),
+        (KNOB_RGB + "balance = { white = 1 }", '"white".*red, green'),
+        (KNOB_RGB + "balance = [1, 1]", "expected factors"),
+        (KNOB_RGB + "balance = { red = 0 }", "red.*0.01"),
+    ],
+)
+def test_a_bad_polarity_or_balance_is_refused(config, problem):
+    with pytest.raises(ConfigError, match=problem):
+        config_of(config)
 
 
 def test_a_warning_does_not_look_like_an_error():

@@ -65,6 +65,17 @@ async def test_a_backlight_that_is_lit_when_low_is_inverted_for_suspend(monkeypa
     assert (channel.polarity, channel.duty_cycle_ns, channel.enabled) == ("inversed", 0, True)
 
 
+@pytest.mark.parametrize(("enable", "remedy"), [(1, "give both the same pwm_hz"), (0, "set pwm_hz to what")])
+def test_a_refused_period_is_blamed_on_a_sibling_only_if_that_runs(monkeypatch, tmp_path, enable, remedy):
+    (sibling := tmp_path / "pwmchip0/pwm1").mkdir(parents=True)
+    (sibling / "enable").write_text(f"{enable}\n")
+    (sibling / "period").write_text("20000\n")
+    monkeypatch.setattr(pwm, "CHIPS", tmp_path)
+    monkeypatch.setattr(pwm, "_StaysExported", lambda *_place: Channel(lambda new: new.enabled))
+    with pytest.raises(HardwareError, match=remedy):
+        pwm.PwmOutput(PwmChannel(0, 0), False).run(0.5, 1000)
+
+
 def test_a_chip_is_found_by_its_device(monkeypatch, tmp_path):
     for number, device in enumerate(["0-0040", "0000:00:17.0", "twin.pwm", "twin.pwm"]):
         (tmp_path / f"pwmchip{number}").mkdir()

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from leddaemon.chips.runner import WRITTEN
-from leddaemon.errors import NotSupportedError
+from leddaemon.errors import ConfigError, NotSupportedError
 from leddaemon.light.color import parse_color
 from leddaemon.ports import kernel_led
 from leddaemon.ports.linux import LinuxPorts
@@ -174,6 +174,18 @@ async def test_a_table_of_colours_that_are_active_low(leds):
     await leds.lights.stop()
 
 
+async def test_balance_and_polarity_apply_to_single_emitters(leds, caplog):
+    leds.add("rgb", max_brightness=100, multi_index="blue red green", multi_intensity="0 0 0")
+    led = await leds.start('name = "rgb"\nactive_low = ["red"]')
+    await led.change(parse_color("white"), 40)
+    assert leds.read("rgb", "multi_intensity") == "40 60 40"
+    await leds.reload('name = "rgb"\nactive_low = ["red"]\nbalance = [0.5, 1, 0.25]')
+    assert (leds.read("rgb", "multi_intensity"), caplog.messages) == ("10 80 40", [])
+    await leds.reload('name = "rgb"\nbalance = { amber = 0.5 }')
+    assert caplog.messages == ["the kernel LED rgb has no amber emitter; check active_low and balance"]
+    await leds.lights.stop()
+
+
 async def test_a_wildcard_must_match_one_led_that_nobody_else_has(leds):
     for name in ("green:lan", "amber:lan", "led[0]"):
         leds.add(name)
@@ -227,7 +239,12 @@ async def test_a_trigger_is_the_resting_state(leds):
 
 @pytest.mark.parametrize(
     ("trigger", "writes"),
-    [("heartbeat", ["brightness=40"]), ("netdev", ["brightness=40", "link=0"]), ("mmc0", [])],
+    [
+        ("heartbeat", ["brightness=40"]),
+        ("netdev", ["brightness=40", "link=0"]),
+        ("timer", ["brightness=40", "delay_on=500", "delay_off=500"]),
+        ("mmc0", []),
+    ],
 )
 async def test_only_a_trigger_that_can_be_dimmed_is_given_a_brightness(leds, trigger, writes):
     leds.add("ACT", max_brightness=100)
@@ -236,6 +253,32 @@ async def test_only_a_trigger_that_can_be_dimmed_is_given_a_brightness(leds, tri
     await led.change(brightness=40)
     assert leds.writes == writes
     await leds.lights.stop()
+
+
+async def test_a_timer_is_resumed_after_a_quick_fade_and_not_by_a_request_that_changes_nothing(leds):
+    leds.add("ACT", max_brightness=100)
+    led = await leds.start('name = "ACT"\ntrigger = "timer"')
+    leds.writes.clear()
+    await led.change(brightness=10, fade_ms=100, wait=True)
+    await led.change(brightness=10)
+    assert leds.writes[-3:] == ["brightness=10", "delay_on=500", "delay_off=500"]
+    assert leds.writes.count("delay_on=500") == 1
+    await leds.lights.stop()
+
+
+async def test_a_table_in_on_stop_outlasts_the_trigger_that_was_found(leds):
+    leds.add("ACT", "heartbeat", max_brightness=100)
+    await leds.start('name = "ACT"\non_stop = { brightness = 40 }')
+    await leds.lights.stop()
+    assert (leds.read("ACT"), leds.read("ACT", "trigger")) == ("40", "none")
+
+
+@pytest.mark.parametrize("file", ["../brightness", "ports/..", "/delay_on", "a/b/c", "ports/", "pört"])
+def test_a_setting_cannot_name_a_file_elsewhere(file):
+    keys = '[leds.a]\nchip = "sysfs"\nname = "a"\ntrigger = "usbport"\ntrigger_settings = {{ "{}" = 1 }}'
+    config_of(keys.format("ports/1-1.2-port1"))
+    with pytest.raises(ConfigError, match="is not a setting"):
+        config_of(keys.format(file))
 
 
 async def test_a_reload_changes_the_trigger_and_keep_leaves_it_running(leds):

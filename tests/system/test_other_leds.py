@@ -116,6 +116,22 @@ def test_channels_that_share_a_period_can_change_it_together(idle_pca9685, servi
     assert pwm_state(board.PWM_CHIP, 1) == ["normal", "2000000", "2000000", "1"]
 
 
+def test_siblings_on_a_beaglebone_change_their_period_together(board_pwm, service):
+    write("/sys/module/board_pwm/parameters/shares_period", 1)
+    pair = service.add(chip="pwm", pwm={"red": "board-pwm:0", "green": "board-pwm:1"}, balance={"green": 0.5})
+    lone = service.add(chip="pwm", pwm="board-pwm:2")
+    pair.color("yellow")
+    for keys in service.leds.values():
+        keys["pwm_hz"] = 500
+    service.apply()
+    wanted = [["normal", "2000000", duty, "1"] for duty in ("2000000", "1000000", "0")]
+    eventually(lambda: [pwm_state(board_pwm, channel) for channel in range(3)], wanted)
+    service.leds[lone.name]["pwm_hz"] = 200
+    service.apply()
+    lone.await_error("give both the same pwm_hz")
+    assert pwm_state(board_pwm, 0) == wanted[0]
+
+
 def test_a_pwm_is_kept_as_it_was_found(board_pwm, service):
     write(board_pwm / "export", 2)
     for file, value in {"period": 50_000, "duty_cycle": 20_000, "enable": 1}.items():
@@ -162,6 +178,24 @@ def test_a_dimmed_netdev_is_dark_without_a_link(interface, service):
     assert read(LEDS / DIMMABLE / "brightness") == "0"
     run("ip", "link", "set", interface, "carrier", "on")
     eventually(lambda: read(LEDS / DIMMABLE / "brightness"), "51")
+
+
+def test_a_dimmed_timer_blinks_on_in_hardware(service, trace):
+    led = service.add(chip="sysfs", name="blinker", trigger="timer", curve="linear")
+    blinks = Path("/sys/module/board_leds/parameters/blinks")
+    eventually(lambda: read(blinks), "Y")
+    led.fade(20, 300)
+    assert (read(blinks), trace.led("blinker")[-1]) == ("Y", "51")
+
+
+def test_a_multicolor_timer_blinks_on_in_another_colour(service, trace):
+    delays = {"delay_on": 20, "delay_off": 200}
+    led = service.add(chip="sysfs", name="duo:*", trigger="timer", trigger_settings=delays)
+    for color, lit in [("red", "red=255 green=0"), ("lime", "red=0 green=255")] * 2:
+        led.color(color)
+        trace.forget()
+        eventually(lambda lit=lit: trace.led("duo:multicolor:power").count(lit), lambda count: count > 2)
+    assert [read(LEDS / "duo:multicolor:power" / file) for file in delays] == ["20", "200"]
 
 
 def test_an_unknown_trigger_or_setting_is_named_with_those_that_exist(service):
