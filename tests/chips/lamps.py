@@ -1,6 +1,7 @@
 """Every wiring of the chips but the NCP5623, and what a person would see of it."""
 
 from leddaemon.simulator.leds import KernelLedModel, PlainLedModel
+from leddaemon.simulator.screen import ScreenModel
 from tests.support.virtual import Rig, config_of
 
 REMOTE = '[leds.lamp]\nchip = "ncp5008"\ncs = "CS"\nclock = "CLOCK"\n'
@@ -13,6 +14,7 @@ KNOB = '[leds.lamp]\nchip = "pwm"\n' + PWM
 KNOB_RGB = '[leds.lamp]\nchip = "pwm"\npwm = { red = "a.pwm:0", green = "a.pwm:1", blue = "a.pwm:2" }\n'
 KERNEL = '[leds.lamp]\nchip = "sysfs"\nname = "ACT"\n'
 KERNEL_PAIR = '[leds.lamp]\nchip = "sysfs"\nname = { green = "green:wan", amber = "amber:wan" }\n'
+SCREEN = '[leds.lamp]\nchip = "backlight"\n'
 NETDEV = 'trigger = "netdev"\ntrigger_settings = { device_name = "eth0", link = true }\n'
 LINEAR, LOW, KEEP = 'curve = "linear"\n', "active_low = true\n", 'startup = "keep"\n'
 SPI = "/dev/spidev0.0"
@@ -34,9 +36,11 @@ def edges(rig):
 
 
 def look(rig):
-    """The currents of a chip, the shares of plain emitters, or the states of kernel LEDs."""
+    """The currents of a chip, the shares of plain emitters, or the states of kernel LEDs and screens."""
     if not rig.board.models:
-        return [wire.state for wire in rig.board.wires.values() if isinstance(wire, KernelLedModel)]
+        return [
+            wire.state for wire in rig.board.wires.values() if isinstance(wire, KernelLedModel | ScreenModel)
+        ]
     model = model_of(rig)
     return list(model.shares.values()) if isinstance(model, PlainLedModel) else model.currents_ma()
 

@@ -8,6 +8,7 @@ import pytest
 from leddaemon.errors import HardwareError
 from leddaemon.light.cue import FadeMode
 from leddaemon.ports.base import Trigger
+from leddaemon.ports.screen import ScreenState
 from leddaemon.service.lights import PARK_LIMIT_S
 from leddaemon.simulator.leds import KernelLedState
 from tests.chips.lamps import (
@@ -27,6 +28,7 @@ from tests.chips.lamps import (
     PULSED,
     PWM,
     REMOTE,
+    SCREEN,
     SPI,
     booted,
     look,
@@ -66,6 +68,7 @@ CHIPS = {
     "ncp5623 fast": (RGB + 'enable = "EN"', EVERY_UNKNOWN[-1]),
     "ncp5008": (REMOTE, None),
     "ncp9003": (BOOST + EN + PWM + FB, None),
+    "backlight": (SCREEN, None),
     "sk6812": (PULSED, None),
     "apa102 with enable": (CLOCKED, None),
 }
@@ -128,7 +131,11 @@ def test_the_same_on_the_other_leds(led, operation):
     assert fail_each_write(start, SHORT_OPERATIONS[operation]) > 0
 
 
-@pytest.mark.parametrize(("config", "pins"), OTHER_LEDS.values(), ids=OTHER_LEDS)
+@pytest.mark.parametrize(
+    ("config", "pins"),
+    [*OTHER_LEDS.values(), (SCREEN, {"*": ScreenState(40, True)}), (SCREEN, {"*": ScreenState(40, False)})],
+    ids=[*OTHER_LEDS, "screen", "blanked screen"],
+)
 def test_a_light_that_was_found_returns_despite_a_failure(config, pins):
     def start():
         rig = booted(config, pins)
@@ -140,16 +147,17 @@ def test_a_light_that_was_found_returns_despite_a_failure(config, pins):
 
 @pytest.mark.parametrize("startup", ["", KEEP])
 @pytest.mark.parametrize(
-    ("config", "wire"), [(GPIO, "RUN"), (KNOB, "pwmchip0:0"), (KERNEL + NETDEV, "ACT"), (CLOCKED, SPI)]
+    ("config", "wire"),
+    [(GPIO, "RUN"), (KNOB, "pwmchip0:0"), (KERNEL + NETDEV, "ACT"), (CLOCKED, SPI), (SCREEN, "*")],
 )
 def test_another_led_that_appears_late(config, wire, startup):
     with Rig(config + startup, unplugged=[wire]) as rig:
         assert "plug it in" in rig.led().error
-        dark = look(rig)
-        assert "plug it in" in rig.set(on=True)
+        before = look(rig)
+        assert "plug it in" in rig.set(brightness=80)
         rig.board.unplugged.clear()
         rig.wait(5.1)
-        assert (rig.led().error, look(rig) != dark) == ("", True)
+        assert (rig.led().error, look(rig) != before) == ("", True)
 
 
 @pytest.mark.parametrize("unknowns", EVERY_UNKNOWN, ids=str)

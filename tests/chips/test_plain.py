@@ -63,7 +63,11 @@ def test_the_balance_scales_each_emitter_and_a_reload_changes_it_without_a_gap(b
         rig.set(color="white", brightness=50)
         seen = watch(rig)
         rig.reload(f"{KNOB_RGB}{LINEAR}balance = {balance}")
-        assert (look(rig), min(map(min, seen)), rig.do(rig.led().light)) == ([0.5, 0.4, 0.25], 0.25, (0.5,) * 3)
+        assert (look(rig), min(map(min, seen)), rig.do(rig.led().light)) == (
+            [0.5, 0.4, 0.25],
+            0.25,
+            (0.5,) * 3,
+        )
 
 
 @pytest.mark.parametrize(
