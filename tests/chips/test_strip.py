@@ -8,8 +8,10 @@ import pytest
 
 from leddaemon.chips.strip.frames import PARTS
 from leddaemon.chips.strip.mixing import PixelMixer, smallest_budget
+from leddaemon.clean_up import apply_on_halt
 from leddaemon.light.color import parse_color
 from leddaemon.light.lightness import lightness_of
+from leddaemon.service.lights import Lights, Remembered
 from leddaemon.simulator.strip import StripModel, Transfer
 from tests.chips.lamps import EN, KEEP, LINEAR, SPI, edges, model_of, strip, watch
 from tests.support.virtual import Rig
@@ -59,6 +61,12 @@ def test_full_brightness(keys, color, shown):
         assert pixels(rig) == [shown] * 2
         assert max(rig.do(rig.led().light)) == pytest.approx(1, abs=0.01)
         assert sum(rig.do(rig.led().currents_ma)) == pytest.approx(sum(model_of(rig).currents_ma()))
+
+
+def test_pixels_of_no_led_take_no_share_of_the_limit():
+    with Rig(strip("apa102", [99]) + "max_total_ma = 20") as rig:
+        rig.set(color="red")
+        assert pixels(rig) == [OFF] * 99 + [RED]
 
 
 def test_the_order_is_that_of_the_wire():
@@ -197,6 +205,14 @@ def test_the_power_is_on_only_while_it_is_needed():
         assert writes == [True, *["frame"] * 6, False]
 
 
+def test_a_resync_raises_the_power_again():
+    with Rig(strip("ws2812", 1) + EN) as rig:
+        rig.set(color="red")
+        rig.board.carry(rig.board.wires["EN"], False)  # as when its GPIO expander was reset
+        rig.run(rig.do(rig.led().resync))
+        assert pixels(rig) == [RED]
+
+
 def test_the_power_is_cut_even_if_the_dark_frame_fails():
     with Rig(strip("ws2812", 1) + EN) as rig:
         rig.set(color="red")
@@ -243,6 +259,16 @@ def test_a_reload_applies_a_lower_limit_at_once_and_a_fade_goes_on():
         assert len(reds) > 30
 
 
+def test_a_patterns_first_fade_goes_on_through_a_reload():
+    with Rig(strip("apa102", 1)) as rig:
+        rig.set(color="red")
+        rig.notify("", steps=[{"color": "blue", "fade_ms": 10_000, "hold_ms": 1000}])
+        rig.wait(2)
+        (before,) = pixels(rig)
+        rig.reload(strip("apa102", 1) + "length = 2")
+        assert pixels(rig)[0] == pytest.approx(before, abs=3)
+
+
 def test_a_kept_strip_is_left_alone_until_one_of_its_leds_is_set():
     with Rig(strip("ws2812", [0]) + KEEP + strip("ws2812", [1], "other") + KEEP) as rig:
         assert (rig.take_writes(), rig.led().chip.driver.can_show_as_found()) == ([], True)
@@ -283,3 +309,17 @@ def test_the_model_notices_a_bad_frame(part, data, hz, misuse):
     model.receive(Transfer(data, hz))
     (noticed,) = model.misuse
     assert misuse in noticed
+
+
+@pytest.mark.parametrize("part", ["ws2812", "apa102"])
+def test_each_led_of_a_strip_has_its_own_light_after_a_stop_and_at_a_halt(part):
+    kept = strip(part, [0]) + 'on_stop = "keep"\non_halt = { color = "blue" }\n'
+    with Rig(
+        kept + strip(part, [1], "dark") + strip(part, [2], "red") + 'on_stop = { color = "red" }'
+    ) as rig:
+        for name in rig.config.leds:
+            rig.set(name, color="lime")
+        assert rig.run(rig.lights.stop())
+        assert (pixels(rig), rig.board.wires[SPI].is_held) == ([(0, 255, 0), OFF, RED], False)
+        assert rig.run(apply_on_halt(Lights(rig.board.wire_up, Remembered({}), rig.now), rig.config))
+        assert pixels(rig) == [BLUE, OFF, RED]
