@@ -161,7 +161,7 @@ class KernelLed:
         for file in sorted(self._files()):
             with suppress(OSError, ValueError):  # files that are write-only or binary
                 if (self._device.folder / file).stat().st_mode & stat.S_IWUSR:
-                    if "/" in file:  # only its owner may read a USB port's file
+                    if file.startswith("ports/"):  # only its owner may read a USB port's file
                         self._await_grant(file, deadline)
                     texts[file] = self._device.read(file)
         return texts
