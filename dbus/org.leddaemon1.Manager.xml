@@ -45,13 +45,28 @@
       ListIndicators:
       @indicators: One dictionary for each indicator in the configuration.
 
-      Returns the indicators, and why each is active or not. Each has name (s), active (b) and detail (s).
-      One that shows a pattern also has pattern (s) and acknowledged (b). One that limits the light has
-      mute (b) and max_brightness (d).
+      Returns the indicators, and why each is active or not. Each has name (s), active (b), state (s),
+      detail (s) and details (as), and faults (as) if a condition cannot hold. One that shows a pattern also
+      has pattern (s), look (s), leds (as), priority (u), showing (b) and acknowledged (b), and id (u) while
+      it has a notification. One that limits the light has mute (b) and max_brightness (d), and leds (as) if
+      it names some. During a trial, each has trial_ms (u), the time that is left.
     -->
     <method name="ListIndicators">
       <arg name="indicators" type="aa{sv}" direction="out"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
+    </method>
+
+    <!--
+      TryIndicators:
+      @names: The indicators to try.
+      @duration_ms: Up to ten minutes. 0 ends a trial.
+
+      For that long, exactly these indicators are active, whatever their conditions say. A new trial
+      replaces the last. It changes no acknowledgement, and nothing that is stored.
+    -->
+    <method name="TryIndicators">
+      <arg name="names" type="as" direction="in"/>
+      <arg name="duration_ms" type="u" direction="in"/>
     </method>
 
     <!-- Version: The daemon's version. -->

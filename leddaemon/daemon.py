@@ -70,7 +70,7 @@ class _Daemon:
         loop.add_signal_handler(signal.SIGHUP, self._start_reload)
         async with self._reconfiguring:  # a SIGHUP waits for the start
             await self._start(config)
-        suspend = Suspend(prepare=self._lights.sleep)
+        suspend = Suspend(prepare=self._sleep)
         sleep = start(suspend.follow(self._sources, self._hear_suspend), suspend.label)
         await asyncio.wait([stop, bus.lost], return_when=asyncio.FIRST_COMPLETED)
         if not stop.done():
@@ -87,6 +87,7 @@ class _Daemon:
             pending = self._pending.load()
             if pending and pending.boot_id == runtime.boot_id():
                 self._notifier.restore(pending.last_id, pending.notifications)
+                self._surroundings.restore(pending.indicators)
             self._surroundings.apply(config)  # after the restored notifications have taken their ids
         self._state.follow(self._lights.remembered)
         self._lights.resting_changed.listen(self._state.changed)
@@ -94,7 +95,8 @@ class _Daemon:
         self._pending.follow(self._pending_now)
         self._notifier.added.listen(self._pending.changed)
         self._notifier.ended.listen(self._pending.changed)
-        if pending and pending.notifications:  # some may have ended just now, and must not end again
+        self._surroundings.changed.listen(self._pending.changed)
+        if config.indicators or (pending and pending.notifications):  # some have just begun or ended
             self._pending.changed()
         self._supervisor.feed_watchdog()
         # So that the first caller reads an Available that has been tried.
@@ -117,13 +119,18 @@ class _Daemon:
         self._server.objects.announce()
         await self._server.bus.close()
 
+    async def _sleep(self) -> None:
+        self._surroundings.sleep()
+        await self._lights.sleep()
+
     def _hear_suspend(self, reading: Reading) -> None:
         if reading is RESUMED:
+            self._surroundings.wake()
             self._lights.wake()
 
     def _pending_now(self) -> runtime.Pending:
-        stack = self._notifier.stack
-        return runtime.Pending(runtime.boot_id(), stack.last_id, list(stack))
+        notifier, indicators = self._notifier, self._surroundings.stored()
+        return runtime.Pending(runtime.boot_id(), notifier.stack.last_id, notifier.stored(), indicators)
 
     def _start_reload(self) -> asyncio.Task[None]:
         task = asyncio.create_task(self._reload())

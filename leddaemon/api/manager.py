@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 
 from leddaemon import __version__, values
-from leddaemon.api.indicators import list_indicators
+from leddaemon.api.indicators import indicator_methods
 from leddaemon.api.led import led_interface
 from leddaemon.api.notifications import notifications_interface
 from leddaemon.bus.interface import Interface, Later, Method, Property
@@ -39,7 +39,7 @@ def publish(
 
     objects.export(
         ROOT_PATH,
-        _manager_interface(lights, surroundings, reload),
+        _manager_interface(lights, notifier, surroundings, reload),
         notifications_interface(server, lights, notifier),
     )
     lights.reconfigured.listen(follow_configuration)
@@ -47,7 +47,9 @@ def publish(
     lights.led_changed.listen(lambda led: objects.changed(paths[led]) if led in paths else None)
 
 
-def _manager_interface(lights: Lights, surroundings: Surroundings, reload: Reload) -> Interface:
+def _manager_interface(
+    lights: Lights, notifier: Notifier, surroundings: Surroundings, reload: Reload
+) -> Interface:
     def reload_for(caller: Caller) -> Later:
         # The daemon's own user could send SIGHUP anyway. A caller that has left has passed the bus policy.
         if caller.uid not in (0, os.getuid(), None):
@@ -78,6 +80,6 @@ def _manager_interface(lights: Lights, surroundings: Surroundings, reload: Reloa
         "Reload": Method(reload_for, needs_caller=True),
         "GetLed": Method(get_led, {"name": "s"}, {"path": "o"}),
         "FindLeds": Method(find_leds, {"names": "as"}, {"leds": "as"}),
-        "ListIndicators": Method(lambda: [list_indicators(surroundings)], gives={"indicators": "aa{sv}"}),
+        **indicator_methods(lights, notifier, surroundings),
     }
     return Interface(MANAGER, methods, properties)

@@ -1,6 +1,7 @@
-"""org.leddaemon1.Notifications"""
+"""org.leddaemon1.Notifications: the calls that start, end and list notifications."""
 
 import asyncio
+from collections.abc import Mapping
 from math import ceil, inf
 
 from leddaemon import clock
@@ -11,13 +12,12 @@ from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH
 from leddaemon.bus.server import Server
 from leddaemon.light.notification import Caller, Notification
 from leddaemon.light.pattern import find_pattern, restyled
-from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
 
 
 def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
-    """Calls succeed though the hardware fails: an error would lose the id of a kept notification."""
+    """Builds the interface. Its calls succeed though the hardware fails, or a caller would lose its id."""
 
     def notify(caller: Caller, pattern: str, options: dict[str, object]) -> Later:
         id, shown = notifier.notify(pattern, read_dictionary(options), caller)
@@ -34,7 +34,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
 
     def list_all() -> list[object]:
         now = clock.now()
-        return [[_describe(one, notifier.leds_of(one), now) for one in notifier.stack]]
+        return [[_describe(one, notifier, now) for one in notifier.listed()]]
 
     def get_pattern(name: str) -> list[object]:
         steps, defaults, _ = find_pattern(lights.config.patterns, name)
@@ -83,9 +83,8 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
     return Interface(NOTIFICATIONS, methods, {"Patterns": patterns}, {"Ended": {"id": "u", "reason": "s"}})
 
 
-def _describe(notification: Notification, leds: list[Led], now: float) -> dict[str, Variant]:
-    """What is not known, or does not apply, is left out."""
-    caller, left_s = notification.caller, notification.end - now
+def _describe(notification: Notification, notifier: Notifier, now: float) -> dict[str, Variant]:
+    caller, leds, left_s = notification.caller, notifier.leds_of(notification), notification.end - now
     entries = {
         "id": ("u", notification.id),
         "led": ("s", leds[0].name),
@@ -95,13 +94,18 @@ def _describe(notification: Notification, leds: list[Led], now: float) -> dict[s
         "priority": ("u", notification.priority),
         "tag": ("s", notification.tag),
         "bind": ("b", notification.bound),
-        "showing": ("b", any(led.notification is notification for led in leds)),
+        "showing": ("b", notifier.is_showing(notification)),
         "sender": ("s", caller.sender),
         "uid": ("u", caller.uid),
         "pid": ("u", caller.pid),
         "program": ("s", caller.program or None),
         "remaining_ms": ("t", min(max(ceil(left_s * 1000), 0), 2**63) if left_s < inf else None),
     }
+    return variants(entries)
+
+
+def variants(entries: Mapping[str, tuple[str, object]]) -> dict[str, Variant]:
+    """An a{sv} from signatures and values. It leaves out None, for what is not known or does not apply."""
     return {
         key: Variant(signature, value) for key, (signature, value) in entries.items() if value is not None
     }

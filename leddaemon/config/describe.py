@@ -6,7 +6,8 @@ from math import inf
 from pathlib import Path
 
 from leddaemon.config.ambient import Ambient
-from leddaemon.config.indicators import Indicator, Limit, Play, When
+from leddaemon.config.indicators import Indicator, Play, When
+from leddaemon.light.limits import Limit
 from leddaemon.sources.files import File
 
 # What leddaemon.service keeps from the daemon, and the setting that does it.

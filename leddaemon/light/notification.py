@@ -35,16 +35,18 @@ class Notification(NamedTuple):
     end: float
     end_reason: str  # "finished" or "expired"
     indicator: str = ""  # the name of the indicator whose effect it is
-
-    @property
-    def outlives_the_daemon(self) -> bool:
-        """An indicator's does not, because the next daemon decides for itself whether it is active."""
-        return not self.bound and not self.indicator
+    is_code: bool = False  # its blinks are counted, so a part of a round would mislead
+    is_trial: bool = False  # its indicator is only being tried
 
     @property
     def plays_through(self) -> bool:
-        """An indicator with so little time would lose much of it by taking turns with others."""
+        """Whether it is an indicator's, and so brief that taking turns would cost it much of its time."""
         return bool(self.indicator) and round(self.end - self.start, 3) <= _LONGEST_UNINTERRUPTED_S
+
+    @property
+    def is_steady_indicator(self) -> bool:
+        """Whether it is an indicator's, with one colour and no end: a light that needs no daemon to run."""
+        return bool(self.indicator) and self.end == inf and len({step.color for step in self.steps}) == 1
 
     def starting_at(self, start: float) -> "Notification":
         return self._replace(start=start, end=start + (self.end - self.start))
@@ -90,4 +92,5 @@ def build_notification(
         end=now + min(played_ms, timeout_ms) / 1000,
         end_reason="finished" if played_ms <= timeout_ms else "expired",
         indicator=indicator,
+        is_code=pattern.is_code,
     )

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from leddaemon.errors import LimitError
 from leddaemon.light.notification import Notification
+from leddaemon.light.turns import Contenders
 from leddaemon.values import MAX_UINT32
 
 MAX_PER_USER = 64
@@ -14,8 +16,16 @@ MUTED_BELOW = 200
 _ById = dict[int, Notification]  # oldest first
 
 
+class _Rank(NamedTuple):
+    """The notifications of one priority on one LED. They are sorted so that a winner needs no search."""
+
+    all: _ById
+    indicators: _ById
+    brief: _ById  # the indicators that play through
+
+
 def may_cancel(uid: int | None, owner_uid: int | None) -> bool:
-    """A notification whose sender could not be identified is anyone's."""
+    """Whether a user may end a notification. One whose sender could not be identified is anyone's."""
     return uid == 0 or owner_uid in (uid, None)
 
 
@@ -23,9 +33,10 @@ class Stack:
     def __init__(self) -> None:
         self.last_id = 0
         self._all: _ById = {}
-        self._by_led: defaultdict[str, _ById] = defaultdict(dict)
+        self._ranks: defaultdict[str, dict[int, _Rank]] = defaultdict(dict)  # by LED and priority
         self._by_user: defaultdict[int | None, _ById] = defaultdict(dict)
         self._of_indicators: _ById = {}  # they count toward no limit here, and no tag replaces them
+        self._is_trial_on = False
 
     def __iter__(self) -> Iterator[Notification]:
         return iter(list(self._all.values()))
@@ -48,7 +59,7 @@ class Stack:
             raise LimitError(f"there are already {MAX_IN_ALL} notifications, which is the limit")
 
     def least_important_ownerless(self) -> Notification | None:
-        """The lowest priority, and the oldest among equals."""
+        """Of those whose senders are unknown, the oldest of the lowest priority."""
         return min(self._by_user[None].values(), key=lambda one: one.priority, default=None)
 
     def new_id(self) -> int:
@@ -58,30 +69,61 @@ class Stack:
                 return self.last_id
 
     def add(self, notification: Notification) -> None:
-        for index in self._indexes(notification):
-            index[notification.id] = notification
+        """Adds it as the newest. One that has the id of a live one takes that one's place."""
+        self._all[notification.id] = self._owners_of(notification)[notification.id] = notification
+        self._enter(notification)
 
     def remove(self, notification: Notification) -> None:
-        for index in self._indexes(notification):
-            del index[notification.id]
+        del self._all[notification.id], self._owners_of(notification)[notification.id]
+        for led in notification.leds:
+            self.leave(led, notification)
+
+    def leave(self, led: str, notification: Notification) -> None:
+        """Takes it out of the contest for one LED."""
+        if rank := self._ranks[led].get(notification.priority):
+            for index in rank:
+                index.pop(notification.id, None)
+            if not rank.all:
+                del self._ranks[led][notification.priority]
+
+    def set_trial(self, is_on: bool) -> None:
+        """During a trial, the notifications of the indicators that are really active stand aside."""
+        self._is_trial_on = is_on
+        self._ranks.clear()
+        for notification in self._all.values():
+            self._enter(notification)
+
+    def stands_aside(self, notification: Notification) -> bool:
+        return self._is_trial_on and bool(notification.indicator) and not notification.is_trial
 
     def must_queue(self, new: Notification) -> bool:
-        """Whether it has to play through, and another of its priority is doing so on one of its LEDs."""
-        others = (one for led in new.leds for one in self._by_led[led].values())
-        return new.plays_through and any(one.plays_through and one.priority == new.priority for one in others)
+        """Whether it has to wait: for a trial to end, or to play through after another of its priority."""
+        ranks = (self._ranks[led].get(new.priority) for led in new.leds)
+        return self.stands_aside(new) or (new.plays_through and any(rank and rank.brief for rank in ranks))
 
-    def contenders(self, led: str, muted: bool) -> list[Notification]:
-        """The highest priority wins, and the newest among equals. If that is an indicator's, then all the
-        indicators of that priority share the LED, unless one of them plays through first."""
-        here = self._by_led[led].values()
-        best = max(reversed(here), key=lambda one: one.priority, default=None)
-        if best is None or (muted and best.priority < MUTED_BELOW):
-            return []
-        if not best.indicator:
-            return [best]
-        equals = [one for one in here if one.indicator and one.priority == best.priority]
-        return [one for one in equals if one.plays_through] or equals
+    def contenders(self, led: str, is_muted: bool) -> Contenders:
+        """Those with the best right to an LED.
 
-    def _indexes(self, notification: Notification) -> list[_ById]:
-        owners = self._of_indicators if notification.indicator else self._by_user[notification.caller.uid]
-        return [self._all, owners, *(self._by_led[led] for led in notification.leds)]
+        The highest priority wins, and the newest among equals. If that is an indicator's, then all the
+        indicators of that priority share the LED, unless one of them plays through first.
+        """
+        ranks = self._ranks[led]
+        if not ranks or ((priority := max(ranks)) < MUTED_BELOW and is_muted):
+            return {}
+        rank = ranks[priority]
+        newest = next(reversed(rank.all.values()))
+        return rank.brief or rank.indicators if newest.indicator else {newest.id: newest}
+
+    def _owners_of(self, notification: Notification) -> _ById:
+        return self._of_indicators if notification.indicator else self._by_user[notification.caller.uid]
+
+    def _enter(self, one: Notification) -> None:
+        if self.stands_aside(one):
+            return
+        for led in one.leds:
+            rank = self._ranks[led].setdefault(one.priority, _Rank({}, {}, {}))
+            rank.all[one.id] = one
+            if one.indicator:
+                rank.indicators[one.id] = one
+                if one.plays_through:
+                    rank.brief[one.id] = one

@@ -1,7 +1,12 @@
-"""Which notification an LED shows, and until when. Indicators of equal priority take turns."""
+"""Which notification an LED shows, and until when.
 
-from collections.abc import Sequence
-from math import ceil
+- Indicators of equal priority take turns, each for whole rounds of its pattern.
+- LEDs that have the same contenders stay in step: one that needs a new turn joins that of another.
+- A code that is cut reads as another code. So it begins only with a round, and after a pause.
+"""
+
+from collections.abc import Iterable, Mapping
+from math import ceil, inf, remainder
 from typing import NamedTuple
 
 from leddaemon.light.color import BLACK
@@ -9,7 +14,11 @@ from leddaemon.light.notification import Notification
 from leddaemon.light.pattern import period_of
 
 SHORTEST_TURN_S = 2.0  # one round of a fast blink is too little to recognise
-DARK_BETWEEN_TURNS_S = 1.0  # or the blinks of two patterns would be counted as one code
+PAUSE_S = 1.0  # or the blinks of two patterns would be counted as one code
+LONGEST_LAST_ROUND_S = 10.0
+_SAME_MOMENT_S = 1e-4
+
+Contenders = Mapping[int, Notification]  # those with an equal right to an LED, by id
 
 
 class Turn(NamedTuple):
@@ -17,37 +26,106 @@ class Turn(NamedTuple):
     start: float  # of its pattern's first round
     end: float
     dark_until: float = 0.0
+    dark_since: float = 0.0  # so that a pause which outlasts this turn counts for the next
     last_in_rotation: int = 0  # an id; after an interruption the rotation goes on from there
+    is_last: bool = False  # its indicator is no longer active
 
 
-def next_turn(present: Turn | None, contenders: Sequence[Notification], now: float) -> Turn | None:
-    """`contenders` are those with an equal right to the LED, oldest first."""
+def next_turn(present: Turn | None, contenders: Contenders, peers: Iterable[Turn], now: float) -> Turn | None:
+    """An LED's turn from now on. `peers` are the turns of the other LEDs that have the same contenders."""
     if not contenders:
         return None
+    if present and (same := contenders.get(present.notification.id)):
+        present = present._replace(notification=same)  # a reload may have given it other LEDs
+        if present.is_last:
+            return present
+        if len(contenders) == 1:
+            return _going_on_alone(present, peers, now)
+        if now < present.end:
+            return _in_rotation(present, now)
     if len(contenders) == 1:
-        return _sole_turn(present, contenders[0])
-    if present and present.notification in contenders and now < present.end:
-        turn = present
-    else:
-        last_id = present.last_in_rotation if present else 0
-        chosen = next((one for one in contenders if one.id > last_id), contenders[0])
-        start = now + _pause_after(present.notification) if present and now >= present.end else now
-        turn = Turn(chosen, start, chosen.end, dark_until=start)
-    period_s = period_of(turn.notification.steps) / 1000
-    rounds = ceil(max(now - turn.start, SHORTEST_TURN_S) / period_s)
-    end = min(turn.start + rounds * period_s, turn.notification.end)
+        (one,) = contenders.values()
+        return _beginning_alone(present, one, peers, now)
+    return _in_rotation(_next_in_rotation(present, contenders, peers, now), now)
+
+
+def last_round(turn: Turn, now: float) -> Turn | None:
+    """The turn in which a code finishes the round that it has begun. None if it is to end at once."""
+    if not turn.notification.is_code or now <= max(turn.start, turn.dark_until):
+        return None
+    end = min(_next_round(turn, now), turn.end)
+    return turn._replace(end=end, is_last=True) if 0 < end - now < LONGEST_LAST_ROUND_S else None
+
+
+def _going_on_alone(present: Turn, peers: Iterable[Turn], now: float) -> Turn:
+    """After taking turns on one of its LEDs, it has to get back in step with the others."""
+    one = present.notification
+    if len(one.leds) > 1:
+        if not one.is_code:
+            return _beginning_alone(present, one, (), now)
+        peer = next((turn for turn in peers if turn.notification is one and turn.end == one.end), present)
+        if not _starts_a_round(present, peer.start):
+            if now < present.end:
+                return present._replace(end=min(_next_round(present, now), present.end))
+            return _beginning_alone(present, one, [peer], now)
+    return present._replace(end=one.end)
+
+
+def _beginning_alone(present: Turn | None, one: Notification, peers: Iterable[Turn], now: float) -> Turn:
+    turn = Turn(one, one.start, one.end, last_in_rotation=present.last_in_rotation if present else 0)
+    if not one.is_code or one.start >= now:
+        return turn
+    dark_since = _dark_since(present, now)
+    if peer := next((turn for turn in peers if turn.notification is one), None):
+        turn = turn._replace(start=peer.start)
+    elif one.end == inf or one.end_reason != "finished":  # a count ends with a round only on its own clock
+        turn = turn._replace(start=max(dark_since + PAUSE_S, now))
+    return _from_a_whole_round(turn, dark_since, now)
+
+
+def _next_in_rotation(
+    present: Turn | None, contenders: Contenders, peers: Iterable[Turn], now: float
+) -> Turn:
+    dark_since = _dark_since(present, now)
+    if peer := next((turn for turn in peers if turn.notification.id in contenders and now < turn.end), None):
+        if peer.notification.is_code:
+            return _from_a_whole_round(peer, dark_since, now)
+        return peer._replace(dark_since=dark_since)
+    last_id = present.last_in_rotation if present else 0
+    chosen = contenders[min((id for id in contenders if id > last_id), default=min(contenders))]
+    follows_a_turn = present and present.notification.indicator and now >= present.end
+    is_uncovered_code = chosen.is_code and (present or chosen.start < now)
+    start = max(dark_since + PAUSE_S, now) if follows_a_turn or is_uncovered_code else now
+    return Turn(chosen, start, chosen.end, start, dark_since)
+
+
+def _in_rotation(turn: Turn, now: float) -> Turn:
+    """Ends the turn with the first round after its shortest time."""
+    end = min(_next_round(turn, max(now, turn.start + SHORTEST_TURN_S)), turn.notification.end)
     return turn._replace(end=end, last_in_rotation=turn.notification.id)
 
 
-def _sole_turn(present: Turn | None, one: Notification) -> Turn:
-    # On several LEDs it goes back to its own clock, which keeps them in step.
-    if present and present.notification is one and len(one.leds) == 1:
-        return present._replace(end=one.end)
-    return Turn(one, one.start, one.end, last_in_rotation=present.last_in_rotation if present else 0)
+def _from_a_whole_round(turn: Turn, dark_since: float, now: float) -> Turn:
+    first_round = _next_round(turn, max(dark_since + PAUSE_S, now) - _SAME_MOMENT_S)
+    return turn._replace(dark_until=first_round, dark_since=dark_since)
 
 
-def _pause_after(notification: Notification) -> float:
-    if not notification.indicator:
-        return 0.0
-    last = notification.steps[-1]
-    return max(DARK_BETWEEN_TURNS_S - (last.hold_ms / 1000 if last.color == BLACK else 0), 0.0)
+def _dark_since(present: Turn | None, now: float) -> float:
+    """Since when the LED has been dark, if it leaves this turn now."""
+    if present is None:
+        return now
+    if now < present.dark_until or present.end <= present.dark_until:
+        return present.dark_since
+    last = present.notification.steps[-1]
+    ends_dark = now >= present.end and last.color == BLACK and _starts_a_round(present, present.end)
+    return now - last.hold_ms / 1000 if ends_dark else now
+
+
+def _next_round(turn: Turn, moment: float) -> float:
+    """When the first round begins that does not begin before this moment."""
+    period_s = period_of(turn.notification.steps) / 1000
+    return turn.start + ceil(round(max(moment - turn.start, 0) / period_s, 9)) * period_s
+
+
+def _starts_a_round(turn: Turn, moment: float) -> bool:
+    return abs(remainder(moment - turn.start, period_of(turn.notification.steps) / 1000)) < _SAME_MOMENT_S

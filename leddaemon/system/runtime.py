@@ -1,4 +1,4 @@
-"""notifications.json, in the runtime folder: it outlives a restart of the daemon, but not a reboot."""
+"""notifications.json, which takes notifications and indicators over a restart, but not over a reboot."""
 
 from functools import cache
 from math import inf
@@ -11,6 +11,7 @@ from leddaemon.light.color import parse_color
 from leddaemon.light.notification import Caller, Notification
 from leddaemon.light.options import CHECKS
 from leddaemon.light.pattern import MIN_PERIOD_MS, Step, Steps, period_of
+from leddaemon.service.indicators.life import Life, Memory, Progress, State
 from leddaemon.system.store import Format, Pace
 
 NOTIFICATIONS_FILE = "notifications.json"
@@ -18,11 +19,12 @@ NOTIFICATIONS_PACE = Pace(quiet_s=0.1, longest_s=1)
 
 
 class Pending(NamedTuple):
-    """The live notifications. Their times are on the boot's clock, so they mean nothing after it."""
+    """The live notifications and indicators. Their times are on this boot's clock."""
 
     boot_id: str
     last_id: int
     notifications: list[Notification]
+    indicators: dict[str, Memory]
 
 
 @cache
@@ -35,7 +37,7 @@ def boot_id() -> str:
 
 def _encode(pending: Pending) -> dict[str, Any]:
     notifications = [
-        one._asdict()
+        {key: getattr(one, key) for key in _NOTIFICATION}
         | {
             "leds": list(one.leds),
             "steps": [[color.hex, fade_ms, hold_ms] for color, fade_ms, hold_ms in one.steps],
@@ -44,7 +46,15 @@ def _encode(pending: Pending) -> dict[str, Any]:
         }
         for one in pending.notifications
     ]
-    return pending._asdict() | {"notifications": notifications}
+    indicators = {
+        name: one._asdict()
+        | {
+            "life": {"state": one.life.state, "until": one.life.until if one.life.until < inf else None},
+            "held": [sorted(matches) for matches in one.held],
+        }
+        for name, one in pending.indicators.items()
+    }
+    return pending._asdict() | {"notifications": notifications, "indicators": indicators}
 
 
 def _decode(document: dict[str, Any]) -> Pending:
@@ -55,11 +65,19 @@ def _decode(document: dict[str, Any]) -> Pending:
 
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
-    """It has one `led` for each notification, and knows no indicators."""
+    """Upgrades format 1, which has one `led` for each notification, and knows no indicators."""
     for one in _items(document.get("notifications")):
         if isinstance(one, dict):
             one |= {"leds": [one.pop("led", None)], "indicator": ""}
     return document
+
+
+def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Upgrades format 2, which has nothing of indicators but their notifications."""
+    for one in _items(document.get("notifications")):
+        if isinstance(one, dict):
+            one["is_code"] = str(one.get("pattern")).lower().startswith(("code:", "morse:"))
+    return document | {"indicators": {}}
 
 
 def _items(value: object, length: int | None = None) -> list[Any]:
@@ -70,6 +88,23 @@ def _items(value: object, length: int | None = None) -> list[Any]:
 
 def _time(value: object) -> float:
     return values.number(value, 0, 1e30)
+
+
+def _time_or_never(value: object) -> float:
+    return inf if value is None else _time(value)
+
+
+def _text(value: object) -> str:
+    """Any text at all, since a path that a wildcard has matched may be long or not be UTF-8."""
+    if not isinstance(value, str):
+        raise InvalidInputError("expected text")
+    return value
+
+
+def _indicators(value: object) -> dict[str, Memory]:
+    if not isinstance(value, dict):
+        raise InvalidInputError("expected an object")
+    return {name: Memory(**values.fields(one, _MEMORY, required=_MEMORY)) for name, one in value.items()}
 
 
 def _steps(value: object) -> Steps:
@@ -100,8 +135,19 @@ _NOTIFICATION: dict[str, values.Check[Any]] = {
     "bound": values.boolean,
     "caller": lambda value: Caller(**values.fields(value, _CALLER)),
     "start": _time,
-    "end": lambda value: inf if value is None else _time(value),
+    "end": _time_or_never,
     "end_reason": values.one_of("finished", "expired"),
+    "is_code": values.boolean,
+}
+_LIFE: dict[str, values.Check[Any]] = {
+    "state": lambda value: State(values.one_of(*State)(value)),
+    "until": _time_or_never,
+}
+_MEMORY: dict[str, values.Check[Any]] = {
+    **dict.fromkeys(("when_sum", "effect_sum", "notification_id"), values.integer),
+    "life": lambda value: Life(**values.fields(value, _LIFE, required=_LIFE)),
+    "progress": lambda value: Progress(values.one_of(*Progress)(value)),
+    "held": lambda value: tuple(frozenset(map(_text, _items(matches))) for matches in _items(value)),
 }
 _PENDING: dict[str, values.Check[Any]] = {
     "boot_id": values.string,
@@ -109,6 +155,7 @@ _PENDING: dict[str, values.Check[Any]] = {
     "notifications": lambda value: [
         Notification(**values.fields(one, _NOTIFICATION, required=_NOTIFICATION)) for one in _items(value)
     ],
+    "indicators": _indicators,
 }
 
-NOTIFICATIONS_FORMAT = Format(2, _encode, _decode, upgrades={1: _from_format_1})
+NOTIFICATIONS_FORMAT = Format(3, _encode, _decode, upgrades={1: _from_format_1, 2: _from_format_2})

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leddaemon.light.notification import Caller
-from leddaemon.service.indicators.decision import Decision
+from leddaemon.service.indicators.evidence import Evidence
 from leddaemon.sources.reading import Reading
 from tests.indicators.support import World, indicator
 from tests.support.daemon import RGB
@@ -131,7 +131,8 @@ def test_cancel_acknowledges_until_it_next_becomes_active():
 def test_limits_add_up_and_change_no_setting():
     night = indicator("night", 'when.file = "/run/night"', "mute = true", "max_brightness = 50")
     saving = indicator("saving", 'when.battery = "low"', "max_brightness = 20")
-    with World(RGB + 'curve = "linear"\n' + OFFLINE + night + saving, {"network": "offline"}) as world:
+    values = {"network": "offline", "battery": "full"}
+    with World(RGB + 'curve = "linear"\n' + OFFLINE + night + saving, values) as world:
         world.set(color="lime")
 
         def after(label, value):
@@ -141,7 +142,7 @@ def test_limits_add_up_and_change_no_setting():
             return pytest.approx(world.chip.currents_ma(), abs=0.5)
 
         assert after("file /run/night", True) == [0, 15, 0]
-        assert world.listed()["offline"]["detail"].endswith("hidden, as notifications are muted")
+        assert world.listed()["offline"]["detail"].endswith("dark on status: muted by indicator night")
         assert after("battery", "low") == [0, 6, 0]
         assert after("file /run/night", None) == [6, 0, 0]
         world.reload(RGB + OFFLINE)
@@ -202,7 +203,7 @@ def test_a_reading_is_tested_only_by_the_indicators_on_its_source(monkeypatch):
         indicator(n, f'when.unit = {{ name = "u{n}", is = "failed" }}', "mute = true") for n in range(200)
     )
     with World(RGB + "".join(many)) as world:
-        noted, note = [], Decision.note
-        monkeypatch.setattr(Decision, "note", lambda *args: noted.append(args[-1]) or note(*args))
+        noted, note = [], Evidence.note
+        monkeypatch.setattr(Evidence, "note", lambda *args: noted.append(args[-1]) or note(*args))
         world.tell("unit u7.service", "failed")
         assert (noted, world.active()) == ([Reading("failed", "failed")], {"7"})

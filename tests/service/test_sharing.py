@@ -6,7 +6,8 @@ from itertools import pairwise
 import pytest
 
 from leddaemon.errors import InvalidInputError, LimitError
-from leddaemon.light.notification import Caller
+from leddaemon.light.limits import Limit
+from leddaemon.light.notification import Caller, build_notification
 from leddaemon.light.stack import MAX_PER_USER
 from tests.support.virtual import RGB, ROOT_USER, Rig
 
@@ -16,7 +17,10 @@ LAN_2 = '[leds.lan2]\nchip = "ncp9003"\nenable = "LAN2"\n'
 
 
 def indicate(rig, name, pattern, **options):
-    return rig.do(rig.notifier.indicate, name, pattern, options)
+    preview = build_notification(
+        rig.config.patterns, rig.config.led_names, pattern, options, Caller(), 0, name
+    )
+    return rig.do(rig.notifier.indicate, [preview])[0]
 
 
 def turns(rig, seconds):
@@ -101,7 +105,7 @@ def test_a_new_indicator_waits_for_the_end_of_the_round_and_a_last_one_stays():
         rig.wait(37.5)  # ten rounds of 3.7 s, and one blink
         second = indicate(rig, "second", "solid")
         assert turns(rig, 4) == [("first", pytest.approx(3.2, abs=0.02))]
-        rig.do(rig.notifier.withdraw, first)
+        rig.do(rig.notifier.withdraw, [first])
         rig.wait(0.1)
         before = rig.loop.wake_ups
         rig.wait(3600)
@@ -121,9 +125,9 @@ def test_a_queued_indicator_shows_nothing_until_the_one_before_it_goes():
         first = indicate(rig, "first", "code:4", count=5)
         dropped = indicate(rig, "dropped", "solid", count=1)
         indicate(rig, "second", "blink", count=2, leds=["*"])
-        rig.do(rig.notifier.withdraw, dropped)
+        rig.do(rig.notifier.withdraw, [dropped])
         assert rig.record(3, lambda: rig.board.wires["LAN2"].last, 0.05) == [(0, False)]
-        rig.do(rig.notifier.withdraw, first)
+        rig.do(rig.notifier.withdraw, [first])
         seen = rig.record(5, lambda: rig.board.wires["LAN2"].last, 0.01)
         assert [(round(time, 1), lit) for time, lit in seen[-3:]] == [(0.5, False), (1, True), (1.5, False)]
 
@@ -162,7 +166,7 @@ def test_an_indicator_on_several_leds_is_in_step_again_after_taking_turns():
         other = indicate(rig, "other", "code:1")
         rig.wait(6)
         assert rig.led().notification.indicator == "both"
-        rig.do(rig.notifier.withdraw, other)
+        rig.do(rig.notifier.withdraw, [other])
         rig.wait(0.01)
         wires = rig.board.wires
         assert rig.record(5, lambda: wires["LAN1"].last == wires["LAN2"].last, 0.07) == [(0, True)]
@@ -182,10 +186,10 @@ def test_anyone_may_acknowledge_an_indicator_but_nothing_sweeps_it_away():
 def test_an_indicator_s_mute_adds_to_muted_and_leaves_it_alone():
     with Rig() as rig:
         id = rig.notify("solid")
-        rig.do(rig.lights.impose, True, 100)
+        rig.do(rig.lights.impose_limits, {"night": Limit(mute=True)})
         rig.do(rig.lights.set_muted, False)
         assert (rig.led().notification, rig.lights.remembered().muted) == (None, False)
-        rig.do(rig.lights.impose, False, 100)
+        rig.do(rig.lights.impose_limits, {})
         assert rig.led().notification.id == id
 
 

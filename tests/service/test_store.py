@@ -25,6 +25,7 @@ from tests.support.virtual import VirtualLoop
 STATE_1 = (ROOT / "tests/fixtures/state-format-1.json").read_bytes()
 NOTIFICATIONS_1 = (ROOT / "tests/fixtures/notifications-format-1.json").read_bytes()
 NOTIFICATIONS_2 = (ROOT / "tests/fixtures/notifications-format-2.json").read_bytes()
+NOTIFICATIONS_3 = (ROOT / "tests/fixtures/notifications-format-3.json").read_bytes()
 CHANGED = Remembered({}, muted=True)
 
 
@@ -49,7 +50,7 @@ def test_format_1_opens_whole():
     (stored,) = json.loads(NOTIFICATIONS_1)["notifications"]
     (upgraded,) = json.loads(NOTIFICATIONS_FORMAT.dumps(pending))["notifications"]
     assert upgraded.pop("leds") == [stored.pop("led")]
-    assert upgraded == stored | {"indicator": ""}
+    assert upgraded == stored | {"indicator": "", "is_code": False}
 
 
 def test_format_2_of_the_notifications_opens_whole():
@@ -58,7 +59,21 @@ def test_format_2_of_the_notifications_opens_whole():
         (("status", "état"), ""),
         (("status",), "offline"),
     ]
-    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == json.loads(NOTIFICATIONS_2)
+    stored = json.loads(NOTIFICATIONS_2)
+    added = {"format": 3, "indicators": {}}
+    added["notifications"] = [one | {"is_code": False} for one in stored["notifications"]]
+    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == stored | added
+    with_codes = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_2.replace(b'"blink"', b'"code:1"'))
+    assert all(one.is_code for one in with_codes.notifications)
+
+
+def test_format_3_of_the_notifications_opens_whole():
+    pending = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_3)
+    assert {name: (*one.life, one.progress) for name, one in pending.indicators.items()} == {
+        "offline": ("active", inf, "due"),
+        "hot": ("lingering", 150.5, "acknowledged"),
+    }
+    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == json.loads(NOTIFICATIONS_3)
 
 
 @pytest.mark.parametrize(
@@ -67,8 +82,9 @@ def test_format_2_of_the_notifications_opens_whole():
         (STATE_FORMAT, STATE_1),
         (NOTIFICATIONS_FORMAT, NOTIFICATIONS_1),
         (NOTIFICATIONS_FORMAT, NOTIFICATIONS_2),
+        (NOTIFICATIONS_FORMAT, NOTIFICATIONS_3),
     ],
-    ids=["state", "notifications 1", "notifications 2"],
+    ids=["state", "notifications 1", "notifications 2", "notifications 3"],
 )
 @given(data=st.data())
 def test_any_file_is_a_value_or_a_clean_error(format, sample, data):

@@ -1,1 +1,4 @@
-"""Indicators: the board's state on the LEDs. decision.py says which are active, and runner.py acts on it."""
+"""Indicators: the board's state on the LEDs.
+
+evidence.py judges readings, life.py says what follows from that, and runner.py acts on it.
+"""

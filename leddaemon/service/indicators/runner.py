@@ -1,189 +1,269 @@
-"""Indicators at run time: readings go to the decisions, and active indicators get their effects."""
+"""Indicators at run time: readings and timers move their lives on, and the active ones get their effects."""
 
 import asyncio
 import logging
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Collection, Mapping
 from math import inf
 from typing import NamedTuple
 
 from leddaemon import clock
-from leddaemon.config.indicators import Indicator, Limit, Play
+from leddaemon.config.indicators import Play
 from leddaemon.config.model import Config
+from leddaemon.light.limits import Limit
 from leddaemon.light.notification import Notification
-from leddaemon.light.stack import MUTED_BELOW
-from leddaemon.service.indicators.decision import Decision
+from leddaemon.service.indicators.life import LONGEST_UNDECIDED_S, Life, Memory, News, Progress, State
+from leddaemon.service.indicators.tracked import Tracked
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
 from leddaemon.sources.base import Context, Source
+from leddaemon.sources.conditions import Condition, Truth
 from leddaemon.sources.following import Readings
 from leddaemon.sources.reading import Reading
 
 log = logging.getLogger(__name__)
 
-
-class Status(NamedTuple):
-    indicator: Indicator
-    is_active: bool
-    is_acknowledged: bool
-    detail: str
+_SHORTEST_SUSPEND_S = 0.1  # less is only the time between reading two clocks
 
 
-class _Running:
-    """One indicator and its state."""
+class Trial(NamedTuple):
+    ids: dict[str, int]  # the indicators that are tried, each with its notification's id, or 0 for a limit
+    end: float
+    timer: asyncio.TimerHandle
 
-    def __init__(self, indicator: Indicator) -> None:
-        self.indicator = indicator
-        self.decision = Decision(indicator.when)
-        self.timer: asyncio.TimerHandle | None = None  # while after_s runs
-        self.is_active = False
-        self.notification_id: int | None = None  # while its pattern plays
-        self.is_acknowledged = False
+
+def suspended_s() -> float:
+    """How long the board has been suspended since it booted."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME) - time.monotonic()
 
 
 class Indicators:
-    def __init__(self, lights: Lights, notifier: Notifier, context: Context) -> None:
+    def __init__(
+        self, lights: Lights, notifier: Notifier, context: Context, on_change: Callable[[], None]
+    ) -> None:
+        self.tracked: dict[str, Tracked] = {}
+        self.readings = Readings(context, self._hear_reading)
+        self.trial: Trial | None = None
         self._lights = lights
         self._notifier = notifier
-        self._readings = Readings(context, self._hear)
-        self._running: dict[str, _Running] = {}
-        # So that a reading touches only the conditions on its source, however many indicators there are.
-        self._conditions_on: dict[Source, list[tuple[_Running, int, int]]] = {}
-        self._active_limits: dict[str, Limit] = {}
+        self._on_change = on_change
+        self._tracked_on: dict[Source, list[Tracked]] = {}  # so that a reading touches no other indicator
+        self._timers: dict[Tracked, asyncio.TimerHandle] = {}
+        self._limits: dict[str, Limit] = {}  # those in force, but for a trial
+        self._is_mended: dict[Condition, bool] = {}  # those that the journal has been warned of
+        # One turn of the loop is settled as a whole, so two conditions can trade places with no gap.
+        self._unsettled: dict[Tracked, None] = {}
+        self._heard: set[Source] = set()
+        self._asleep_since: float | None = None
+        self._suspended_s = suspended_s()
         notifier.ended.listen(self._hear_end)
 
     async def prepare(self, config: Config) -> None:
-        """Starts to follow the sources of a configuration that is about to apply.
+        """Starts to follow the sources of a coming configuration, and awaits their answers."""
+        sources = [source for one in config.indicators.values() for source in one.when.sources()]
+        self.readings.follow(sources)
+        await self.readings.answered(sources)
 
-        Returns when those that may mute or cap have answered, so that no light shows too bright at first.
-        """
-        indicators = config.indicators.values()
-        self._readings.follow(_sources_of(indicators))
-        await self._readings.answered(_sources_of(one for one in indicators if isinstance(one.effect, Limit)))
-
-    def apply(self, config: Config) -> None:
-        """Call it right after the LEDs have taken this configuration."""
-        before, self._running = self._running, {}
-        for name, running in before.items():
-            new = config.indicators.get(name)
-            if new is None or not _has_same_effect(new, running.indicator):
-                self._deactivate(running)
-            if new is None:
-                _cancel_timer(running)
-        self._conditions_on = {}
-        for name, indicator in config.indicators.items():
-            running = self._running[name] = before.get(name) or _Running(indicator)
-            running.indicator = indicator
-            if running.decision.when != indicator.when:
-                running.decision = Decision(indicator.when)
-            for source, key, alternative in running.decision.places():
-                self._conditions_on.setdefault(source, []).append((running, key, alternative))
-                running.decision.note(key, alternative, self._readings[source])
-            self._settle(running)
-        self._readings.keep_only(self._conditions_on)
+    def apply(self, config: Config, stored: Mapping[str, Memory] | None) -> None:
+        """Takes a configuration, right after the LEDs have. At the start, `stored` is the last daemon's."""
+        self._settle()
+        now, memories = clock.now(), self._memories() if stored is None else stored
+        first_life = Life() if stored is None else Life(State.UNDECIDED, now + LONGEST_UNDECIDED_S)
+        self._forget()
+        self.tracked = {
+            name: Tracked(one, memories.get(name), first_life) for name, one in config.indicators.items()
+        }
+        for tracked in self.tracked.values():
+            for source in tracked.evidence.sources:
+                self._tracked_on.setdefault(source, []).append(tracked)
+                tracked.evidence.note(source, self.readings[source])
+            if tracked.life.state is State.CONFIRMING:
+                self._ask_for_fresh_readings(tracked)
+        self.readings.keep_only(self._tracked_on)
+        self._adopt_notifications(memories)
+        self._limits.clear()
+        self._unsettled = dict.fromkeys(self.tracked.values())
+        self._settle()
+        if self.trial:
+            self.try_out([name for name in self.trial.ids if name in self.tracked], self.trial.end)
+        self._impose_limits()
+        self._on_change()
 
     def close(self) -> None:
-        """The effects stay as they are, so that an LED that stays lit keeps its cap."""
-        self._readings.keep_only(())
-        for running in self._running.values():
-            _cancel_timer(running)
+        """Stops following the board. The effects stay, so that an LED that stays lit keeps its cap."""
+        self._settle()
+        self.end_trial()
+        self.readings.keep_only(())
+        self._forget()
 
-    def statuses(self) -> list[Status]:
-        return [
-            Status(running.indicator, running.is_active, running.is_acknowledged, self._detail(running))
-            for running in self._running.values()
-        ]
+    def stored(self) -> dict[str, Memory]:
+        """What the next daemon is to take up. A queued notification is not stored, and will be made anew."""
+        return {
+            name: one if self._notifier.stack.get(one.notification_id) else one._replace(notification_id=0)
+            for name, one in self._memories().items()
+        }
 
-    def _hear(self, source: Source, reading: Reading) -> None:
-        # All conditions first: two alternatives on one source may trade places without a gap.
-        changed = [
-            running
-            for running, key, alternative in self._conditions_on.get(source, ())
-            if running.decision.note(key, alternative, reading)
-        ]
-        for running in changed:
-            self._settle(running)
+    def sleep(self) -> None:
+        self._settle()
+        self.end_trial()
+        self._asleep_since = clock.now()
 
-    def _settle(self, running: _Running) -> None:
-        now, decision = clock.now(), running.decision
-        decision.decide(now)
-        _cancel_timer(running)
-        if decision.is_active(now):
-            self._activate(running)
-            return
-        self._deactivate(running)
-        if decision.active_from < inf:
-            running.timer = asyncio.get_running_loop().call_at(decision.active_from, self._settle, running)
+    def wake(self) -> None:
+        self._leave_out_sleep(clock.now())
+        self._asleep_since = None
+        self._settle()
 
-    def _activate(self, running: _Running) -> None:
-        if running.is_active:
-            return
-        name, _when, effect = running.indicator
-        log.info("indicator %s is active", name)
-        running.is_active = True
-        if isinstance(effect, Play):
-            running.notification_id = self._notifier.indicate(name, effect.pattern, effect.options)
-        else:
-            self._active_limits[name] = effect
+    def try_out(self, names: Collection[str], end: float) -> None:
+        """Until `end`, gives exactly these indicators their effects. The real lives go on underneath."""
+        self._drop_trial()
+        self._notifier.set_trial(True)
+        effects = {name: self.tracked[name].indicator.effect for name in names}
+        previews = {name: one.preview for name, one in effects.items() if isinstance(one, Play)}
+        ids = self._notifier.indicate(one._replace(is_trial=True) for one in previews.values())
+        timer = asyncio.get_running_loop().call_at(end, self.end_trial)
+        self.trial = Trial(dict.fromkeys(names, 0) | dict(zip(previews, ids, strict=True)), end, timer)
+        self._impose_limits()
+
+    def end_trial(self) -> None:
+        if self.trial:
+            self._drop_trial()
+            self._notifier.set_trial(False)
             self._impose_limits()
 
-    def _deactivate(self, running: _Running) -> None:
-        if not running.is_active:
-            return
-        log.info("indicator %s is inactive", running.indicator.name)
-        running.is_active = running.is_acknowledged = False
-        notification_id, running.notification_id = running.notification_id, None
-        if notification_id is not None:
-            self._notifier.withdraw(notification_id)
-        if self._active_limits.pop(running.indicator.name, None):
-            self._impose_limits()
+    def _drop_trial(self) -> None:
+        trial, self.trial = self.trial, None
+        if trial:
+            trial.timer.cancel()
+            self._notifier.withdraw(trial.ids.values())
 
-    def _impose_limits(self) -> None:
-        limits = self._active_limits.values()
-        self._lights.impose(
-            mute=any(limit.mute for limit in limits),
-            max_brightness=min((limit.max_brightness for limit in limits), default=100.0),
-        )
+    def _memories(self) -> dict[str, Memory]:
+        return {name: tracked.memory() for name, tracked in self.tracked.items()}
+
+    def _forget(self) -> None:
+        for timer in self._timers.values():
+            timer.cancel()
+        self._timers, self._tracked_on = {}, {}
+
+    def _adopt_notifications(self, memories: Mapping[str, Memory]) -> None:
+        """Keeps the notifications that indicators still answer for, on the LEDs that they mean by now."""
+        kept = {tracked.notification_id for tracked in self.tracked.values()}
+        before = [memory.notification_id for memory in memories.values()]
+        before += [one.id for one in self._notifier.stored() if one.indicator]
+        kept |= {one.id for name in self.tracked if (one := self._notifier.finishing(name))}
+        self._notifier.withdraw(set(before) - kept)
+        for tracked in self.tracked.values():
+            effect = tracked.indicator.effect
+            if isinstance(effect, Play) and self._notifier.find(tracked.notification_id):
+                self._notifier.move(tracked.notification_id, effect.preview.leds)
+            elif tracked.notification_id:  # it ran out while no daemon ran
+                tracked.progress, tracked.notification_id = Progress.FINISHED, 0
+
+    def _hear_reading(self, source: Source, reading: Reading) -> None:
+        if source in self._heard:  # or a failure that lasts only a moment would never start a linger
+            self._settle()
+        for tracked in self._tracked_on.get(source, ()):
+            if tracked.evidence.note(source, reading):
+                self._heard.add(source)
+                self._settle_soon(tracked)
 
     def _hear_end(self, notification: Notification, reason: str) -> None:
-        running = self._running.get(notification.indicator)
-        if running and running.notification_id == notification.id:
-            running.notification_id = None
-            running.is_acknowledged = reason == "cancelled"
+        tracked = self.tracked.get(notification.indicator)
+        if tracked and tracked.notification_id == notification.id:
+            tracked.notification_id = 0
+            tracked.progress = Progress.ACKNOWLEDGED if reason == "cancelled" else Progress.FINISHED
 
-    def _detail(self, running: _Running) -> str:
-        parts = running.decision.explain(lambda source: source.describe(self._readings[source]), clock.now())
-        effect = running.indicator.effect
-        if running.is_active and isinstance(effect, Play):
-            if running.is_acknowledged:
-                parts.append("acknowledged")
-            elif running.notification_id is None:
-                parts.append("its pattern has finished")
-            elif self._lights.is_silenced and effect.preview.priority < MUTED_BELOW:
-                parts.append("hidden, as notifications are muted")
-            else:
-                parts += self._what_hides(effect.preview)
-        return "; ".join(parts)
+    def _settle_soon(self, tracked: Tracked) -> None:
+        if not self._unsettled:
+            asyncio.get_running_loop().call_soon(self._settle)
+        self._unsettled[tracked] = None
 
-    def _what_hides(self, own: Notification) -> Iterator[str]:
-        for led in own.leds:
-            shown = self._lights.leds[led].notification if led in self._lights.leds else None
-            if shown and not shown.indicator:
-                yield f"hidden on {led} by notification {shown.id}"
-            elif shown and shown.priority > own.priority:
-                yield f"hidden on {led} by indicator {shown.indicator}"
+    def _settle(self) -> None:
+        now = clock.now()
+        self._leave_out_sleep(now)
+        unsettled, self._unsettled = self._unsettled, {}
+        self._heard.clear()
+        if unsettled:
+            for tracked in unsettled:
+                self._move_on(tracked, now)
+            self._give_effects(unsettled)
+            self._on_change()
 
+    def _leave_out_sleep(self, now: float) -> None:
+        """Puts off after_s by the time asleep: from logind's word to the resume, or else the kernel's."""
+        slept_s = suspended_s() - self._suspended_s
+        if slept_s < _SHORTEST_SUSPEND_S:
+            slept_s = 0
+        self._suspended_s += slept_s
+        if self._asleep_since is not None:
+            slept_s, self._asleep_since = now - self._asleep_since, now
+        elif not slept_s:
+            return
+        for tracked in self.tracked.values():
+            if tracked.life.state is State.WAITING:
+                tracked.life = tracked.life._replace(until=tracked.life.until + slept_s)
+                self._unsettled[tracked] = None
 
-def _sources_of(indicators: Iterable[Indicator]) -> list[Source]:
-    return [source for indicator in indicators for source in indicator.when.sources()]
+    def _move_on(self, tracked: Tracked, now: float) -> None:
+        name, was_active = tracked.indicator.name, tracked.life.is_active
+        if now >= tracked.life.until:
+            tracked.hear(News.TIME_UP, now)
+            if tracked.life.state is State.CONFIRMING:
+                self._ask_for_fresh_readings(tracked)
+        tracked.hear(tracked.evidence.news(), now)
+        if tracked.life.state is not State.CONFIRMING:
+            tracked.evidence.stale.clear()
+        if tracked.life.is_active != was_active:
+            log.info("indicator %s is %s", name, "inactive" if was_active else "active")
+        self._log_faults(tracked)
+        self._set_timer(tracked)
 
+    def _log_faults(self, tracked: Tracked) -> None:
+        """Warns once of each faulty condition, and says once if it mends, as a service that is late does."""
+        name = tracked.indicator.name
+        for condition, verdict in tracked.evidence.verdicts.items():
+            if verdict.fault and condition not in self._is_mended:
+                self._is_mended[condition] = False
+                log.warning("indicator %s: %s: %s", name, condition.source.label, verdict.fault)
+            elif verdict.truth is not Truth.NOT_YET and not (
+                verdict.fault or self._is_mended.get(condition, True)
+            ):
+                self._is_mended[condition] = True
+                log.info("indicator %s: %s is in order again", name, condition.source.label)
 
-def _has_same_effect(one: Indicator, other: Indicator) -> bool:
-    if isinstance(one.effect, Play) and isinstance(other.effect, Play):
-        return one.effect.preview == other.effect.preview
-    return one.effect == other.effect
+    def _ask_for_fresh_readings(self, tracked: Tracked) -> None:
+        tracked.evidence.stale = set(filter(self.readings.refresh, tracked.evidence.sources))
 
+    def _set_timer(self, tracked: Tracked) -> None:
+        if timer := self._timers.pop(tracked, None):
+            timer.cancel()
+        state, until = tracked.life
+        if until < inf and not (state is State.WAITING and self._asleep_since is not None):
+            self._timers[tracked] = asyncio.get_running_loop().call_at(until, self._settle_soon, tracked)
 
-def _cancel_timer(running: _Running) -> None:
-    if running.timer:
-        running.timer.cancel()
-        running.timer = None
+    def _give_effects(self, settled: Collection[Tracked]) -> None:
+        beginning: dict[Tracked, Notification] = {}
+        ending, has_limit = [], False
+        for tracked in settled:
+            name, _when, effect = tracked.indicator
+            if isinstance(effect, Limit):
+                has_limit = True
+                self._limits.pop(name, None)
+                if tracked.has_effect:
+                    self._limits[name] = effect
+            elif not tracked.has_effect:
+                ending.append(tracked.notification_id)
+                tracked.progress, tracked.notification_id = Progress.DUE, 0
+            elif tracked.progress is Progress.DUE and not tracked.notification_id:
+                beginning[tracked] = effect.preview
+        if has_limit:
+            self._impose_limits()
+        self._notifier.withdraw(ending, finish_round=True)
+        for tracked, id in zip(beginning, self._notifier.indicate(beginning.values()), strict=True):
+            tracked.notification_id = id
+
+    def _impose_limits(self) -> None:
+        limits = self._limits
+        if self.trial:
+            tried = (self.tracked[name].indicator for name in self.trial.ids if name in self.tracked)
+            limits = {one.name: one.effect for one in tried if isinstance(one.effect, Limit)}
+        self._lights.impose_limits(dict(limits))

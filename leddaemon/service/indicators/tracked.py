@@ -1,0 +1,48 @@
+"""All that is known of one configured indicator, and how much of it outlasts a reload or a restart."""
+
+from zlib import crc32
+
+from leddaemon.config.indicators import Indicator, Play
+from leddaemon.service.indicators.evidence import Evidence
+from leddaemon.service.indicators.life import Life, Memory, News, Progress, State
+
+
+class Tracked:
+    def __init__(self, indicator: Indicator, memory: Memory | None, first_life: Life) -> None:
+        """It goes on from its memory as far as its configuration is the same, and else from `first_life`."""
+        self.indicator = indicator
+        when, effect = indicator.when, indicator.effect
+        # In words, which stay the same from one process, and as a rule from one release, to the next.
+        words = [[list(map(str, each)) for each in keys] for keys in (when.conditions, when.unless)]
+        self._when_sum = crc32(repr((words, when.after_s, when.linger_s)).encode())
+        # Without the LEDs, so that a wildcard may match others without the pattern starting again.
+        look = effect.preview._replace(leds=()) if isinstance(effect, Play) else None
+        self._effect_sum = crc32(repr(look).encode())
+        self.life, self.evidence = first_life, Evidence(when)
+        self.progress, self.notification_id = Progress.DUE, 0
+        if memory and memory.when_sum == self._when_sum:
+            self.evidence = Evidence(when, memory.held)
+            if memory.life.state not in (State.UNDECIDED, State.INACTIVE):
+                self.life = memory.life
+        if memory and memory.effect_sum == self._effect_sum:
+            self.progress, self.notification_id = memory.progress, memory.notification_id
+
+    @property
+    def has_effect(self) -> bool:
+        """Whether to show its pattern or impose its limit. In doubt, a limit holds."""
+        if self.life.state is State.UNDECIDED:
+            return not isinstance(self.indicator.effect, Play) and not self.indicator.when.after_s
+        return self.life.is_active
+
+    def hear(self, news: News, now: float) -> None:
+        self.life = self.life.after(news, now, self.indicator.when.after_s, self.indicator.when.linger_s)
+
+    def memory(self) -> Memory:
+        return Memory(
+            self._when_sum,
+            self._effect_sum,
+            self.life,
+            self.progress,
+            self.notification_id,
+            self.evidence.held(),
+        )
