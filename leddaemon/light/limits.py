@@ -1,6 +1,6 @@
 """Mutes and caps, and the causes by which an LED explains that it is dim or dark."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -29,8 +29,29 @@ class Cause(NamedTuple):
     percent: float
 
 
-def causes_of(limits: Mapping[str, Limit]) -> Iterator[Cause]:
-    for source, limit in limits.items():
-        yield Cause(CauseKind.CAP, source, limit.max_brightness)
-        if limit.mute:
-            yield Cause(CauseKind.MUTE, source, 0.0)
+class LimitsInForce(NamedTuple):
+    """All the limits on one LED."""
+
+    own_cap: float = 100.0
+    by_source: Mapping[str, Limit] = {}
+
+    @property
+    def cap(self) -> float:
+        return min([self.own_cap, *(limit.max_brightness for limit in self.by_source.values())])
+
+    @property
+    def found_cap(self) -> float:
+        """The cap on a light that is as it was found. Only a limit that names the LED reaches that."""
+        return min([self.own_cap, *(limit.max_brightness for limit in self.by_source.values() if limit.leds)])
+
+    @property
+    def is_muted(self) -> bool:
+        return any(limit.mute for limit in self.by_source.values())
+
+    def causes(self) -> list[Cause]:
+        causes = [Cause(CauseKind.OWN_CAP, "", self.own_cap)]
+        for source, limit in self.by_source.items():
+            causes.append(Cause(CauseKind.CAP, source, limit.max_brightness))
+            if limit.mute:
+                causes.append(Cause(CauseKind.MUTE, source, 0.0))
+        return [cause for cause in causes if cause.percent < 100]

@@ -1,7 +1,7 @@
 """One LED at run time. Each request makes a new scene, whose show is handed to the LED's chip."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from leddaemon import clock
@@ -14,7 +14,7 @@ from leddaemon.light.cue import Cue, FadeMode, Layer, steady
 from leddaemon.light.fade import Scale
 from leddaemon.light.handover import Handover, handover_of, is_own_light, resting_at
 from leddaemon.light.lamp import Lamp
-from leddaemon.light.limits import Cause, CauseKind, Limit, causes_of
+from leddaemon.light.limits import Cause, CauseKind, LimitsInForce
 from leddaemon.light.notification import Notification
 from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
 from leddaemon.light.resting import Resting
@@ -52,7 +52,7 @@ class Led:
             chip.driver.recall_found(settings.lamp, inherited.light)
             self._scene = self._scene._replace(found=inherited.light)
         self._show = steady(Cue())
-        self._limits: Mapping[str, Limit] = {}
+        self._limits = LimitsInForce()
         self._fade_watch: FadeWatch | None = None
         self._is_stepping = False  # the last request was a step
         self._is_removed = False
@@ -95,7 +95,7 @@ class Led:
 
     @property
     def is_muted(self) -> bool:
-        return any(limit.mute for limit in self._limits.values())
+        return self._limits.is_muted
 
     def causes(self) -> list[Cause]:
         """Everything that dims or darkens it."""
@@ -123,10 +123,6 @@ class Led:
     @property
     def lamp(self) -> Lamp:
         return self._scene.lamp
-
-    @property
-    def has_one_color(self) -> bool:
-        return self._scene.lamp.has_one_color
 
     @property
     def error(self) -> str:
@@ -166,7 +162,7 @@ class Led:
         wait: bool = False,
     ) -> Pending:
         self._refuse_if_removed()
-        if color and self.has_one_color:
+        if color and self.lamp.has_one_color:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
         self._follow_others()
         resting = self.resting.changed(color, brightness, on)
@@ -210,17 +206,12 @@ class Led:
             self.chip.driver.note_request()
             self._stage(self._scene._replace(turn=turn))
 
-    def set_limits(self, limits: Mapping[str, Limit]) -> None:
-        """Take the mutes and caps that apply to it, by their source."""
-        own = self.settings.max_brightness
-        cap = min([own, *(limit.max_brightness for limit in limits.values())])
-        found_cap = min([own, *(limit.max_brightness for limit in limits.values() if limit.leds)])
+    def set_limits(self, limits: LimitsInForce) -> None:
         self._limits, before = limits, self._limits
-        if (cap, found_cap) != (self._scene.cap, self._scene.found_cap):
+        if (limits.cap, limits.found_cap) != (before.cap, before.found_cap):
             self._follow_others()
-            self._stage(
-                self._scene.dimmed(cap, self._scene.ambient, clock.now())._replace(found_cap=found_cap)
-            )
+            scene = self._scene._replace(found_cap=limits.found_cap)
+            self._stage(scene.dimmed(limits.cap, scene.ambient, clock.now()))
         elif limits != before:
             self._on_change(self)
 
@@ -303,11 +294,12 @@ class Led:
         self._on_change(self)
 
     def _causes(self, scale: Scale) -> list[Cause]:
-        ambient, own_cap = self.settings.ambient, self.settings.max_brightness
-        causes = [Cause(CauseKind.OWN_CAP, "", own_cap), *causes_of(self._limits)]
-        if ambient:
-            causes.insert(0, Cause(CauseKind.AMBIENT, ambient.sensor, scale.percent))
-        return [cause for cause in causes if cause.percent < 100]
+        if self.settings.ambient and scale.target < 1:
+            return [
+                Cause(CauseKind.AMBIENT, self.settings.ambient.sensor, scale.percent),
+                *self._limits.causes(),
+            ]
+        return self._limits.causes()
 
     def _lamp(self) -> Lamp:
         capabilities = self.chip.driver.capabilities()

@@ -13,7 +13,7 @@ from leddaemon.config.led import LedSettings
 from leddaemon.config.model import Config
 from leddaemon.events import Event
 from leddaemon.light.handover import Handover
-from leddaemon.light.limits import Limit
+from leddaemon.light.limits import Limit, LimitsInForce
 from leddaemon.light.parking import ParkReason
 from leddaemon.light.resting import Resting
 from leddaemon.ports.base import Ports
@@ -146,9 +146,8 @@ class Lights:
         limits = {"": Limit(self.muted, self.max_brightness), **self._imposed}
         were_muted = [led.is_muted for led in self.leds.values()]
         for led in self._leds_on(self._chips):
-            led.set_limits(
-                {by: one for by, one in limits.items() if one.leds is None or led.name in one.leds}
-            )
+            own = {by: limit for by, limit in limits.items() if limit.leds is None or led.name in limit.leds}
+            led.set_limits(LimitsInForce(led.settings.max_brightness, own))
         if were_muted != [led.is_muted for led in self.leds.values()]:
             self.muting_changed.emit()
 
