@@ -136,7 +136,7 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
     if light is Policy.LAST_LIT and (not scene.is_as_found or scene.found == DARK):
         lit = scene.color.light(scene.lamp.share(scene.resting.last_lit))
         return Cue(lit, layer=Layer.RESTING if scene.resting.on else Layer.FIXED)
-    if light is Policy.KEEP and is_asleep and scene.turn and _is_steady_indicator(scene.turn.notification):
+    if light is Policy.KEEP and is_asleep and scene.turn and scene.turn.notification.is_steady_indicator:
         one = scene.turn.notification
         share = scene._replace(ambient=scene.scale_for(one)).share(one.brightness, inf)
         return Cue(fitted(one.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION)
@@ -147,10 +147,6 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
         return Cue()
     # After a sleep the fade goes on. After a stop it does not, and the next daemon starts from its end.
     return Cue(scene.resting_light(parked.since if is_asleep else inf))
-
-
-def _is_steady_indicator(one: Notification) -> bool:
-    return bool(one.indicator) and one.end == inf and len({step.color for step in one.steps}) == 1
 
 
 def _as_found_cue(scene: Scene, cap: float) -> Cue:

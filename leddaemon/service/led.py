@@ -125,6 +125,10 @@ class Led:
         return self._scene.lamp
 
     @property
+    def has_one_color(self) -> bool:
+        return self.lamp.has_one_color
+
+    @property
     def error(self) -> str:
         return self.chip.error
 
@@ -162,7 +166,7 @@ class Led:
         wait: bool = False,
     ) -> Pending:
         self._refuse_if_removed()
-        if color and self.lamp.has_one_color:
+        if color and self.has_one_color:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
         self._follow_others()
         resting = self.resting.changed(color, brightness, on)

@@ -56,11 +56,6 @@ class Lights:
         self._parked_for: ParkReason | None = None
         self._is_held = False
 
-    @property
-    def is_silenced(self) -> bool:
-        """By Muted or by an indicator."""
-        return self.muted or any(limit.mute for limit in self._imposed.values())
-
     def remembered(self) -> Remembered:
         resting = self._absent | {name: led.remembered for name, led in self.leds.items()}
         return Remembered(resting, self.muted, self.max_brightness)
@@ -81,9 +76,6 @@ class Lights:
         self.max_brightness = percent
         self._apply_limits()
         self.settings_changed.emit()
-
-    def impose(self, mute: bool, max_brightness: float) -> None:
-        self.impose_limits({"indicators": Limit(mute, max_brightness)})
 
     def impose_limits(self, limits: Mapping[str, Limit]) -> None:
         """Take the limits of the active indicators, by their names. They are not stored."""
