@@ -49,26 +49,26 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
         assert re.search(f"^{line}$", leddctl("indicators").out, re.MULTILINE), line
     status = leddctl().out
     assert re.search(r"info +100 +muted +no end +indicator minor", status)
-    assert "status: capped at 15% by the indicator" in status
+    assert 'status: capped at 15% by the indicator "night"' in status
 
     for line, hint in {
         "on": f'status: covered by the indicator "fault"; to see it now: leddctl cancel {id}\n',
-        "notify blink": "status: muted below priority 200 by the indicator",
-        "unmute": "status: muted below priority 200 by the indicator",
-        "max-brightness 50": "status: capped at 15% by the indicator",
+        "notify blink": 'status: muted below priority 200 by the indicator "night"',
+        "unmute": 'status: muted below priority 200 by the indicator "night"',
+        "max-brightness 50": 'status: capped at 15% by the indicator "night"',
         "cancel --tag t": f'"fault" stays; to acknowledge it: leddctl cancel {id}\n',
         "cancel --all": '"fault" stays',
     }.items():
         assert hint in leddctl(*line.split(), on_terminal=True).err, line
     assert sorted(one["indicator"] for one in daemon.listed()) == ["fault", "minor"]
     assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
-    assert "acknowledged" in leddctl("indicators").out
+    assert "acknowledged" in leddctl("indicators", "fault").out
 
     daemon.config_file.write_text(RGB + INDICATORS.format(folder=tmp_path, cap=0))
     assert leddctl("reload") == (0, "", "")
     until(lambda: "night" in active())
-    assert "capped at 0% by the indicator" in leddctl("on", on_terminal=True).err
-    assert "capped at 0% by the indicator" in leddctl("identify").err
+    assert 'capped at 0% by the indicator "night"' in leddctl("on", on_terminal=True).err
+    assert 'capped at 0% by the indicator "night"' in leddctl("identify").err
 
 
 def test_reload_and_identify(leddctl, start_daemon):

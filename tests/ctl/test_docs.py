@@ -8,6 +8,10 @@ import pytest
 
 from leddaemon import values
 from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, Argument
+from leddaemon.ctl.verbs import VERBS, load_verb, notify
+from leddaemon.light.notification import DEFAULT_TIMEOUT_MS
+from leddaemon.light.options import DEFAULTS
 from tests.support.bus import ROOT
 from tests.support.manual import blocks
 
@@ -51,3 +55,97 @@ def test_samples_and_tables_are_true(leddctl, daemon):
 
 def forms_of(kind):
     return re.findall(r"`'?(.*?)'?`", re.search(rf"^\| {kind} \|.*", MANUAL, re.MULTILINE)[0])
+
+
+def rows(text, first_title):
+    """The rows of the tables whose first column has this title, each as a dictionary."""
+    for table in re.findall(rf"^\| {first_title} \|.*\n(?:\|.*\n)+", text, re.MULTILINE):
+        titles, _rule, *lines = (re.split(r"(?<!\\)\|", line)[1:-1] for line in table.splitlines())
+        for line in lines:
+            yield {
+                title.strip(): re.findall(r"`(.*?)`", cell) for title, cell in zip(titles, line, strict=True)
+            }
+
+
+def default_of(flag):
+    """The value that is in force without the flag. Those of `notify` are left to the daemon."""
+    for key, own in notify.FLAGS.items():
+        if flag is own:
+            default = (DEFAULTS | {"timeout_ms": DEFAULT_TIMEOUT_MS}).get(key)
+            return default if flag.metavar and default != "" else None
+    return flag.check(flag.default) if flag.default else None
+
+
+def differences(page, verbs):
+    """What the page lacks or gets wrong. A verb's flags are described in the section that lists the verb."""
+    found, listed = [], []
+    for section in page.split("\n## "):
+        flags = list(GLOBAL_FLAGS) if section.startswith("Flags for every verb") else []
+        for row in rows(section, "Verb"):
+            name, _, positional = row["Verb"][0].partition(" ")
+            listed.append(name)
+            if name not in verbs:
+                found.append(f"the verb {name} does not exist")
+                continue
+            own = [one for one in verbs[name].arguments if one.is_flag]
+            flags += own
+            if wrong := set(row.get("Flags", [])) ^ {one.name for one in own}:
+                found.append(f"{name} differs in {' '.join(sorted(wrong))}")
+            metavar = verbs[name].positional.metavar if verbs[name].positional else ""
+            if positional.strip("[].").replace("\\", "") != metavar:
+                found.append(f"{name} takes {metavar or 'nothing'}")
+        described = {row["Flag"][0]: row.get("Default", []) for row in rows(section, "Flag")}
+        real = {f"{flag.name} {flag.metavar}".strip(): flag for flag in flags}
+        found += [f"{flag} is not described" for flag in real if flag not in described]
+        found += [f"{flag} does not exist here" for flag in described if flag not in real]
+        for spelled in real.keys() & described.keys():
+            flag = real[spelled]
+            if next(map(flag.check, described[spelled]), None) != default_of(flag):
+                found.append(f"{flag.name} has another default")
+    return found + [f"the verb {name} is missing" for name in verbs if name not in listed]
+
+
+@pytest.fixture
+def verbs():
+    return {name: load_verb(name) for name in VERBS}
+
+
+def test_the_page_has_every_verb_flag_and_default_and_no_other(verbs):
+    assert differences(MANUAL, verbs) == []
+    assert {"LEDDCTL_LED", "LEDDCTL_BUS", "-l NAME", "-h"} <= set(re.findall(r"`(.*?)`", MANUAL))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        (r"\| `unmute` .*\n", "", "the verb unmute is missing"),
+        (r"\| `unmute` ", "| `unhide` ", "the verb unhide does not exist"),
+        (r"`reload` \| \|", "`reload [FILE]` | |", "reload takes nothing"),
+        (r"(`off .*) `--wait`", r"\1", "off differs in --wait"),
+        (r"(`toggle .*) `--wait`", r"\1 `--wait` `--fade-mode`", "toggle differs in --fade-mode"),
+        (r"\| `--json` .*\n", "", "--json is not described"),
+        (r"\| `--wait` \| Returns only when the fade.*\n", "", "--wait is not described"),
+        (r"(\| `--clear` .*\n)", r"\1| `--force` | Insists. |\n", "--force does not exist here"),
+        (r"`--count N`", "`--count TIME`", "--count N is not described"),
+        (r"\| `10s` \|", "| `5s` |", "--for has another default"),
+        (r"\| `1min` \|", "| |", "--timeout has another default"),
+        (r"\| `100` \|", "| `50` |", "--priority has another default"),
+        (r"\| `system` \|", "| `session` |", "--bus has another default"),
+        (r"`--period TIME` \| \|", "`--period TIME` | `1s` |", "--period has another default"),
+    ],
+)
+def test_the_check_sees_a_page_that_is_wrong(verbs, old, new, complaint):
+    assert complaint in differences(re.sub(old, new, MANUAL, count=1), verbs)
+
+
+def test_the_check_sees_a_program_that_has_changed(verbs):
+    names, length = verbs["try"].arguments
+    verbs["try"] = verbs["try"]._replace(arguments=(names, length._replace(default="1min")))
+    verbs["reload"] = verbs["reload"]._replace(arguments=(Argument("--force", ""),))
+    verbs["dance"] = verbs["on"]
+    assert differences(MANUAL, verbs) == [
+        "--for has another default",
+        "reload differs in --force",
+        "--force is not described",
+        "the verb dance is missing",
+    ]

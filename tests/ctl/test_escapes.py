@@ -42,6 +42,8 @@ def test_no_output_has_a_callers_control_characters(leddctl, shell, start_daemon
         ["--bus", NASTY],
         ["color", NASTY],
         [f"code:{NASTY}"],
+        ["cancel", NASTY],
+        ["try", NASTY],
         ["notify", NASTY],
         ["notify", "blink", "--timeout", NASTY],
     ):

@@ -79,8 +79,8 @@ def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
         "notify --step red": "is not a step",
         "notify blink --": "a command must follow",
         "notify blink --wait -- true": "either --wait or a command",
-        "cancel": "either ids, --tag TAG or --all",
-        "cancel 1 --all": "either ids, --tag TAG or --all",
+        "cancel": "either ids or names, --tag TAG or --all",
+        "cancel 1 --all": "either ids or names, --tag TAG or --all",
         "cancel --all --led stats": "unknown LED",
         "mute of": 'did you mean "off"?',
         "mute --led keys": "applies to all LEDs",
@@ -198,11 +198,14 @@ def test_broken_hardware(leddctl, start_daemon):
     status = leddctl()
     assert status.status == 74 and re.search(r"unavailable\n\ngone: .*leddctl-test-absent", status.out)
     assert leddctl("identify").status == 74
+    assert "leddctl-test-absent" in leddctl("notify", "blink", on_terminal=True).err
+    assert re.search(r"blink +100 +dark", leddctl().out)
 
 
 def test_no_led(leddctl, start_daemon):
     start_daemon("")
     assert leddctl().status == 0 and "No LED is configured" in leddctl().out
+    assert (leddctl("status", "--all").status, leddctl("try").status) == (0, 1)
     assert leddctl("on") == (1, "", "leddctl: no LED is configured; add one to /etc/leddaemon/config.toml\n")
 
 

@@ -63,6 +63,7 @@ def after_notify(client: Client, id: int, options: Options) -> None:
 
             leds = client.states_of(leds_of(own))
             terminal.warn(*_coverings(client, leds, own["priority"]), *causes_in_words(client, leds, matters))
+            terminal.warn(*(f"{led.name}: {led.error}" for led in leds if not led.available))
     if options.get("color") == BLACK.hex:
         terminal.warn("black gives no light; pick another --color")
     if options.get("brightness") == 0:
@@ -121,6 +122,7 @@ def _coverings(client: Client, leds: list[LedState], above: int) -> Iterable[str
         if covering == [top] and "remaining_ms" in top:
             what += f" for {format_duration(top['remaining_ms'])}"
         ids = [one["id"] for one in covering]
-        line = line_to_type(client, "cancel", *(ids if len(ids) <= _MOST_IDS else ["--all"]))
+        all_here = ["--all", *(f"--led={led.name}" for led in covered)]
+        line = line_to_type(client, "cancel", *(ids if len(ids) <= _MOST_IDS else all_here))
         sudo = "" if all(map(may_cancel, covering)) else "sudo "
         yield f"{', '.join(led.name for led in covered)}: covered by {what}; to see it now: {sudo}{line}"

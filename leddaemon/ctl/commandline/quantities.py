@@ -11,7 +11,7 @@ from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.text import quoted
 
-ENDLESS = ("forever", "never", "none", "infinity")
+_ENDLESS = ("forever", "never", "none", "infinity")
 
 _TERM = rf"({values.DECIMAL})\s*([a-z]+)\s*"
 _UNITS_MS = {
@@ -52,27 +52,13 @@ def duration_ms(value: object) -> int:
     return values.duration_ms(total_ms)
 
 
-def is_endless(value: object) -> bool:
-    return isinstance(value, str) and value.strip().lower() in ENDLESS
-
-
 def timeout_ms(value: object) -> int:
     """Reads a duration, or "never", which to the daemon is 0."""
-    return 0 if is_endless(value) else duration_ms(value)
+    return 0 if str(value).strip().lower() in _ENDLESS else duration_ms(value)
 
 
 def fade_ms(value: object) -> int:
     return values.fade_ms(duration_ms(value))
-
-
-def period_ms(value: object) -> int:
-    from leddaemon.light.pattern import check_period
-
-    return check_period(duration_ms(value))
-
-
-def percent(value: object) -> float:
-    return values.written_percent(value)
 
 
 def level(text: str) -> Level:
@@ -95,19 +81,6 @@ def option_reader(key: str) -> Callable[[object], Any]:
     if OPTIONS[key].kind is Kind.COLOR:
         return lambda value: color(from_file(key, value))
     return lambda value: OPTIONS[key].check(from_file(key, value))
-
-
-def whole_number(value: object, low: int = 0, high: int = values.MAX_UINT32) -> int:
-    if not isinstance(value, str):
-        return values.integer(value, low, high)
-    digits = value.strip()
-    if not re.fullmatch(r"[0-9]{1,10}", digits) or not low <= int(digits) <= high:
-        raise InvalidInputError(f"{quoted(value)} is not a whole number from {low} to {high}")
-    return int(digits)
-
-
-def priority(value: object) -> int:
-    return whole_number(value, high=255)
 
 
 def color(value: object) -> str:

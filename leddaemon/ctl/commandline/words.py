@@ -31,7 +31,9 @@ class Line:
             self._take(rest.pop(0), rest)
         if cut < len(words) and self.verb and self.verb.takes_command:
             self.command = words[cut + 1 :]
-        else:
+        elif cut < len(words):
+            if not (self.verb or self.strays):
+                self._take("status", [])
             rest = _with_percent_signs_joined(words[cut + 1 :])
             while rest:
                 self._take_positional(rest.pop(0), rest)

@@ -19,8 +19,8 @@ from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client, Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.ctl.plumbing.follower import follow, is_answering
-from leddaemon.ctl.plumbing.owner import Ended, OwnerChanged
+from leddaemon.ctl.plumbing.follower import is_answering
+from leddaemon.ctl.plumbing.owner import Ended, News, Owner
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32
 
@@ -55,7 +55,7 @@ class Relay:
         self._has_news = asyncio.Event()
         self._arrivals: dict[Key, Traits] = {}
         self._ends: dict[Ticket, str] = {}
-        self._owner = follow(client, self._heard_of_daemon, "Ended")
+        self._owner = Owner(client, self._heard_of_daemon, "Ended")
 
     def arrived(self, key: Key, traits: Traits, verdict: Verdict | None) -> None:
         self._unread.add(key, traits, verdict, clock.now())
@@ -110,7 +110,7 @@ class Relay:
             if has_arrivals or self._owner.name not in ("", self._stopping_daemon):
                 self._catch_up()
 
-    def _heard_of_daemon(self, news: OwnerChanged | Ended | None) -> None:
+    def _heard_of_daemon(self, news: News) -> None:
         if isinstance(news, Ended):
             self._ends[news.ticket] = news.reason
         self._has_news.set()

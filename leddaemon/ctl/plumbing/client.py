@@ -94,10 +94,10 @@ class Client:
     def cancel(self, ticket: Ticket) -> None:
         self.request(ticket.daemon, names.ROOT_PATH, names.NOTIFICATIONS, "Cancel", "u", ticket.id)
 
-    def notifications(self) -> list[dict[str, Any]]:
+    def notifications(self) -> list[Options]:
         return [plain(one) for one in self.call(names.NOTIFICATIONS, "List")[0]]
 
-    def indicators(self) -> list[dict[str, Any]]:
+    def indicators(self) -> list[Options]:
         return [plain(one) for one in self.call(names.MANAGER, "ListIndicators")[0]]
 
     def pattern_names(self) -> list[str]:

@@ -42,6 +42,10 @@ class UnknownLedError(InvalidInputError):
     """A name or a wildcard stands for no LED."""
 
 
+class OverLimitError(LedError):
+    """The daemon refuses a request as too much, such as one notification too many."""
+
+
 class CutShortError(LedError):
     """A notification that was waited for did not run to its end."""
 
@@ -61,7 +65,7 @@ def exit_status_of(error: LedError) -> int:
 
 
 def explained(error_name: str, text: str, bus: str) -> LedError:
-    """A D-Bus error as one of ours, which says what to do. `bus` is the value of --bus."""
+    """Turns a D-Bus error into one of ours, which says what to do. `bus` is the value of --bus."""
     kind = error_name.removeprefix(names.DBUS_ERROR)
     if kind in _ABSENT and bus == "system":
         return UnreachableError("leddaemon is not running; start it: sudo systemctl start leddaemon")
@@ -76,7 +80,11 @@ def explained(error_name: str, text: str, bus: str) -> LedError:
         )
     if kind == "UnknownMethod":
         return OldDaemonError()
-    kinds = {"InvalidArgs": InvalidInputError, names.HARDWARE_ERROR: HardwareError}
+    kinds = {
+        "InvalidArgs": InvalidInputError,
+        "LimitsExceeded": OverLimitError,
+        names.HARDWARE_ERROR: HardwareError,
+    }
     return kinds.get(kind, LedError)(text)
 
 

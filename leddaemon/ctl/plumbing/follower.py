@@ -1,15 +1,13 @@
 """What a verb that stays hears: the daemon comes and goes, and its own notification ends."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from enum import Enum, auto
 
 from leddaemon.bus import names
 from leddaemon.ctl.plumbing.client import Client, Ticket
-from leddaemon.ctl.plumbing.connection import Signal
 from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.ctl.plumbing.owner import Ended, Owner, OwnerChanged, match_rules
+from leddaemon.ctl.plumbing.owner import Ended, News, Owner, OwnerChanged
 from leddaemon.ctl.plumbing.snapshot import Options
 
 DAEMON_LEFT = "daemon-left"  # a reason of our own, beside those of the signal Ended
@@ -18,25 +16,6 @@ DAEMON_LEFT = "daemon-left"  # a reason of our own, beside those of the signal E
 class Wakeup(Enum):
     DAEMON_CAME = auto()
     FILE_HAS_INPUT = auto()
-
-
-def follow(client: Client, on_news: Callable[[OwnerChanged | Ended | None], None], member: str = "") -> Owner:
-    """Keeps the client's calls going to the running daemon. `on_news` gets None for its other signals."""
-    owner = Owner()
-
-    def hear(signal: Signal) -> None:
-        news = owner.hear(*signal)
-        client.destination = owner.destination
-        if news or signal.sender == owner.name:
-            on_news(news)
-
-    client.bus.on_signal = hear
-    for rule in match_rules(member):
-        client.ask_bus("AddMatch", rule)
-    with suppress(UnreachableError):
-        owner.found(client.ask_bus("GetNameOwner", names.SERVICE).body[0])
-    client.destination = owner.destination
-    return owner
 
 
 def is_answering(client: Client, daemon: str) -> bool:
@@ -54,8 +33,8 @@ class Follower:
     def __init__(self, client: Client) -> None:
         self.ticket: Ticket | None = None  # of our notification, while it lasts
         self._client = client
-        self._news: deque[OwnerChanged | Ended | None] = deque()
-        follow(client, self._news.append, "Ended")
+        self._news: deque[News] = deque()
+        Owner(client, self._news.append, "Ended")
 
     def notify(self, pattern: str, options: Options) -> Ticket:
         self.ticket = self._client.notify(pattern, {**options, "bind": True})

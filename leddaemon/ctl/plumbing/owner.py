@@ -1,16 +1,16 @@
-"""Following which process owns the daemon's name, and what it says.
+"""Following which process owns the daemon's name, for the verbs that stay and for the desktop's relay."""
 
-This does no I/O, so the blocking verbs and the desktop's asyncio relay share it. A client adds the match
-rules, passes every signal to `Owner.hear`, and then passes the reply of GetNameOwner to `Owner.found`.
-"""
-
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
 from leddaemon.bus import names
-from leddaemon.ctl.plumbing.client import Ticket
+from leddaemon.ctl.plumbing.client import Client, Ticket
+from leddaemon.ctl.plumbing.connection import Signal
+from leddaemon.ctl.plumbing.failures import UnreachableError
 
-# A daemon that stops cancels bound notifications, as a person might. Unlike then, it refuses this call.
-PING = (names.ROOT_PATH, f"{names.DBUS}.Peer", "Ping")
+_OWNERS = f"type='signal',sender='{names.DBUS}',member='NameOwnerChanged',arg0='{names.SERVICE}'"
+_SIGNALS = f"type='signal',sender='{names.SERVICE}'"
 
 
 class OwnerChanged(NamedTuple):
@@ -23,34 +23,33 @@ class Ended(NamedTuple):
     reason: str
 
 
-def match_rules(member: str = "") -> tuple[str, str]:
-    """The rules for the changes of owner and for the daemon's signals, which `member` narrows to one."""
-    return (
-        f"type='signal',sender='{names.DBUS}',member='NameOwnerChanged',arg0='{names.SERVICE}'",
-        f"type='signal',sender='{names.SERVICE}'" + (f",member='{member}'" if member else ""),
-    )
+News = OwnerChanged | Ended | None  # None for any other signal of the daemon
 
 
 class Owner:
-    def __init__(self) -> None:
+    """Keeps a client's calls going to the running daemon, so that none restarts one that has just stopped."""
+
+    def __init__(self, client: Client, on_news: Callable[[News], None], member: str = "") -> None:
+        """`member` narrows the daemon's signals to one."""
         self.name = ""  # the running daemon's unique name, or "" while none runs
-        self._has_heard = False
+        self._client = client
+        self._on_news = on_news
+        client.bus.on_signal = self._hear
+        client.ask_bus("AddMatch", _OWNERS)
+        client.ask_bus("AddMatch", f"{_SIGNALS},member='{member}'" if member else _SIGNALS)
+        with suppress(UnreachableError):
+            self._adopt(client.ask_bus("GetNameOwner", names.SERVICE).body[0])
 
-    @property
-    def destination(self) -> str:
-        """Where to send calls: to the process itself, so that none restarts one that has just stopped."""
-        return self.name or names.SERVICE
+    def _adopt(self, name: str) -> None:
+        self.name = name
+        self._client.destination = name or names.SERVICE
 
-    def found(self, name: str) -> None:
-        """Takes the reply of GetNameOwner, or "" for its error, unless a signal has told us since."""
-        if not self._has_heard:
-            self.name = name
-
-    def hear(self, sender: str, member: str, signature: str, body: Any) -> OwnerChanged | Ended | None:
-        """What a signal means. Anyone may address one to us, whatever our rules, so the sender is checked."""
+    def _hear(self, signal: Signal) -> None:
+        # Anyone may address a signal to us, whatever we subscribed to, so the sender is checked.
+        sender, member, signature, body = signal
         if (sender, member) == (names.DBUS, "NameOwnerChanged"):
-            self._has_heard, self.name = True, body[2]
-            return OwnerChanged(body[1], body[2])
-        if (sender, member, signature) == (self.name, "Ended", "us"):
-            return Ended(Ticket(sender, body[0]), body[1])
-        return None
+            self._adopt(body[2])
+            self._on_news(OwnerChanged(body[1], body[2]))
+        elif sender == self.name:
+            is_end = (member, signature) == ("Ended", "us")
+            self._on_news(Ended(Ticket(sender, body[0]), body[1]) if is_end else None)

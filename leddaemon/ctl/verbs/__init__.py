@@ -18,6 +18,7 @@ VERBS = {
     "unmute": ("settings:unmute", "show them again"),
     "max-brightness": ("settings:max_brightness", "print or set the cap on all brightness"),
     "indicators": ("indicators:indicators", "show why each indicator is active, or why not"),
+    "try": ("trial:try_", "show indicators, whatever their conditions say"),
     "patterns": ("patterns:patterns", "draw the patterns"),
     "watch": ("watch:watch", "follow the light live"),
     "identify": ("identify:identify", "find an LED, and check its wiring"),

@@ -1,20 +1,23 @@
-"""`cancel`: ending notifications by id, by tag or all at once."""
+"""`cancel`: ending notifications by id, by tag or all at once, and acknowledging indicators by name."""
 
 from leddaemon import values
-from leddaemon.bus import names
+from leddaemon.bus.names import NOTIFICATIONS
 from leddaemon.ctl.commandline.grammar import Args, Argument, nonempty, verb
+from leddaemon.ctl.commandline.hints import line_to_type
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
 from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, may_cancel
 from leddaemon.ctl.plumbing.snapshot import Options
-from leddaemon.errors import AccessDeniedError, InvalidInputError
+from leddaemon.ctl.verbs.indicators import find_indicators
+from leddaemon.errors import AccessDeniedError, InvalidInputError, LedError
 from leddaemon.text import quoted
 
 
 def _target(text: str) -> int | str:
     """Reads an id, the word "all", or the name of an indicator."""
-    return values.integer(values.written_number(text), low=1) if text.strip().isdecimal() else nonempty(text)
+    id = values.written_number(text) if text.strip().isdecimal() else None
+    return nonempty(text) if id is None else values.named("id", lambda id: values.integer(id, low=1), id)
 
 
 @verb(
@@ -23,49 +26,64 @@ def _target(text: str) -> int | str:
     Argument("--all", "all of yours; for root, everyone's"),
 )
 def cancel(client: Client, args: Args) -> None:
-    args.id = [target for target in args.targets if target != "all"]
-    args.all |= "all" in args.targets
-    if [bool(args.id), bool(args.tag), args.all].count(True) != 1:
-        raise InvalidInputError("give either ids, --tag TAG or --all; `leddctl status` lists what there is")
-    if args.id:
-        # An id is exact, so LEDDCTL_LED does not narrow it.
-        cancelled = _by_id(client, [one for one in _listed_on(client, args.led) if one["id"] in args.id])
+    targets = [target for target in args.targets if target != "all"]
+    means_all = args.all or "all" in args.targets
+    if [bool(targets), bool(args.tag), means_all].count(True) != 1:
+        raise InvalidInputError("give either ids or names, --tag TAG or --all; `leddctl status` lists them")
+    if targets:
+        listed = [one for one in client.notifications() if one["id"] in targets]
+        listed += _to_acknowledge(client, [name for name in targets if isinstance(name, str)])
+        cancelled = _by_id(client, _on_leds(client, listed, args.led))  # LEDDCTL_LED narrows no exact target
     else:
-        matches = [one for one in _listed_on(client, args.leds) if args.all or one["tag"] == args.tag]
-        cancelled = _by_tag_or_all(client, matches, args)
+        listed = [one for one in client.notifications() if means_all or one["tag"] == args.tag]
+        cancelled = _by_tag_or_all(client, _on_leds(client, listed, args.leds), args)
     if args.json:
         terminal.show_json({"cancelled": cancelled})
 
 
-def _listed_on(client: Client, wanted: list[str]) -> list[Options]:
+def _on_leds(client: Client, listed: list[Options], wanted: list[str]) -> list[Options]:
     if not wanted:
-        return list(client.notifications())
+        return listed
     chosen = set(client.find_leds(wanted))
-    return [one for one in client.notifications() if chosen.intersection(leds_of(one))]
+    return [one for one in listed if chosen.intersection(leds_of(one))]
+
+
+def _to_acknowledge(client: Client, names: list[str]) -> list[Options]:
+    """Gives the notifications of these indicators, even one that waits and is not listed yet."""
+    found = find_indicators(client, names) if names else []
+    for one in found:
+        name = quoted(one["name"])
+        if "pattern" not in one:
+            raise InvalidInputError(f"the indicator {name} is a mute or a cap, which cannot be acknowledged")
+        if "trial_ms" in one:
+            line = line_to_type(client, "try", "--for", 0)
+            raise LedError(f"nothing can be acknowledged during a trial; to end it: {line}")
+        if "id" not in one and terminal.has_reader():
+            terminal.warn(f"the indicator {name} shows nothing to acknowledge")
+    return [{**one, "indicator": one["name"]} for one in found if "id" in one]
 
 
 def _by_id(client: Client, matches: list[Options]) -> list[int]:
     for one in matches:  # found out first, so that none of several ids is cancelled
         if not may_cancel(one):
             raise AccessDeniedError(f"{_whose(one)}; only that user and root may cancel it")
-    for one in matches:
-        client.call(names.NOTIFICATIONS, "Cancel", "u", one["id"])
-    return [one["id"] for one in matches]
+    ids = list(dict.fromkeys(one["id"] for one in matches))
+    for id in ids:
+        client.call(NOTIFICATIONS, "Cancel", "u", id)
+    return ids
 
 
 def _by_tag_or_all(client: Client, matches: list[Options], args: Args) -> list[int]:
-    """Indicators stay: a fault that is acknowledged by accident is not seen again."""
+    """Cancels all but indicators: a fault that is acknowledged by accident is not seen again."""
     own = [one for one in matches if may_cancel(one) and not is_indicator(one)]
     if args.leds or any(map(is_indicator, matches)):
         _by_id(client, own)
     elif args.tag:
-        client.call(names.NOTIFICATIONS, "CancelTag", "s", args.tag)
+        client.call(NOTIFICATIONS, "CancelTag", "s", args.tag)
     else:
-        client.call(names.NOTIFICATIONS, "CancelAll")
+        client.call(NOTIFICATIONS, "CancelAll")
     terminal.warn(*(f"{_whose(one)} and stays" for one in matches if not may_cancel(one)))
     if terminal.has_reader():
-        from leddaemon.ctl.commandline.hints import line_to_type
-
         for one in filter(is_indicator, matches):
             line = line_to_type(client, "cancel", one["id"])
             terminal.warn(f"the indicator {quoted(one['indicator'])} stays; to acknowledge it: {line}")

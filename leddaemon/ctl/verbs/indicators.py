@@ -1,53 +1,84 @@
 """`indicators`: why it is blinking, and why not."""
 
-from leddaemon.ctl.commandline.grammar import Args, verb
-from leddaemon.ctl.commandline.quantities import format_percent
+from collections.abc import Sequence
+
+from leddaemon.ctl.commandline.grammar import Args, Argument, nonempty, verb
+from leddaemon.ctl.commandline.hints import line_to_type
+from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.listed import is_indicator
+from leddaemon.ctl.plumbing.failures import OldDaemonError
 from leddaemon.ctl.plumbing.snapshot import Options
-from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, YELLOW, Cell, Span
+from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
+from leddaemon.errors import InvalidInputError
+from leddaemon.text import quoted, suggestion
+
+NAMES = Argument("names", "indicators; without any, all", "NAME", nonempty, "indicators", repeats=True)
 
 
-@verb(takes_leds=False)
+@verb(NAMES, takes_leds=False)
 def indicators(client: Client, args: Args) -> None:
-    found = client.indicators()
+    found = find_indicators(client, args.names)
     if args.json:
         terminal.show_json(found)
     elif not found:
         terminal.show("No indicator is configured. Add one to /etc/leddaemon/config.toml.")
     else:
-        playing = {one["indicator"]: one for one in client.notifications() if is_indicator(one)}
-        rows: list[list[Cell]] = [
-            [Span(one["name"], BOLD), _effect(one), _state(one, playing.get(one["name"]))] for one in found
-        ]
+        rows: list[list[Cell]] = [[Span(one["name"], BOLD), effect_of(one), _state(one)] for one in found]
         header, *lines = terminal.table(("INDICATOR", "EFFECT", "STATE"), rows)
         terminal.show(header)
         for one, line in zip(found, lines, strict=True):
             terminal.show(line)
-            for condition in one["detail"].split("; "):
-                terminal.show(*layout.wrapped(condition, indent="    "))
+            for style, key in (("", "details"), (RED, "faults")):
+                for text in one.get(key, []):
+                    terminal.show(*layout.wrapped(text, style, "    "))
+        if left_ms := trial_left_ms(found):
+            terminal.show("", *layout.wrapped(trial_note(client, left_ms), YELLOW))
 
 
-def _effect(indicator: Options) -> str:
-    effects = []
+def find_indicators(client: Client, names: Sequence[str]) -> list[Options]:
+    """The entries of ListIndicators that have these names; with none, all."""
+    known: dict[str, Options] = {one["name"]: one for one in client.indicators()}
+    if any("state" not in one for one in known.values()):
+        raise OldDaemonError
+    for name in names:
+        if name not in known:
+            remedy = suggestion(name, known) if known else "none is configured"
+            raise InvalidInputError(f"unknown indicator {quoted(name)}; {remedy}")
+    return [one for name, one in known.items() if name in names or not names]
+
+
+def trial_left_ms(indicators: Sequence[Options]) -> int:
+    return max((one.get("trial_ms", 0) for one in indicators), default=0)
+
+
+def trial_note(client: Client, left_ms: int) -> str:
+    return (
+        f"A trial runs for another {format_duration(left_ms)}, so the indicators do not show the board's "
+        f"state. To end it: {line_to_type(client, 'try', '--for', 0)}"
+    )
+
+
+def effect_of(indicator: Options) -> str:
     if "pattern" in indicator:
-        effects.append(indicator["pattern"] or "(steps)")
-    if indicator.get("mute"):
-        effects.append("mute")
-    if indicator.get("max_brightness", 100) < 100:
+        return str(indicator["pattern"] or "(steps)")
+    effects = ["mute"] if indicator["mute"] else []
+    if indicator["max_brightness"] < 100:
         effects.append(f"cap {format_percent(indicator['max_brightness'])}")
-    return ", ".join(effects)
+    return ", ".join(effects) + (f" on {','.join(indicator['leds'])}" if "leds" in indicator else "")
 
 
-def _state(indicator: Options, notification: Options | None) -> Span:
-    """If an active one does not show, its detail says why."""
+def _state(indicator: Options) -> Span:
+    """Sums it up in a few words. If an active one does not show, its details say why."""
+    state, is_in_trial = indicator["state"], "trial_ms" in indicator
     if not indicator["active"]:
-        return Span("inactive", DIM)
+        if indicator.get("faults") and state in ("inactive", "undecided"):
+            return Span("cannot hold", RED)
+        return Span(f"{state}, not tried" if is_in_trial else state, DIM)
+    state = "tried" if is_in_trial else state
+    id = f" (id {indicator['id']})" if "id" in indicator else ""
     if "pattern" not in indicator:
-        return Span("active", GREEN)
-    if notification is None:
-        return Span("active, not showing", YELLOW)
-    if not notification["showing"]:
-        return Span(f"active, not showing (id {notification['id']})", YELLOW)
-    return Span(f"active, showing (id {notification['id']})", GREEN)
+        return Span(state, GREEN)
+    if indicator["showing"]:
+        return Span(f"{state}, showing{id}", GREEN)
+    return Span(f"{state}, not showing{id}", YELLOW)

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, verb
-from leddaemon.ctl.commandline.hints import causes_in_words
+from leddaemon.ctl.commandline.hints import causes_in_words, line_to_type
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
@@ -12,6 +12,7 @@ from leddaemon.ctl.plumbing.failures import user_name
 from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, visibility
 from leddaemon.ctl.plumbing.snapshot import LedState, Options
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
+from leddaemon.ctl.verbs.indicators import trial_left_ms, trial_note
 from leddaemon.light.color import Color
 
 _LONGEST_TAG = 32
@@ -34,12 +35,15 @@ def status(client: Client, args: Args) -> int:
     notifications = [one for one in client.notifications() if chosen.intersection(leds_of(one))]
     notifications.reverse()  # the daemon lists the oldest first, and among equals the newest wins
     notifications.sort(key=lambda one: -one["priority"])
+    indicators = client.indicators()
     if args.json:
         described = [led_as_json(led, light) for led, light in lit]
-        terminal.show_json(snapshot._asdict() | {"leds": described, "notifications": notifications})
+        lists = {"leds": described, "notifications": notifications}
+        terminal.show_json(snapshot._asdict() | lists | {"trial_ms": trial_left_ms(indicators)})
     else:
         notes = [Span(f"{led.name}: {led.error}", RED) for led in leds if not led.available]
         notes += [Span(note, YELLOW) for note in causes_in_words(client, leds)]
+        notes += [Span(note, YELLOW) for note in _notes_on_indicators(client, indicators)]
         terminal.show(*_led_lines(lit))
         if notes:
             terminal.show("", *(line for note in notes for line in layout.wrapped(*note)))
@@ -92,9 +96,16 @@ def _current_text(led: LedState) -> str:
     return label.format(" + ".join(f"{current:.{decimals}f}" for current in led.currents_ma) + " mA")
 
 
-def _notification_lines(
-    notifications: list[dict[str, Any]], leds: list[LedState], led_count: int
-) -> list[Cell]:
+def _notes_on_indicators(client: Client, indicators: list[Options]) -> list[str]:
+    notes = []
+    if faulty := [one["name"] for one in indicators if one.get("faults")]:
+        notes.append(f"A condition cannot hold; see: {line_to_type(client, 'indicators', *faulty)}")
+    if left_ms := trial_left_ms(indicators):
+        notes.append(trial_note(client, left_ms))
+    return notes
+
+
+def _notification_lines(notifications: list[Options], leds: list[LedState], led_count: int) -> list[Cell]:
     rows: list[list[Cell]] = [
         [
             str(one["id"]),

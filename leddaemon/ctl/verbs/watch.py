@@ -11,7 +11,7 @@ from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import BusLostError, UnknownLedError, UnreachableError
-from leddaemon.ctl.plumbing.follower import follow
+from leddaemon.ctl.plumbing.owner import Owner
 from leddaemon.ctl.plumbing.screen import Screen
 from leddaemon.ctl.plumbing.snapshot import LedState, Options
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, RED, Cell, Span
@@ -89,7 +89,7 @@ class _Eyes:
         self._wanted = wanted
         self._ticks_since_signal = 0
         self._sights: list[_Sight] | None = None
-        self._owner = follow(client, self._stir)
+        self._owner = Owner(client, self._stir)
         client.find_leds(wanted)
 
     def look(self) -> list[_Sight] | None:
