@@ -1,4 +1,4 @@
-"""Who is calling, and when they leave."""
+"""Finds out who is calling, and notices when they leave the bus."""
 
 import asyncio
 from collections import Counter
@@ -39,7 +39,7 @@ class Callers:
         self._waiting[sender].append(then)
 
     def watch(self, sender: str) -> None:
-        """Departures are subscribed to only while needed: each one on the bus wakes the daemon."""
+        """Emits `left` when the sender goes. Every departure wakes the daemon, so we listen only then."""
         if not self._watched:
             self._bus.ask_bus("AddMatch", "s", _DEPARTURES).add_done_callback(asyncio.Future.exception)
         self._watched[sender] += 1

@@ -52,7 +52,7 @@ class Connection(MessageBus):
         self.lost: asyncio.Future[None] = self._loop.create_future()
 
     def listen(self, listener: Callable[[Message], None]) -> None:
-        """It hears every message that is no reply to a call of ours."""
+        """Passes the listener every message that is no reply to a call of ours."""
         self._listeners.append(listener)
 
     def send(self, msg: Message) -> None:
@@ -80,7 +80,7 @@ class Connection(MessageBus):
     def request_descriptor(
         self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
     ) -> asyncio.Future[int]:
-        """For a method that returns one file descriptor, which the caller must close.
+        """Calls a method that returns one file descriptor, which the caller must close.
 
         This is the only way to keep one. All others are closed as soon as their message has been read.
         """
@@ -91,13 +91,13 @@ class Connection(MessageBus):
         return self.request(DBUS, DBUS_PATH, DBUS, member, signature, *body)
 
     async def close(self) -> None:
-        """Waits for a round trip first, so that the bus has passed on all that was sent."""
+        """Closes after a round trip, so that the bus has passed on all that was sent."""
         with suppress(RemoteError, TimeoutError):
             await asyncio.wait_for(self.ask_bus("GetId"), _CLOSE_LIMIT_S)
         self.abort()
 
     def abort(self) -> None:
-        """Close at once. What has not been sent is lost."""
+        """Closes at once. What has not been sent is lost."""
         self._finalize(None)
         with suppress(OSError):
             self._stream.close()  # the descriptor stays open for as long as this does
@@ -111,10 +111,12 @@ class Connection(MessageBus):
         call.serial = self.next_serial()
         future: asyncio.Future[T] = self._loop.create_future()
 
-        def settle(reply: Message | None, _error: object = None) -> None:
+        def settle(reply: Message | None, failure: object = None) -> None:
             if future.done():
                 return
             try:
+                if isinstance(failure, RemoteError):
+                    raise failure
                 future.set_result(read(_successful(reply)))
             except RemoteError as error:
                 future.set_exception(error)
@@ -140,7 +142,7 @@ class Connection(MessageBus):
         self._fd = self._sock.fileno()
 
     async def _auth_readline(self) -> str:
-        """dbus-next's own would spin for ever on a socket that the bus has closed."""
+        """Reads a line of the handshake. dbus-next's own would spin for ever on a closed socket."""
         line = b""
         while not line.endswith(b"\r\n"):
             # The bus sends one line and then waits for ours, so this cannot read past the line's end.
@@ -176,20 +178,23 @@ class Connection(MessageBus):
             if received is None:
                 return
             message, was_cut, descriptors = received
-            was_awaited = message is not None and self._settles_a_call(message)
+            was_awaited = message is not None and self._settles_a_call(message, was_cut)
             close_all(descriptors)  # such as the pidfd that newer buses add to a caller's credentials
             if message and not was_awaited:
                 self._deliver(message, was_cut)
             if self._disconnected or not self._is_reading:
                 return
 
-    def _settles_a_call(self, message: Message) -> bool:
+    def _settles_a_call(self, message: Message, was_cut: bool) -> bool:
         if message.message_type not in (MessageType.METHOD_RETURN, MessageType.ERROR):
             return False
         if self.unique_name and message.destination != self.unique_name:  # a monitor sees others' replies
             return False
         settle = self._method_return_handlers.pop(message.reply_serial, None)
-        if settle:
+        if settle and was_cut:  # its empty array would pass for the truth
+            text = f"its answer is over the limit of {self.max_array_bytes / 1024:g} KiB"
+            settle(None, RemoteError(DBUS_ERROR + "LimitsExceeded", text))
+        elif settle:
             settle(message, None)
         return settle is not None
 
@@ -217,7 +222,7 @@ def _successful(reply: Message | None) -> Message:
 
 
 def _take_descriptor(reply: Message) -> int:
-    """On the wire, a descriptor is an index into those that came with the message."""
+    """Takes the descriptor out of a reply, whose body is an index into those that came with it."""
     if reply.signature != "h" or reply.body[0] >= len(reply.unix_fds):
         raise RemoteError(DBUS_ERROR + "InvalidSignature", "the reply holds no file descriptor")
     descriptor: int = reply.unix_fds.pop(reply.body[0])
@@ -225,7 +230,7 @@ def _take_descriptor(reply: Message) -> int:
 
 
 async def connect(where: str) -> Connection:
-    """`where` is "system", "session" or a list of addresses, of which the first that works is used."""
+    """Connects to "system", "session", or the first that works in a list of addresses."""
     reason = ""
     for address in socket_addresses(where):
         try:
@@ -250,12 +255,12 @@ async def _connect_to(socket_address: str) -> Connection:
 
 
 def variant_of(option: object) -> Variant:
-    """One of the plain options of Notify, in the type that the manual gives it."""
+    """Wraps one of the plain options of Notify in the type that the manual gives it."""
     return Variant(_OPTION_SIGNATURES[type(option)], list(option) if isinstance(option, tuple) else option)
 
 
 def plain(value: Any) -> Any:
-    """A message's value without its variants."""
+    """Returns a message's value without its variants."""
     if isinstance(value, Variant):
         return plain(value.value)
     if isinstance(value, dict):

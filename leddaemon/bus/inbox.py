@@ -1,4 +1,4 @@
-"""From a socket to messages. Only whole messages reach dbus-next, which takes them apart.
+"""Reads messages from a socket. Only whole messages reach dbus-next, which takes them apart.
 
 No message that the bus lets through may end the connection, stall the loop for seconds, or leak a descriptor.
 """
@@ -50,7 +50,7 @@ class Inbox:
         close_all(self._descriptors)  # of a message that came only in part
 
     def _fill_to(self, size: int) -> bool:
-        """It reads no further, so descriptors stay with their message, and the loop sees what is left."""
+        """Reads up to `size` bytes and no further, so that descriptors stay with their message."""
         if len(self._data) >= size:
             return True
         try:
@@ -124,7 +124,7 @@ class _GuardedUnmarshaller(Unmarshaller):
         return {"{": {}, "y": b""}.get(element, [])
 
     def _read_header_fields(self, type_: SignatureType) -> list[Any]:
-        """They are half the work of reading a call, and are the same bytes each time a caller repeats it."""
+        """Reads the header through a cache: it is half the work of a call, and callers repeat it."""
         end = _FIXED_HEADER_BYTES + self.read_uint32()
         key = bytes(self.buf[:1] + self.buf[_HEADER_FIELDS_AT:end])  # the first byte gives the byte order
         if key in self._cached_headers:

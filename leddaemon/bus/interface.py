@@ -11,7 +11,7 @@ _NO_ARGS: Args = {}
 
 
 class Method(NamedTuple):
-    """A handler returns the values of its reply, or a Later."""
+    """A D-Bus method. Its handler returns the values of the reply, or a Later."""
 
     handler: Callable[..., Any]
     takes: Args = _NO_ARGS
@@ -20,7 +20,7 @@ class Method(NamedTuple):
 
 
 class Later(NamedTuple):
-    """Reply once `outcome` is done. If its result is a HardwareError, that is the reply."""
+    """A reply that waits until `outcome` is done. If its result is a HardwareError, that is the reply."""
 
     outcome: asyncio.Future[Any]
     reply: Sequence[object] = ()

@@ -1,4 +1,4 @@
-"""From a call to its reply. Calls are handled in order, and errors are translated here alone."""
+"""Answers calls, in order. Only this file turns our errors into those of D-Bus."""
 
 import asyncio
 import logging
@@ -60,7 +60,7 @@ class Server:
             self._handle(*self._early.pop(0))
 
     def stop(self) -> None:
-        """A change accepted from now on would miss the last save. leddctl tells a stop by the refusals."""
+        """Refuses all further calls, as a change would miss the last save. leddctl tells a stop by that."""
         self._is_stopping = True
 
     def _handle(self, call: Message, was_cut: bool) -> None:
@@ -125,7 +125,7 @@ def _check_arguments(call: Message, method: Method, was_cut: bool) -> None:
 
 
 def _with_variants(signature: str) -> str:
-    """A dictionary of one plain type serves for an a{sv}: Debian 12's dbus-send can write no other."""
+    """Lets a dictionary of one plain type pass for an a{sv}: Debian 12's dbus-send can write no other."""
     return re.sub(r"a\{s[bsynqiuxtd]\}", "a{sv}", signature)
 
 

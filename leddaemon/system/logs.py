@@ -12,7 +12,7 @@ _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
 
 
 class _OneLine(logging.Formatter):
-    """No text from a caller or a file can start a line of its own."""
+    """Escapes a message, so that no text from a caller or a file can start a line of its own."""
 
     def formatMessage(self, record: logging.LogRecord) -> str:
         return printable(super().formatMessage(record))
@@ -57,7 +57,7 @@ def set_up_logging(level: str) -> None:
 
 
 def _stderr_is_journal() -> bool:
-    """The variable alone is not enough: a terminal started by systemd passes it on too."""
+    """Whether it leads to the journal. A terminal started by systemd inherits the variable too."""
     if "JOURNAL_STREAM" not in os.environ:
         return False
     stream = os.fstat(sys.stderr.fileno())

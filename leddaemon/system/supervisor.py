@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 class Supervisor:
-    """Does nothing when no systemd listens."""
+    """Sends systemd its notices. It does nothing when no systemd listens."""
 
     def __init__(self) -> None:
         self.stored_descriptors: dict[str, int] = {}
@@ -50,7 +50,7 @@ class Supervisor:
         self._notify(f"FDSTOREREMOVE=1\nFDNAME={name}")
 
     def feed_watchdog(self) -> None:
-        """From a timer of the event loop, so that a loop which is stuck starves it."""
+        """Feeds it for ever from a timer of the event loop, so that a loop which is stuck starves it."""
         limit_us, pid = os.environ.get("WATCHDOG_USEC", ""), os.environ.get("WATCHDOG_PID")
         if self._systemd and limit_us.isdecimal() and int(limit_us) and pid in (None, str(os.getpid())):
             self._notify("WATCHDOG=1")

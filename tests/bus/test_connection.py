@@ -77,6 +77,15 @@ async def test_unknown_types_and_fields_are_ignored_and_only_a_reply_answers_a_c
         assert (await call).reply_serial == 1
 
 
+async def test_a_reply_with_too_long_an_array_is_an_error_and_not_an_empty_array(ends):
+    connection, bus = ends
+    connection.max_array_bytes = 1024
+    call = connection.ask_bus("ListNames")
+    bus.sendall(marshalled(MessageType.METHOD_RETURN, reply_serial=1, signature="as", body=[["name"] * 200]))
+    with pytest.raises(RemoteError, match="over the limit of 1 KiB"):
+        await asyncio.wait_for(call, 20)
+
+
 async def test_messages_that_repeat_or_come_in_pieces_are_read_alike(ends):
     connection, bus = ends
     heard = asyncio.Queue()
