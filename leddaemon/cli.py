@@ -8,8 +8,7 @@ import signal
 import sys
 from pathlib import Path
 
-from leddaemon import __version__, daemon
-from leddaemon.clean_up import clean_up
+from leddaemon import __version__
 from leddaemon.clock import BoottimeLoop
 from leddaemon.config.load import load_config
 from leddaemon.config.model import Config
@@ -37,6 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--check", action="store_true", help="validate the configuration and print its currents")
     mode("--clean-up", action="store_true", help="apply on_stop if the last daemon crashed, and exit")
+    mode("--halt", action="store_true", help="apply on_halt and exit; systemd runs this at a power-off")
     add("--log-level", type=str.lower, choices=LEVELS, default="info", help="default: info")
     add("--version", action="version", version=f"leddaemon {__version__}")
     return parser
@@ -59,7 +59,7 @@ def main() -> int:
             sys.stdout.buffer.write(report.encode(sys.stdout.encoding, "backslashreplace"))
             return 0
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
-            return 0 if runner.run((clean_up if args.clean_up else daemon.serve)(options)) else 1
+            return 0 if runner.run(_run(args, options)) else 1
     except ConfigError as error:
         for problem in error.problems:
             log.error("%s", problem)
@@ -69,6 +69,17 @@ def main() -> int:
         return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+
+
+async def _run(args: argparse.Namespace, options: Options) -> bool:
+    """Does what the flags ask for, and says whether it went well. Each mode imports only its own code."""
+    if args.clean_up or args.halt:
+        from leddaemon.clean_up import clean_up, halt
+
+        return await (halt if args.halt else clean_up)(options)
+    from leddaemon.daemon import serve
+
+    return await serve(options)
 
 
 def _folder_from(variable: str) -> Path | None:

@@ -1,4 +1,4 @@
-"""Wiring and life cycle."""
+"""Puts the daemon's parts together, and takes them through a start, reloads and a stop."""
 
 import asyncio
 import logging
@@ -32,7 +32,7 @@ _FIRST_WRITES_S = 0.5
 
 
 async def serve(options: Options) -> bool:
-    """Runs until a signal (True) or the loss of the bus (False)."""
+    """Runs the daemon until a signal stops it (True) or the bus goes away (False)."""
     config = load_config(options.config)
     server = Server(await connect(options.bus))
     await server.take_name()  # before any file or device is touched, as another daemon may own them
@@ -73,6 +73,9 @@ class _Daemon:
         suspend = Suspend(prepare=self._sleep)
         sleep = start(suspend.follow(self._sources, self._hear_suspend), suspend.label)
         await asyncio.wait([stop, bus.lost], return_when=asyncio.FIRST_COMPLETED)
+        if not stop.done() and self._sources.system_is_stopping:
+            log.info("the bus has gone away in a shutdown; the lights stay until systemd stops the daemon")
+            await stop
         if not stop.done():
             log.error("the bus has gone away; stopping")
         sleep.cancel()

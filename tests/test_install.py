@@ -15,13 +15,17 @@ from tests.support.bus import ROOT
 
 NOBODY = 65534
 AS_A_USER = {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.getuid() == 0 else {}
+HOOK = "usr/lib/systemd/system-shutdown/leddaemon"
 UNDER_THE_PREFIX = [
     "bin/leddaemon",
     "bin/leddctl",
     "lib/systemd/system/leddaemon.service",
+    "lib/systemd/system/leddaemon-shutdown.service",
     "lib/systemd/user/leddctl-desktop.service",
     "lib/sysusers.d/leddaemon.conf",
+    "lib/tmpfiles.d/leddaemon.conf",
     "lib/udev/rules.d/99-leddaemon.rules",
+    "libexec/leddaemon/await-shutdown",
     "libexec/leddaemon/devices",
     "share/bash-completion/completions/leddctl",
     "share/dbus-1/interfaces/org.leddaemon1.Led.xml",
@@ -41,7 +45,7 @@ class Packager:
 
     def __init__(self, folder):
         self.source, self.stage = folder / "source", folder / "stage area"
-        for name in ("dbus", "debian", "leddaemon", "systemd"):
+        for name in ("dbus", "debian", "docs", "leddaemon", "systemd"):
             shutil.copytree(ROOT / name, self.source / name, ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "Makefile", self.source)
         self.stage.mkdir()
@@ -50,7 +54,7 @@ class Packager:
             os.chown(self.stage, NOBODY, NOBODY)
 
     def attempt(self, *variables):
-        # PYTHON only compiles the program, which takes most of the time.
+        # PYTHON only compiles the program and the manual pages, which takes most of the time.
         command = ["make", "-s", "install", f"DESTDIR={self.stage}", "PYTHON=true", *variables]
         env = {"PATH": "/usr/bin:/bin"}
         return subprocess.run(
@@ -83,6 +87,7 @@ def test_every_file_is_there_and_names_only_installed_programs(packager, prefix,
         *(f"{prefix}/{name}" for name in UNDER_THE_PREFIX),
         f"{policy_folder}/dbus-1/system.d/org.leddaemon1.conf",
         "etc/leddaemon/config.toml",
+        HOOK,
     }
     assert {file.stat().st_mode & 0o777 for file in packager.stage.glob("*/**/*")} == {0o644, 0o755}
 
@@ -90,8 +95,9 @@ def test_every_file_is_there_and_names_only_installed_programs(packager, prefix,
     text = "".join((packager.stage / prefix / name).read_text() for name in units_and_rules)
     programs = set(re.findall(r'^(?:Exec\w+=[-+]*|.*RUN\+=")(\S+)', text, re.M)) - {"busctl"}
     assert programs == {
-        f"/{prefix}/{name}" for name in ("bin/leddaemon", "bin/leddctl", "libexec/leddaemon/devices")
+        f"/{prefix}/{name}" for name in UNDER_THE_PREFIX if name.startswith(("bin/", "libexec/"))
     }
+    assert f" /{prefix}/bin/leddaemon --halt" in (packager.stage / HOOK).read_text()
     assert all(os.access(f"{packager.stage}{program}", os.X_OK) for program in programs)
 
 
@@ -111,6 +117,9 @@ def test_the_program_is_compiled_and_holds_no_path_of_the_build(packager):
     assert len([file for file in packager.files() if file.endswith(".pyc")]) == len(modules)
     build_folder = bytes(packager.stage.parent)
     assert [file for file in packager.files() if build_folder in (packager.stage / file).read_bytes()] == []
+    assert "--clean-up" in (packager.stage / "usr/local/share/man/man8/leddaemon.8").read_text().replace(
+        "\\", ""
+    )
     check = [sys.executable, packager.stage / "usr/local/bin/leddaemon", "--simulate", "--check"]
     assert "The configuration is valid." in subprocess.check_output(check, cwd="/", text=True)
 
@@ -125,8 +134,13 @@ def test_a_second_install_keeps_the_configuration_and_drops_old_modules(packager
     assert (config.read_text(), old_module.exists()) == ("# mine", False)
 
 
+def test_the_hook_is_told_of_another_configuration_folder(packager):
+    packager.install("SYSCONFDIR=/opt/etc")
+    assert "\nconfig=/opt/etc/leddaemon/config.toml\n" in (packager.stage / HOOK).read_text()
+
+
 def test_the_unit_is_told_of_another_configuration_folder(packager):
-    packager.install("PREFIX=/opt/leds", "SYSCONFDIR=/opt/leds/etc")
+    packager.install("PREFIX=/opt/leds", "SYSCONFDIR=/opt/leds/etc", "SHUTDOWNDIR=")
     unit = (packager.stage / "opt/leds/lib/systemd/system/leddaemon.service").read_text()
     assert "ExecStart=/opt/leds/bin/leddaemon --config /opt/leds/etc/leddaemon/config.toml\n" in unit
     assert [folder.name for folder in packager.stage.iterdir()] == ["opt"]
@@ -146,6 +160,5 @@ def test_a_bad_destination_is_named_before_anything_is_installed(packager, varia
     assert (done.returncode, words in done.stderr, packager.files()) == (2, True, set())
 
 
-def test_the_changelog_and_the_manual_page_have_the_version():
+def test_the_changelog_has_the_version():
     assert (ROOT / "debian/changelog").read_text().startswith(f"leddaemon ({__version__})")
-    assert f'"leddaemon {__version__}"' in (ROOT / "debian/leddaemon.8").read_text()

@@ -18,6 +18,7 @@ class Context:
 
     def __init__(self, services: Services) -> None:
         self.services = services
+        self.system_is_stopping = False  # noted by the source of when.system
         # A source that polls keeps an event here. Setting it has the source read again at once.
         self.read_now: WeakValueDictionary[Source, asyncio.Event] = WeakValueDictionary()
 

@@ -1,4 +1,4 @@
-"""Suspend and resume, through logind's delay lock."""
+"""Follows suspend and resume, and delays a suspend with a lock at logind."""
 
 import asyncio
 import logging

@@ -1,4 +1,4 @@
-"""The state of the whole system, and of single units."""
+"""Follows systemd: the state of the whole system, and of single units."""
 
 import asyncio
 import logging
@@ -28,11 +28,13 @@ UNIT_STATES = (
     "inactive",
     "failed",
     "activating",
+    "restarting",
     "deactivating",
     "reloading",
     "refreshing",
     "maintenance",
 )
+_NO_SUCH_UNIT = Reading("inactive", "inactive, no such unit", fault="no such unit")
 
 # SystemState is never announced. It depends on the end of the boot, on jobs, and on NFailedUnits.
 SYSTEM_STATE_SIGNALS = (
@@ -55,7 +57,14 @@ class SystemState(Source):
                 SYSTEM_STATE_SIGNALS
             )
 
-        await follow_systemd(context, serve, report)
+        def keep_stopping(reading: Reading) -> None:
+            """Passes readings on, but for the loss of systemd in a shutdown, which outlasts the bus."""
+            if reading.value is not None:
+                context.system_is_stopping = reading.value == "stopping"
+            if reading.value is not None or not context.system_is_stopping:
+                report(reading)
+
+        await follow_systemd(context, serve, keep_stopping)
 
 
 @dataclass(frozen=True)
@@ -73,12 +82,11 @@ class UnitState(Source):
         name, exists = await self._look_up(owner)
 
         def interpret(values: Values) -> Reading:
-            state = values["ActiveState"]
-            if state not in UNIT_STATES:
-                return unknown_value("ActiveState", state)
-            return Reading(state, "inactive, no such unit" if state == "inactive" and not exists else state)
+            nonlocal exists
+            exists = exists or values["ActiveState"] != "inactive"  # a new unit can start without a reload
+            return _unit_state(values) if exists else _NO_SUCH_UNIT
 
-        properties = Properties(owner, _unit_path(name), _UNIT, ["ActiveState"], interpret)
+        properties = Properties(owner, _unit_path(name), _UNIT, ["ActiveState", "SubState"], interpret)
 
         async def read_if_loaded() -> Values:
             # Reading an inactive unit loads it, and systemd unloads it again. Its signals about both
@@ -87,7 +95,7 @@ class UnitState(Source):
                 await owner.call(_PATH, MANAGER, "GetUnit", name)
             except RemoteError as error:
                 if error.name == f"{SYSTEMD}.NoSuchUnit":
-                    return {"ActiveState": "inactive"}
+                    return {"ActiveState": "inactive", "SubState": "dead"}
                 raise
             return await properties.read()
 
@@ -95,7 +103,7 @@ class UnitState(Source):
         await properties.follow([Signal(MANAGER, None, _PATH, name)], read_if_loaded)
 
     async def _look_up(self, owner: Owner) -> tuple[str, bool]:
-        """The unit's main name, which its signals carry even if ours is an alias, and whether it exists."""
+        """Returns the unit's main name, which its signals carry even for an alias, and whether it exists."""
         try:
             name = await get_property(owner, _unit_path(self.name), _UNIT, "Id")
             load_state = await get_property(owner, _unit_path(self.name), _UNIT, "LoadState")
@@ -113,7 +121,7 @@ async def follow_systemd(context: Context, serve: Serve, report: Report) -> None
 
 
 async def _serve_between_reloads(serve: Serve, owner: Owner) -> None:
-    """Starts afresh after each daemon-reload, which may change what a unit's name means."""
+    """Runs `serve` afresh after each daemon-reload, which may change what a unit's name means."""
     reloaded = asyncio.Event()
 
     def hear_reloading(arguments: list[Any]) -> None:
@@ -134,7 +142,7 @@ async def _serve_between_reloads(serve: Serve, owner: Owner) -> None:
 
 
 async def _subscribe(owner: Owner) -> None:
-    """systemd sends no signal while it has no subscriber."""
+    """Asks systemd for its signals. It sends none while it has no subscriber."""
     try:
         await owner.call(_PATH, MANAGER, "Subscribe")
     except RemoteError as error:
@@ -147,6 +155,16 @@ def _system_state(values: Values) -> Reading:
     if state == "initializing":
         state = "starting"
     return Reading(state, state) if state in SYSTEM_STATES else unknown_value("SystemState", state)
+
+
+def _unit_state(values: Values) -> Reading:
+    state = values["ActiveState"]
+    if state not in UNIT_STATES:
+        return unknown_value("ActiveState", state)
+    # The sub-states are auto-restart, auto-restart-queued, and failed- and dead-before-auto-restart.
+    if "auto-restart" in str(values["SubState"]):
+        return Reading(frozenset({state, "restarting"}), "restarting")
+    return Reading(state, state)
 
 
 def _unit_path(name: str) -> str:

@@ -89,6 +89,15 @@ def test_clean_up_keeps_the_resting_light_and_not_the_startup_one(start_tapped, 
     assert tap.judge().currents_ma() == [30, 0, 0]
 
 
+def test_halt_shows_on_halt_without_a_bus(bus, start_tapped, tap):
+    daemon = start_tapped('on_halt = { color = "lime" }')
+    daemon.stop()
+    bus.close()
+    assert tap.judge().is_shut_down
+    subprocess.run([*daemon.command, "--halt"], env=daemon.env, check=True)
+    assert tap.judge().currents_ma() == [0, 30, 0]
+
+
 def test_a_second_daemon_exits_before_it_touches_hardware(start_tapped, tap):
     daemon = start_tapped()
     daemon.led().call("SetColor", "su", "red", 0)

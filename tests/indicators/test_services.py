@@ -164,6 +164,7 @@ class Systemd:
             (f"{SYSTEMD_PATH}/unit/sshd_2eservice", "Id"): "ssh.service",
             (f"{SYSTEMD_PATH}/unit/sshd_2eservice", "LoadState"): "loaded",
             (self.UNIT_PATH, "ActiveState"): unit_state,
+            (self.UNIT_PATH, "SubState"): "running",
         }
         self.is_loaded = True
         self.service = stand_in([SYSTEMD], values, {"Subscribe": lambda: (), "GetUnit": self._get_unit})
