@@ -105,3 +105,10 @@ def kernel_led_name(value: object) -> str:
     if "/" in text or text in ("", ".", ".."):
         raise InvalidInputError(f"{quoted(value)} is not a name in /sys/class/leds")
     return text
+
+
+def refresh_s(value: object) -> float:
+    seconds = quantity(0, 86_400, "s")(value)
+    if 0 < seconds < 0.1:
+        raise InvalidInputError(f"{seconds:g} would flood the bus; use 0.1 or more, or 0 for never")
+    return seconds

@@ -49,7 +49,7 @@ class Ncp5623Settings(Setup, ChipSettings):
             balance=agreed(tables, "balance", _balance, (1.0, 1.0, 1.0)),
             lamps=tuple(_read_outputs(table, place) for table in tables),
             fade=FadeMode(agreed(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")),
-            refresh_s=agreed(tables, "refresh_s", _refresh_s, 0.0),
+            refresh_s=agreed(tables, "refresh_s", fields.refresh_s, 0.0),
         )
 
     @property
@@ -135,10 +135,3 @@ def _balance(value: object) -> Light:
         raise InvalidInputError("expected factors for red, green and blue, as in [1, 0.8, 0.6]")
     red, green, blue = map(fields.quantity(0.01, 1), value)
     return red, green, blue
-
-
-def _refresh_s(value: object) -> float:
-    seconds = fields.quantity(0, 86_400, "s")(value)
-    if 0 < seconds < 0.1:
-        raise InvalidInputError(f"{seconds:g} would flood the bus; use 0.1 or more, or 0 for never")
-    return seconds

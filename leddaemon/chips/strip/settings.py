@@ -46,7 +46,7 @@ class StripSettings(StripSetup, ChipSettings):
             length=_read_length(tables, lamps),
             max_total_ma=agreed(tables, "max_total_ma", fields.quantity(1, 100_000, "mA"), 500.0),
             pixel_ma=agreed(tables, "pixel_ma", fields.quantity(1, 1000, "mA"), 20.0),
-            refresh_s=agreed(tables, "refresh_s", _refresh_s, 0.0),
+            refresh_s=agreed(tables, "refresh_s", fields.refresh_s, 0.0),
             lamps=lamps,
         )
         _check_limit(strip, giver(tables, "max_total_ma"))
@@ -162,10 +162,3 @@ def _order_of(part: str) -> values.Check[str]:
         return order
 
     return check
-
-
-def _refresh_s(value: object) -> float:
-    seconds = fields.quantity(0, 86_400, "s")(value)
-    if 0 < seconds < 0.1:
-        raise InvalidInputError(f"{seconds:g} would flood the bus; use 0.1 or more, or 0 for never")
-    return seconds
