@@ -11,9 +11,7 @@ from pathlib import Path
 from leddaemon import __version__
 from leddaemon.clock import BoottimeLoop
 from leddaemon.config.load import load_config
-from leddaemon.config.model import Config
 from leddaemon.errors import ConfigError, StartError
-from leddaemon.light.pattern import BUILT_IN
 from leddaemon.system.logs import LEVELS, set_up_logging
 from leddaemon.system.setup import Options
 from leddaemon.text import printable
@@ -55,8 +53,10 @@ def main() -> int:
     )
     try:
         if args.check:
-            report = "".join(f"{printable(line)}\n" for line in _report(load_config(options.config)))
-            sys.stdout.buffer.write(report.encode(sys.stdout.encoding, "backslashreplace"))
+            from leddaemon.check import report  # the daemon itself does without it
+
+            text = "".join(f"{printable(line)}\n" for line in report(load_config(options.config)))
+            sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
             return 0
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
             return 0 if runner.run(_run(args, options)) else 1
@@ -85,27 +85,3 @@ async def _run(args: argparse.Namespace, options: Options) -> bool:
 def _folder_from(variable: str) -> Path | None:
     first = os.environ.get(variable, "").split(":")[0]  # systemd joins several with colons
     return Path(first) if first else None
-
-
-def _report(config: Config) -> list[str]:
-    lines = [
-        f"{led.name}: {led.chip}, {config.chips[led.place].describe(led.lamp)}"
-        for led in config.leds.values()
-    ]
-    if own := [name for name, pattern in config.patterns.items() if pattern is not BUILT_IN.get(name)]:
-        lines.append(f"patterns: {', '.join(own)}")
-    if config.indicators or any(led.ambient for led in config.leds.values()):
-        lines += _report_surroundings(config)
-    return [*lines, "The configuration is valid." if config.leds else "No LED is configured."]
-
-
-def _report_surroundings(config: Config) -> list[str]:
-    from leddaemon.config import describe  # the daemon itself does without it
-
-    lines = [
-        f"{led.name}: {describe.describe_ambient(led.ambient)}" for led in config.leds.values() if led.ambient
-    ]
-    for indicator in config.indicators.values():
-        lines.append(describe.describe_indicator(indicator))
-        lines += [f"warning: {warning}" for warning in describe.sandbox_warnings(indicator)]
-    return lines

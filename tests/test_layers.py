@@ -17,8 +17,8 @@ LAYERS = [
     {"sources"},
     {"config"},
     {"service"},
-    {"api", "system"},
-    {"daemon", "clean_up"},
+    {"api", "system", "legend"},
+    {"daemon", "clean_up", "check"},
     {"cli"},
     {"__main__", "ctl"},
 ]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from leddaemon import clock
-from leddaemon.chips.driver import COLOR
+from leddaemon.chips.driver import COLOR, Driver
 from leddaemon.chips.runner import ChipRunner, Pending
 from leddaemon.config.led import LedSettings
 from leddaemon.errors import InvalidInputError, NotSupportedError
@@ -29,6 +29,15 @@ log = logging.getLogger(__name__)
 NEARLY_OVER_S = 1.0  # a step adds to the target of a fade that has no more than this left
 
 
+def lamp_of(settings: LedSettings, driver: Driver) -> Lamp:
+    capabilities = driver.capabilities()
+    return Lamp(
+        is_linear=settings.curve == "linear",
+        has_one_color=capabilities is not None and COLOR not in capabilities,
+        rounded=partial(driver.rounded, settings.lamp),
+    )
+
+
 class Led:
     def __init__(
         self,
@@ -47,7 +56,9 @@ class Led:
         self._stored = stored
         self._inherited = inherited  # until it is known whether the light is still the last daemon's
         resting = stored.changed(*settings.startup) if isinstance(settings.startup, Preset) else stored
-        self._scene = Scene(self._lamp(), resting, is_as_found=settings.starts_as_found)
+        self._scene = Scene(
+            lamp_of(self.settings, self.chip.driver), resting, is_as_found=settings.starts_as_found
+        )
         if settings.starts_as_found and inherited and inherited.layer is Layer.AS_FOUND and inherited.light:
             chip.driver.recall_found(settings.lamp, inherited.light)
             self._scene = self._scene._replace(found=inherited.light)
@@ -266,7 +277,7 @@ class Led:
         driver, resting = self.chip.driver, self.resting
         is_as_found = self._scene.is_as_found and self.settings.starts_as_found and driver.can_show_as_found()
         # A kernel LED may have turned out to have one colour.
-        scene = self._scene._replace(lamp=self._lamp(), is_as_found=is_as_found)
+        scene = self._scene._replace(lamp=lamp_of(self.settings, self.chip.driver), is_as_found=is_as_found)
         self._stage(self._as_found(scene) if is_as_found else scene)
         if self.resting != resting:
             self._on_resting_change(self)
@@ -304,14 +315,6 @@ class Led:
                 *self._limits.causes(),
             ]
         return self._limits.causes()
-
-    def _lamp(self) -> Lamp:
-        capabilities = self.chip.driver.capabilities()
-        return Lamp(
-            is_linear=self.settings.curve == "linear",
-            has_one_color=capabilities is not None and COLOR not in capabilities,
-            rounded=partial(self.chip.driver.rounded, self.settings.lamp),
-        )
 
     def _start_of_step(self, fade_ms: int) -> float:
         """The brightness to step from. Quick steps add up, but in a long fade it is the light as it is."""

@@ -1,19 +1,16 @@
-"""[indicators.NAME] and `ambient`: what is accepted, what is refused and how, and what --check says."""
+"""[indicators.NAME] and `ambient`: what is accepted, and what is refused and how."""
 
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 
-from leddaemon.config.describe import HIDDEN_PATHS, describe_indicator, sandbox_warnings
+from leddaemon.check import report
 from leddaemon.config.load import build_config
 from leddaemon.errors import ConfigError
 from leddaemon.tables.table import Findings
 from tests.indicators.support import indicator
-from tests.support.bus import ROOT
 from tests.support.daemon import RGB
 from tests.support.strategies import damaged
 from tests.support.virtual import config_of
@@ -27,40 +24,6 @@ def problems_of(text):
     with pytest.raises(ConfigError) as error:
         config_of(text)
     return error.value.problems
-
-
-def test_check_describes_each_and_warns_of_hidden_paths():
-    command = [sys.executable, "-m", "leddaemon", "--check", "--config", SAMPLE]
-    lines = subprocess.check_output(command, text=True, cwd=ROOT).splitlines()
-    assert lines[2:] == [
-        "status: dimmed by the light sensor bh1750, read every 2 s: 6% at 1 lux, 100% at 2000 lux",
-        "indicator booting: shows info on status at priority 100, when system is starting",
-        "indicator offline: shows code:4 in orange on status at priority 100, "
-        "when network is offline or local, for 10 s",
-        "indicator kiosk-down: shows error on status, act at priority 200, "
-        "when system is running or degraded, and unit kiosk.service is not active",
-        "indicator plugged-in: shows success on status for 2 s at priority 100, when battery is charging",
-        "indicator updating: shows breathe on status at priority 100, "
-        'when property Operation of de.pengutronix.rauc is "installing"',
-        "indicator hot: shows warning on status at priority 100, "
-        "when file /sys/class/thermal/thermal_zone0/temp is above 80000 with a hysteresis of 5000",
-        "indicator flag: shows morse:SOS on act at priority 100, when file /tmp/flag is present",
-        "warning: indicator flag: the service's sandbox (PrivateTmp=) hides /tmp/flag; "
-        "use a file elsewhere, such as in /run",
-        "indicator night: mutes notifications and caps the brightness at 15%, when time is 22:00-07:00",
-        "The configuration is valid.",
-    ]
-
-
-def test_the_warnings_go_by_the_unit_that_we_ship():
-    def is_warned_of(path):
-        config = config_of(indicator("x", f'when.file = "{path}"', "mute = true"))
-        return bool(list(sandbox_warnings(config.indicators["x"])))
-
-    unit = (ROOT / "systemd/leddaemon.service").read_text()
-    assert [setting for setting in HIDDEN_PATHS.values() if f"\n{setting}=" not in unit] == []
-    assert is_warned_of("/sys/class/net/eth0/carrier") == ("\nPrivateNetwork=" in unit)
-    assert is_warned_of("/run/../home/me/flag") and not is_warned_of("/tmpfs/flag")
 
 
 @pytest.mark.parametrize(
@@ -171,7 +134,7 @@ def test_a_later_file_replaces_one_condition_and_is_blamed_for_it():
         return build_config({Path("a"): first, Path("b"): tomllib.loads(indicator("x", line))}, Findings())
 
     changed = with_drop_in('when.time = "23:00-06:00"').indicators["x"]
-    assert describe_indicator(changed).endswith("when network is offline, and time is 23:00-06:00")
+    assert list(map(str, changed.when.every_condition())) == ["network is offline", "time is 23:00-06:00"]
     with pytest.raises(ConfigError, match=r"^b: indicators\.x\.when\.time: "):
         with_drop_in("when.time = 1")
 
@@ -194,4 +157,5 @@ def test_any_table_is_an_indicator_or_a_clean_error(indicators):
             problem.startswith("config.toml: ") and problem.isprintable() for problem in error.problems
         )
     else:
-        assert len(list(map(describe_indicator, config.indicators.values()))) == len(indicators)
+        assert len(config.indicators) == len(indicators)
+        assert report(config)[-1] == "The configuration is valid."

@@ -80,7 +80,7 @@ class StripSettings(StripSetup, ChipSettings):
 
 
 def _read_segments(tables: Sequence[Table], colors: Sequence[str]) -> tuple[Segment, ...]:
-    """Read each LED's pixels and balance. Of the pixels that it has in common with others, one is reported."""
+    """Reads each LED's pixels and balance, and reports one of the pixels that it shares with another."""
     segments, owners = [], dict[int, Table]()
     for table in tables:
         pixels = table.get("pixels", _pixels, () if "pixels" in table else (0,))

@@ -1,0 +1,76 @@
+"""What `leddaemon --check` says of a valid configuration. It may run at a desk, far from the board."""
+
+import os
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from leddaemon.config.indicators import Indicator
+from leddaemon.config.led import LedSettings
+from leddaemon.config.model import Config
+from leddaemon.legend import Legend
+from leddaemon.light.pattern import BUILT_IN
+from leddaemon.sources.files import File
+
+# What leddaemon.service keeps from the daemon, and the setting that does it.
+HIDDEN_PATHS = {
+    "/home": "ProtectHome",
+    "/root": "ProtectHome",
+    "/run/user": "ProtectHome",
+    "/tmp": "PrivateTmp",
+    "/var/tmp": "PrivateTmp",
+    "/dev/mqueue": "InaccessiblePaths",
+    "/dev/kmsg": "ProtectKernelLogs",
+    "/proc/kmsg": "ProtectKernelLogs",
+    "/usr/lib/modules": "ProtectKernelModules",
+}
+
+
+def report(config: Config) -> list[str]:
+    """Each LED's wiring, then the legends, then the warnings."""
+    lines = [line for led in config.leds.values() for line in _describe(config, led)]
+    if own := [name for name, pattern in config.patterns.items() if pattern is not BUILT_IN.get(name)]:
+        lines.append(f"patterns: {', '.join(own)}")
+    warnings = [
+        f"indicator {indicator.name}: {problem}"
+        for indicator in config.indicators.values()
+        for problem in _why_never(indicator)
+    ]
+    for led in config.leds.values() if config.indicators else ():
+        legend = Legend(config, led)
+        if table := legend.lines():
+            lines += ["", *table]
+        warnings += legend.warnings()
+    if config.indicators:
+        lines.append("")
+    lines += [f"warning: {warning}" for warning in warnings]
+    return [*lines, "The configuration is valid." if config.leds else "No LED is configured."]
+
+
+def _describe(config: Config, led: LedSettings) -> Iterator[str]:
+    yield f"{led.name}: {led.chip}, {config.chips[led.place].describe(led.lamp)}"
+    if led.ambient:
+        levels = ", ".join(f"{percent:g}% at {lux:g} lux" for lux, percent in led.ambient.levels)
+        sensor = f"the light sensor {led.ambient.sensor}, read every {led.ambient.every_s:g} s"
+        yield f"{led.name}: dimmed by {sensor}: {levels}"
+
+
+def _why_never(indicator: Indicator) -> Iterator[str]:
+    """What no board could satisfy."""
+    for condition in indicator.when.every_condition():
+        if condition.never:
+            yield f'"{condition}" can never hold, as {condition.never}'
+        source = condition.source
+        if isinstance(source, File) and (setting := _hidden_by(source.path)):
+            problem = f"the service's sandbox ({setting}=) hides {source.path}"
+            yield f"{problem}; use a file elsewhere, such as in /run"
+    if any(set(each) <= set(chain(*indicator.when.unless)) for each in indicator.when.conditions):
+        yield "it can never be active, as one condition stands in both when and unless"
+
+
+def _hidden_by(path: Path) -> str | None:
+    for candidate in (os.path.normpath(path), os.path.realpath(path)):
+        for hidden, setting in HIDDEN_PATHS.items():
+            if Path(candidate).is_relative_to(hidden):
+                return setting
+    return None
