@@ -1,0 +1,205 @@
+"""The four products in examples/boards, each row of their tables on the simulator.
+
+The tests play the board's services. The light is read from the models of the LEDs.
+"""
+
+import time
+from dataclasses import replace
+from itertools import pairwise
+from unittest.mock import patch
+
+import pytest
+
+from leddaemon.check import report
+from leddaemon.sources.battery import BatteryState
+from leddaemon.sources.bus_property import BusProperty
+from leddaemon.sources.files import File, _Reader
+from leddaemon.sources.local_time import LocalTime
+from leddaemon.sources.network import NetworkState
+from leddaemon.sources.reading import Reading, of_matches
+from leddaemon.sources.systemd import SystemState
+from tests.indicators.support import World
+from tests.support.bus import ROOT
+from tests.support.virtual import config_of
+
+BOARDS = {file.stem: file.read_text() for file in (ROOT / "examples/boards").glob("*.toml")}
+UPOWER = {"charging": 1, "discharging": 2, "full": 4, "held": 5}
+MONDAY = time.mktime((2026, 12, 21, 0, 0, 0, 0, 0, -1))
+
+
+class Product(World):
+    """`facts` is the board's state, and `root` holds its files."""
+
+    def __init__(self, name, root=None, **facts):
+        self.facts, self._root, self._following = facts, root, {}
+        super().__init__(BOARDS[name])
+
+    def _start(self, *details):
+        for kind in (LocalTime, BusProperty):
+            self._patches.enter_context(patch.object(kind, "follow", File.follow))
+        super()._start(*details)
+
+    async def _follow(self, source, _context, report):
+        self._following[source] = report
+        report(self._reading(source))
+        await self.loop.create_future()
+
+    def _reading(self, source):
+        facts = self.facts
+        match source:
+            case BatteryState():
+                state = {"State": UPOWER[facts["battery"]], "Percentage": float(facts["percent"])}
+                return source._interpret({"IsPresent": True, "WarningLevel": 1, **state})
+            case File():
+                return _Reader(replace(source, path=self._root / source.path.relative_to("/"))).read()
+            case LocalTime():
+                return Reading(source.contains(int(MONDAY + 3600 * facts["hours_after_monday"])), "")
+            case BusProperty():
+                modems = facts["modems"].items()
+                return of_matches({n: source._interpret({source.name: [q, True]}) for n, q in modems})
+            case NetworkState():
+                return Reading(facts[source.links[0]], "")
+            case SystemState():
+                return Reading(facts["system"], "")
+        return Reading(frozenset(facts["unit"].split()), "")
+
+    def becomes(self, **facts):
+        self.facts |= facts
+        self.do(lambda: [report(self._reading(source)) for source, report in self._following.items()])
+        self.wait(0.5)
+
+    def lit(self, wire):
+        """The lit emitters of the NCP5623, of a plain LED, or of the kernel LEDs with this suffix."""
+        if wire == "chip":
+            red, green, blue = self.chip.currents_ma()
+            return (
+                "amber"
+                if red > green > 0
+                else "red" * bool(red) + "green" * bool(green) + "blue" * bool(blue)
+            )
+        if wire in self.board.models:
+            return "".join(color or "on" for color, share in self.board.models[wire].shares.items() if share)
+        leds = {name: led for name, led in self.board.wires.items() if name.endswith(f":{wire}")}
+        return "".join(name.split(":")[0] for name, led in leds.items() if any(led.state.levels))
+
+    def shows(self, wire, seconds=9):
+        """A steady light's name, or else each light of a rhythm with its seconds."""
+        changes = self.record(seconds, lambda: self.lit(wire) or "dark", every_s=0.0137)
+        if len(changes) == 1:
+            return changes[0][1]
+        lasted = [(light, round(end - start, 1)) for (start, light), (end, _) in pairwise(changes[1:])]
+        return {each for each in lasted if each[1]}
+
+
+def write(root, path, text):
+    (root / path).parent.mkdir(parents=True, exist_ok=True)
+    (root / path).write_text(text)
+
+
+@pytest.mark.parametrize("name", ["handheld", "router", "storage-box", "cellular-gateway"])
+def test_check_gives_a_legend_and_no_warning(name):
+    config = config_of(BOARDS[name])
+    lines = report(config)
+    assert [line for line in lines if line.startswith("warning")] == []
+    assert all(f"The LED {led}:" in lines for led in config.leds)
+
+
+@pytest.mark.parametrize(
+    ("battery", "percent", "light"),
+    [
+        ("charging", 2, "amber"),
+        ("full", 100, "white"),
+        ("held", 80, "white"),
+        ("discharging", 10, "dark"),
+        ("discharging", 9, {("amber", 1.0), ("dark", 3.0)}),
+        ("discharging", 2, {("amber", 0.2), ("dark", 0.2)}),
+    ],
+)
+def test_handheld(battery, percent, light):
+    with Product("handheld", battery="discharging", percent=50) as board:
+        board.becomes(battery=battery, percent=percent)
+        assert board.shows("LED_AMBER") == light
+        board.sleep()
+        assert board.shows("LED_AMBER") == (light if isinstance(light, str) else "dark")
+
+
+def test_router():
+    with Product("router", system="starting", wan="offline", hours_after_monday=12) as board:
+        assert board.shows("power") == {("amber", 0.5), ("dark", 0.5)}
+        board.becomes(system="running")
+        assert (board.shows("power"), board.shows("wan")) == ("green", "dark")
+        board.becomes(wan="local")
+        assert board.shows("wan") == "amber"
+        board.becomes(wan="online")
+        lan = board.board.wires["green:lan"]
+        for hours, is_night in [
+            (21.9, False),
+            (22, True),
+            (4 * 24 + 30, True),
+            (5 * 24 + 23, False),
+            (3, False),
+        ]:
+            board.becomes(hours_after_monday=hours)
+            rest = "dark" if is_night else "green"
+            assert [board.shows(led, 1) for led in ("power", "wan", "lan")] == ["green", rest, rest], hours
+            assert (lan.state.trigger and lan.state.trigger.name) == (None if is_night else "netdev")
+
+
+def test_storage_box(tmp_path):
+    mdstat = "md_data : active raid1 sdb1[1] sda1[0]\n      976630464 blocks super 1.2 [2/2] [{}]\n"
+    disk, fan = "sys/block/sd{}/device/hwmon/hwmon2/temp1_input", "sys/class/hwmon/hwmon0/fan{}_input"
+    sound = {"proc/mdstat": mdstat.format("UU")}
+    sound |= {disk.format(each): "41000\n" for each in "ab"} | {fan.format(each): "900\n" for each in "12"}
+    for path, text in sound.items():
+        write(tmp_path, path, text)
+    green_blink, amber_blink = ({(color, 0.5), ("dark", 0.5)} for color in ("green", "amber"))
+    with Product("storage-box", tmp_path, system="starting") as board:
+        assert board.shows("chip") == green_blink
+        board.becomes(system="running")
+        for path, text, light in [
+            ("proc/mdstat", mdstat.format("U_"), amber_blink),
+            ("proc/mdstat", mdstat.format("_U"), amber_blink),
+            (disk.format("b"), "56000\n", "red"),
+            (fan.format(2), "0\n", "red"),
+        ]:
+            assert board.shows("chip", 2) == "dark"
+            write(tmp_path, path, text)
+            board.becomes()
+            assert board.shows("chip") == light
+            write(tmp_path, path, sound[path])
+            board.becomes()
+        board.becomes(system="stopping")
+        assert board.shows("chip") == green_blink
+        board.run(board.lights.stop())
+        assert board.shows("chip") == "green"
+        board.halt()
+        assert board.shows("chip") == "blue"
+
+
+def test_cellular_gateway(tmp_path):
+    with Product("cellular-gateway", tmp_path, modems={}, wg0="offline", unit="active") as board:
+        for modems, bars in [
+            ({}, 0),
+            ({"0": 20}, 1),
+            ({"0": 50}, 2),
+            ({"0": 30}, 2),
+            ({}, 0),
+            ({"1": 80}, 3),
+        ]:
+            board.becomes(modems=modems)
+            assert [board.shows(f"LED_BAR{n}", 1) for n in (1, 2, 3)] == ["on"] * bars + ["dark"] * (3 - bars)
+        assert board.shows("LED_VPN") == "dark"
+        board.becomes(wg0="local")
+        assert board.shows("LED_VPN") == "on"
+
+        status = board.board.models["pwmchip0:0"]
+        assert len({share for _, share in board.record(4, lambda: status.shares[""])}) > 30  # a breath
+        write(tmp_path, "var/lib/gateway/paired", "")
+        board.becomes()
+        assert board.shows("pwmchip0:0") == "dark"
+
+        board.becomes(unit="activating restarting")
+        board.becomes(unit="active")  # for a moment, between two crashes
+        assert board.shows("pwmchip0:0") == {("on", 0.2), ("dark", 0.3), ("dark", 2.5)}
+        board.wait(30)
+        assert board.shows("pwmchip0:0") == "dark"
