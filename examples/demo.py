@@ -15,8 +15,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from leddaemon.bus.connection import Connection, Message, Variant, connect
-from leddaemon.bus.names import LED, NOTIFICATIONS, PROPERTIES, ROOT_PATH, SERVICE, led_path
+from leddaemon.bus.connection import Connection, connect
+from leddaemon.bus.names import LED, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
 from leddaemon.cli import SIMULATED_BOARD
 
 SAMPLE_S = 0.05
@@ -64,7 +64,7 @@ pattern = "info"
 
 [indicators.offline]
 when.network = "offline"
-after_s = 1
+after_s = 10
 pattern = "code:2"
 color = "orange"
 
@@ -75,42 +75,18 @@ pattern = "error"
 
 
 class Stage(NamedTuple):
-    """What systemd and systemd-networkd say at one stage of the board's life."""
+    """A state of the board, as `leddctl try` shows it."""
 
     title: str
-    system: str
-    network: str
+    indicators: tuple[str, ...]
     watch_s: float
 
 
 LIFE = [
-    Stage("The board boots", "starting", "routable", 4),
-    Stage("It is up, and all is well", "running", "routable", 1),
-    Stage("The cable is pulled: after a second, a blink code", "running", "no-carrier", 4.4),
-    Stage("A service fails too, and the two faults take turns", "degraded", "no-carrier", 5),
+    Stage("The board boots", ("booting",), 4),
+    Stage("The cable is pulled: a blink code", ("offline",), 4.4),
+    Stage("A service fails too, and the two faults take turns", ("offline", "unit-failed"), 5),
 ]
-
-
-class StandIn:
-    """Plays a service with one property, as the private bus has none of the real ones."""
-
-    def __init__(self, bus: Connection, service: str, name: str) -> None:
-        self._bus, self._service, self._name = bus, service, name
-        self._value: Variant | None = None
-        bus.on_call = lambda call, _was_cut: bus.send(self._answer(call))
-
-    async def say(self, value: str) -> None:
-        self._value = Variant("s", value)
-        await self._bus.ask_bus("RequestName", "su", self._service, 0)
-        path, interface = "/" + self._service.replace(".", "/"), f"{self._service}.Manager"
-        self._bus.emit(
-            path, PROPERTIES, "PropertiesChanged", "sa{sv}as", interface, {self._name: self._value}, []
-        )
-
-    def _answer(self, call: Message) -> Message:
-        if call.member == "Get":
-            return Message.new_method_return(call, "v", [self._value])
-        return Message.new_method_return(call)
 
 
 @contextmanager
@@ -138,7 +114,8 @@ def simulated_board(own_config: str | None) -> Iterator[Path]:
                 sys.exit("dbus-daemon did not start")
             os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = address
             command = [sys.executable, "-m", "leddaemon", "--simulate", "--bus", address, "--log-level=debug"]
-            command += ["--config", own_config or str(board)]
+            os.environ["CONFIG"] = os.path.abspath(own_config or board)
+            command += ["--config", os.environ["CONFIG"]]
             with log.open("w") as file, running(command, stderr=file) as daemon:
                 asyncio.run(wait_until_ready(daemon, log))
                 yield log
@@ -195,42 +172,39 @@ async def show_light(bus: Connection, led: str, seconds: float) -> None:
     print(f" {color}")
 
 
-async def play_life(bus: Connection, address: str) -> None:
+async def play_life(bus: Connection) -> None:
     title = "A board's life, told by these indicators and no script"
     print(f"\n{styled(title, '1')}")
     for line in filter(None, INDICATORS.splitlines()):
         print(f"  {styled(line, '2')}" if line.startswith("[") else f"    {line}")
-    await bus.request(SERVICE, led_path("status"), LED, "SetColor", "su", "green", 0)
-    systemd = StandIn(await connect(address), "org.freedesktop.systemd1", "SystemState")
-    networkd = StandIn(await connect(address), "org.freedesktop.network1", "OperationalState")
     for stage in LIFE:
-        says = f"a simulated systemd says {stage.system}, and systemd-networkd says {stage.network}"
-        print(f"\n{styled(stage.title, '1')}\n  {styled(says, '2')}")
-        await systemd.say(stage.system)
-        await networkd.say(stage.network)
-        await show_light(bus, "status", stage.watch_s)
-    print(f"\n{styled('Why is it blinking?', '1')}\n  {styled('$ leddctl indicators', '2')}")
-    answer = subprocess.check_output([sys.executable, "-m", "leddaemon.ctl", "indicators"], text=True)
-    print(textwrap.indent(answer, "  "), end="")
+        command = ["leddctl", "try", *stage.indicators]
+        print(f"\n{styled(stage.title, '1')}\n  {styled('$ ' + shlex.join(command), '2')}")
+        with running(command, stdout=subprocess.PIPE, text=True) as trial:
+            print(f"  reply  {trial.stdout.readline().strip()}")
+            await show_light(bus, "status", stage.watch_s)
+    print(f"\n{styled('The table for the manual', '1')}\n  {styled('$ leddaemon --check', '2')}")
+    report = subprocess.check_output(["leddaemon", "--check", "--config", os.environ["CONFIG"]], text=True)
+    print(textwrap.indent(report.split("\n\n")[1], "  "))
 
 
 async def tour(log: Path) -> None:
     print("leddaemon on a private bus, driving simulated chips.")
-    address = os.environ["DBUS_SYSTEM_BUS_ADDRESS"]
-    bus = await connect(address)
+    bus = await connect(os.environ["DBUS_SYSTEM_BUS_ADDRESS"])
     for scene in TOUR:
         await play_scene(bus, scene, log)
-    await play_life(bus, address)
+    await play_life(bus)
     await bus.close()
     print("\nTo keep a simulated daemon running and try these lines yourself: make play")
 
 
 def play(log: Path) -> int:
-    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     address = shlex.quote(os.environ["DBUS_SYSTEM_BUS_ADDRESS"])
     print(
         "A simulated daemon runs until you leave this shell. In it, busctl and leddctl reach that daemon:\n"
         "  leddctl color orange --fade 500ms; leddctl notify breathe; leddctl watch\n"
+        "  leddctl try    # each indicator in turn\n"
+        '  $EDITOR "$CONFIG"; leddctl reload    # change the configuration\n'
         f"  tail -f {log}    # the wire\n"
         f"From another terminal: export DBUS_SYSTEM_BUS_ADDRESS={address}",
         flush=True,
@@ -245,6 +219,7 @@ def main() -> int:
     args = parser.parse_args()
     if args.config and not args.play:
         parser.error("--config goes with --play")
+    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with simulated_board(args.config) as log:
         if args.play:
             return play(log)
