@@ -1,6 +1,6 @@
 """Strips of pixels through the real spidev, on the controller of board-spi.c."""
 
-# machines: lean full
+# machines: full
 
 import errno
 from pathlib import Path
