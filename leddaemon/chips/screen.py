@@ -70,8 +70,7 @@ class ScreenDriver(LevelDriver):
 
     def watch(self, on_change: Callable[[], None]) -> None:
         def on_any_write() -> None:
-            was_open = self._is_open
-            if self._unexpected_state() or was_open != self._is_open:
+            if self._unexpected_state():
                 on_change()
 
         self._port.watch(on_any_write)
@@ -122,7 +121,7 @@ class ScreenDriver(LevelDriver):
             return None
         try:
             state = self._port.read()
-        except HardwareError:  # it has gone, which the next plan reports
+        except HardwareError:  # it has gone or was plugged in anew, so the next plan looks for it
             self.resync()
             return None
         return None if state == self._state else state

@@ -39,7 +39,7 @@ class ScreenPort:
         self._loop: asyncio.AbstractEventLoop | None = None
 
     def watch(self, on_change: Callable[[], None]) -> None:
-        """Have the running loop call this when anyone sets the brightness, and when the device goes."""
+        """Have the running loop call this whenever anyone sets the brightness."""
 
         def on_event() -> None:
             if self._changes.poll(0):

@@ -196,8 +196,8 @@ def test_one_that_goes_away_is_reported_and_gets_its_light_back():
     with started() as rig:
         rig.set(brightness=70)
         rig.board.unplugged.add("*")
-        brightnessctl(rig, 5)  # the kernel tells its watchers of a removal too
-        assert "plug it in" in rig.led().error
+        panel(rig).last = lit(5)
+        assert "plug it in" in rig.set(on=True)
         rig.board.unplugged.clear()
         rig.wait(5)
         assert (rig.led().error, panel(rig).state) == ("", lit(70))
@@ -221,3 +221,13 @@ def test_a_steady_screen_wakes_nobody():
 def test_a_bad_name_is_refused(keys, problem):
     with pytest.raises(ConfigError, match=problem):
         config_of(SCREEN + keys)
+
+
+def test_a_toggle_starts_from_another_programs_blanking_which_is_not_announced():
+    with started() as rig:
+        rig.set(brightness=90)
+        brightnessctl(rig, 20)
+        step(rig, 10)
+        panel(rig).last = panel(rig).state._replace(is_powered=False)
+        rig.run(rig.do(rig.led().toggle, 0))
+        assert panel(rig).state == lit(30)

@@ -68,8 +68,8 @@ def test_a_screen_is_left_alone_and_then_stepped_faded_and_switched_off(service,
     assert states(trace, FEW) == [(24, 0), (18, 0), (13, 0)]
     trace.forget()
     led.fade(0, 1500)
-    *fade, last = states(trace, FEW)
-    assert (fade == sorted(fade, reverse=True), len(fade) > 3, last) == (True, True, OFF)
+    fade = [brightness for brightness, _ in states(trace, FEW)]
+    assert (fade == sorted(fade, reverse=True), len(set(fade)) > 3, state(FEW)) == (True, True, OFF)
     led.brightness(1)
     assert state(FEW) == (1, 0)
 
@@ -157,7 +157,7 @@ def test_a_screen_that_comes_late_and_goes_away_follows_its_sensor(service):
     led = service.add_unchecked(chip="backlight", name=CURVED, ambient=ambient)
     led.await_error("there is no backlight curved")
     for _ in range(2):
-        # Otherwise it may restore its brightness just after the daemon's first write, as another program.
+        # Otherwise systemd-backlight may write just after the daemon, which would then follow it.
         run("systemctl", "mask", "--runtime", saver(CURVED))
         run("modprobe", "board-backlight", "screens=3")
         try:
@@ -165,5 +165,8 @@ def test_a_screen_that_comes_late_and_goes_away_follows_its_sensor(service):
             led.await_available()
         finally:
             run("systemctl", "unmask", "--runtime", saver(CURVED))
+        brightnessctl(CURVED, 10)
+        eventually(lambda: led.get("Brightness"), 50)
+        led.brightness(100)
         unplug()
-        led.await_error("there is no backlight curved")
+        assert "there is no backlight curved" in led.refusal("call", "TurnOn", "u", 0)
