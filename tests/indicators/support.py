@@ -56,7 +56,7 @@ class World(Rig):
 
     def __init__(self, config, values=None, delays=None):
         self.values, self.delays, self.reports = dict(values or {}), dict(delays or {}), {}
-        self.suspended_s, self.file = 0, None
+        self.suspended_s, self.file, self.is_saving = 0, None, True
 
         async def follow(source, context, report):
             await self._follow(source, context, report)
@@ -109,7 +109,7 @@ class World(Rig):
             self.surroundings.apply(self.config)
 
     def _save_soon(self, *_details):
-        if self._is_saved:
+        if self._is_saved and self.is_saving:
             self._is_saved = False
             self.loop.call_soon(self._save)
 

@@ -182,11 +182,19 @@ class Indicators:
         self._leave_out_sleep(now)
         unsettled, self._unsettled = self._unsettled, {}
         self._heard.clear()
-        if unsettled:
-            for tracked in unsettled:
-                self._move_on(tracked, now)
-            self._give_effects(unsettled)
-            self._on_change()
+        if not unsettled:
+            return
+        # Time comes first, with its effects: a linger that ran out has ended, even if the fault is back.
+        if timed_out := [tracked for tracked in unsettled if now >= tracked.life.until]:
+            for tracked in timed_out:
+                self._move_on(tracked, News.TIME_UP, now)
+            self._give_effects(timed_out)
+        for tracked in unsettled:
+            self._move_on(tracked, tracked.evidence.news(), now)
+            self._log_faults(tracked)
+            self._set_timer(tracked)
+        self._give_effects(unsettled)
+        self._on_change()
 
     def _leave_out_sleep(self, now: float) -> None:
         """Puts off after_s by the time asleep: from logind's word to the resume, or else the kernel's."""
@@ -203,19 +211,16 @@ class Indicators:
                 tracked.life = tracked.life._replace(until=tracked.life.until + slept_s)
                 self._unsettled[tracked] = None
 
-    def _move_on(self, tracked: Tracked, now: float) -> None:
-        name, was_active = tracked.indicator.name, tracked.life.is_active
-        if now >= tracked.life.until:
-            tracked.hear(News.TIME_UP, now)
-            if tracked.life.state is State.CONFIRMING:
-                self._ask_for_fresh_readings(tracked)
-        tracked.hear(tracked.evidence.news(), now)
+    def _move_on(self, tracked: Tracked, news: News, now: float) -> None:
+        name, when, _effect = tracked.indicator
+        was_active = tracked.life.is_active
+        tracked.life = tracked.life.after(news, now, when.after_s, when.linger_s)
         if tracked.life.state is not State.CONFIRMING:
             tracked.evidence.stale.clear()
+        elif news is News.TIME_UP:
+            self._ask_for_fresh_readings(tracked)
         if tracked.life.is_active != was_active:
             log.info("indicator %s is %s", name, "inactive" if was_active else "active")
-        self._log_faults(tracked)
-        self._set_timer(tracked)
 
     def _log_faults(self, tracked: Tracked) -> None:
         """Warns once of each faulty condition, and says once if it mends, as a service that is late does."""

@@ -4,7 +4,7 @@ from zlib import crc32
 
 from leddaemon.config.indicators import Indicator, Play
 from leddaemon.service.indicators.evidence import Evidence
-from leddaemon.service.indicators.life import Life, Memory, News, Progress, State
+from leddaemon.service.indicators.life import Life, Memory, Progress, State
 
 
 class Tracked:
@@ -33,9 +33,6 @@ class Tracked:
         if self.life.state is State.UNDECIDED:
             return not isinstance(self.indicator.effect, Play) and not self.indicator.when.after_s
         return self.life.is_active
-
-    def hear(self, news: News, now: float) -> None:
-        self.life = self.life.after(news, now, self.indicator.when.after_s, self.indicator.when.linger_s)
 
     def memory(self) -> Memory:
         return Memory(

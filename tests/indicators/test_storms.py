@@ -1,0 +1,337 @@
+"""Seeded storms of readings, suspends, reloads, restarts, crashes, cancels and trials, against a plain model.
+
+The model knows nothing of states or timers. It adds up seconds, and says what the manual promises.
+"""
+
+import random
+from dataclasses import dataclass
+from itertools import count
+from math import inf
+
+import pytest
+
+from leddaemon.light.stack import Stack
+from leddaemon.service.indicators import life
+from leddaemon.service.indicators.evidence import Evidence
+from leddaemon.service.indicators.runner import Indicators
+from leddaemon.service.notifier import Notifier
+from tests.indicators.support import LAN_1, LAN_2, World, indicator
+from tests.support.virtual import ROOT_USER
+
+LAN_3 = '[leds.lan3]\nchip = "ncp9003"\nenable = "LAN3"\n'
+VALUES = {
+    "network": ["offline", "offline", "online", None],
+    "unit a.service": ["failed", "active"],
+    "battery": ["low", "full"],
+    "file /temp": ["70", "77", "77", "85"],
+    "file /flag": [True, True, None],
+    "file /paired": [True, None, None],
+}
+MAY_BE_SILENT = ("network", "unit a.service")  # after a restart, until they next change
+PLAYED_S = 7
+
+
+def says(label, wanted):
+    return lambda model: model.sees[label] == wanted if label in model.sees else None
+
+
+@dataclass
+class Rule:
+    when: str
+    holds: object  # True, False, or None while that is not known
+    effect: str = 'pattern = "solid"'
+    leds: str = "*"
+    priority: int = 100
+    after_s: float = 0  # odd numbers, so that no event falls on a deadline
+    linger_s: float = 0
+
+    @property
+    def is_pattern(self):
+        return "pattern" in self.effect
+
+    def lines(self):
+        yield from (self.when, self.effect, f'leds = "{self.leds}"')
+        yield from (f"after_s = {self.after_s}", f"linger_s = {self.linger_s}")
+        yield f"priority = {self.priority}" * self.is_pattern
+
+
+OFFLINE = 'when.network = "offline"', says("network", "offline")
+FAILED = 'when.unit = { name = "a", is = "failed" }', says("unit a.service", "failed")
+LOW = 'when.battery = "low"', says("battery", "low")
+RULES = {
+    "offline": Rule(*OFFLINE, after_s=4.371),
+    "crashing": Rule(*FAILED, linger_s=6.713),
+    "hot": Rule('when.file = { path = "/temp", above = 80, hysteresis = 5 }', lambda model: model.is_hot),
+    "flag": Rule(
+        'when.file = "/flag"',
+        says("file /flag", True),
+        leds="lan2",
+        priority=200,
+        after_s=3.137,
+        linger_s=2.291,
+    ),
+    "unpaired": Rule(
+        f'{LOW[0]}\nunless.file = "/paired"',
+        lambda model: model.sees["battery"] == "low" and not model.sees["file /paired"],
+        leds="lan1",
+    ),
+    "once": Rule(*LOW, effect=f'pattern = "solid"\ncount = {PLAYED_S}', priority=150),
+    "dim": Rule(*OFFLINE, effect="max_brightness = 20", after_s=8.929),
+    "quiet": Rule(*FAILED, effect="mute = true", leds="lan2", after_s=1.553),
+}
+
+
+@dataclass
+class Account:
+    held_s: float | None = None  # awake, since its conditions began to hold
+    is_active: bool = False
+    ended_at: float = inf  # its conditions, while it was active
+    is_acknowledged: bool = False
+    began_at: float | None = None  # its pattern
+    age: tuple = ()  # the greater, the newer
+
+
+class Model:
+    def __init__(self, values, now):
+        self.now, self.sees, self.truth, self.is_hot = now, {}, values, False
+        self.accounts = {name: Account() for name in RULES}
+        self.is_asleep, self.trial, self.trial_end, self.caller_age = False, None, inf, None
+        self.ages = count()
+        self.hear(values)
+
+    def hear(self, values):
+        self.sees |= values
+        self.is_hot = int(self.sees["file /temp"]) > (75 if self.is_hot else 80)
+        for name, account in self.accounts.items():
+            holds = RULES[name].holds(self)
+            if holds:
+                account.held_s, account.ended_at = account.held_s or 0, inf
+            elif holds is False:
+                account.held_s, account.ended_at = None, min(account.ended_at, self.now)
+        self.pass_until(self.now)
+
+    def pass_until(self, now, is_running=True):
+        """In small steps, so that no deadline needs working out."""
+        while True:
+            step_s = min(now - self.now, 0.01)
+            self.now += step_s
+            if self.now >= self.trial_end:
+                self.end_trial()
+            for name in self.accounts:
+                self._step(name, step_s, is_running)
+            if self.now >= now:
+                return
+
+    def _step(self, name, step_s, is_running):
+        rule, account = RULES[name], self.accounts[name]
+        if account.is_active and self.now >= account.ended_at + rule.linger_s:
+            account = self.accounts[name] = Account()
+        if account.held_s is not None and not account.is_active:
+            account.held_s += 0 if self.is_asleep else step_s
+            if is_running and account.held_s >= rule.after_s:
+                if name == "flag":
+                    self.sees["file /flag"] = self.truth["file /flag"]
+                holds = rule.holds(self)
+                account.is_active, account.held_s = bool(holds), None if holds is False else account.held_s
+        if account.is_active and account.began_at is None and self.trial is None and is_running:
+            account.began_at, account.age = self.now, next(self.ages)
+
+    def end_trial(self):
+        self.trial, self.trial_end = None, inf
+
+    def active(self):
+        if self.trial is not None:
+            return self.trial
+        return {name for name, account in self.accounts.items() if account.is_active}
+
+    def playing(self):
+        """The indicators that have a pattern to show, with their ages."""
+        if self.trial is not None:
+            return {name: self.trial_age for name in self.trial if RULES[name].is_pattern}
+        return {
+            name: one.age
+            for name, one in self.accounts.items()
+            if one.is_active and RULES[name].is_pattern and not one.is_acknowledged
+            if name != "once" or self.now < one.began_at + PLAYED_S
+        }
+
+    def may_show(self, led):
+        """The indicators of which the LED shows one: "" for the caller's notification, None for nothing."""
+        here = {name: age for name, age in self.playing().items() if RULES[name].leds in ("*", led)}
+        ranks = {name: (RULES[name].priority, age) for name, age in here.items()}
+        if self.caller_age is not None and led == "lan1":
+            ranks[""] = (100, self.caller_age)
+        best = max(ranks, key=ranks.get, default=None)
+        if best is None or (led == "lan2" and "quiet" in self.active() and ranks[best][0] < 200):
+            return {None}
+        return {name for name in here if ranks[name][0] == ranks[best][0]} if best else {""}
+
+
+class Storm:
+    def __init__(self, seed):
+        self.chance = random.Random(seed)
+        self.world = World(
+            self._config(), {label: self.chance.choice(each) for label, each in VALUES.items()}
+        )
+        self.model = Model(self.world.values, self.world.now - 0.1)
+        self.model.pass_until(self.world.now)
+        self.caller_id, self.label = None, "network"
+
+    def _config(self):
+        leds = LAN_1 + LAN_2 + LAN_3 * self.chance.randrange(2)
+        return leds + "".join(indicator(name, *rule.lines()) for name, rule in RULES.items())
+
+    def blow(self, events):
+        each = [self.reading] * 6 + [self.unseen, self.suspend, self.reload, self.restart, self.cancel]
+        with self.world as world:
+            for _ in range(events):
+                self.chance.choice([*each, self.trial, self.caller])()
+                self.check(is_calm=False)
+                wait_s = self.chance.choice([0.1, 0.9, 2.6, 5.5, 12])
+                world.wait(wait_s)
+                self.check(is_calm=wait_s == 12)
+
+    def check(self, is_calm):
+        world, model = self.world, self.model
+        world.wait(0.01)
+        model.pass_until(world.now)
+        entries = world.listed()
+        assert {name for name, entry in entries.items() if entry["active"]} == model.active()
+        for name, account in model.accounts.items():
+            assert entries[name].get("acknowledged", False) == account.is_acknowledged, name
+        assert world.playing().keys() - {""} == model.playing().keys()
+        shows = {
+            name: led.notification and led.notification.indicator for name, led in world.lights.leds.items()
+        }
+        for name, led in world.lights.leds.items():
+            assert shows[name] in model.may_show(name), name
+            assert any(cause.percent == 20 for cause in led.causes()) == ("dim" in model.active())
+        if is_calm and "lan3" in shows and model.may_show("lan1") == model.may_show("lan3"):
+            assert shows["lan1"] == shows["lan3"]
+
+    def reading(self):
+        if self.chance.random() < 0.5:  # otherwise the same source flaps
+            self.label = self.chance.choice(list(VALUES))
+        label = self.label
+        value = self.chance.choice([one for one in VALUES[label] if one != self.world.values.get(label, "")])
+        self.world.tell(label, value)
+        self.model.hear({label: value})
+
+    def unseen(self):
+        """The flag is there at one poll, and goes before the next."""
+        self.world.tell("file /flag", True)
+        self.model.hear({"file /flag": True})
+        self.world.values["file /flag"] = None
+
+    def suspend(self):
+        world, model = self.world, self.model
+        model.end_trial()
+        if has_logind := self.chance.random() < 0.7:
+            world.sleep()
+        else:
+            world.try_out([], 0)
+        model.pass_until(model.now)
+        model.is_asleep = True
+        if has_logind:
+            self.reading()
+        world.pass_in_suspend(self.chance.choice([1.7, 20]))
+        if has_logind:
+            world.wake()
+        model.pass_until(world.now)
+        model.is_asleep = False
+
+    def reload(self):
+        self.world.reload(self._config())
+        self.model.trial_age = next(self.model.ages)  # a trial's patterns begin again
+
+    def restart(self):
+        world, model, chance = self.world, self.model, self.chance
+        is_crash = chance.random() < 0.5
+        model.end_trial()
+        if not is_crash:
+            model.pass_until(model.now)  # what waited for the trial begins, and is stored
+        label = chance.choice(list(VALUES))
+        world.values[label] = chance.choice(VALUES[label])
+        if chance.random() < 0.5:
+            world.values.pop(chance.choice(MAY_BE_SILENT), None)
+        world.restart(self._config(), is_crash, away_s=chance.choice([0.2, 9]))
+        model.pass_until(world.now, is_running=False)
+        model.sees = {}
+        model.hear(world.values)
+
+    def cancel(self):
+        if self.model.trial is None and (names := sorted(self.model.playing())):
+            name = self.chance.choice(names)
+            self.world.acknowledge(name)
+            self.model.accounts[name].is_acknowledged = True
+
+    def trial(self):
+        names = self.chance.sample(sorted(RULES.keys() - {"once"}), self.chance.randrange(4))
+        self.model.trial, self.model.trial_end = set(names), self.world.now + 9.417
+        self.model.trial_age = next(self.model.ages)
+        self.world.try_out(names, 9.417)
+
+    def caller(self):
+        if self.model.caller_age is None:
+            self.caller_id = self.world.notify("solid", timeout_ms=0)
+            self.model.caller_age = next(self.model.ages)
+        else:
+            self.world.do(self.world.notifier.cancel, self.caller_id, ROOT_USER)
+            self.model.caller_age = None
+
+
+SEEDS, EVENTS = range(12), 60
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_leds_show_what_the_model_says(seed):
+    Storm(seed).blow(EVENTS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 160))
+def test_more_storms(seed):
+    Storm(seed).blow(EVENTS)
+
+
+SAFEGUARDS = {
+    "time asleep": (Indicators, "_leave_out_sleep", lambda *_: None),
+    "the fresh reading": (Indicators, "_ask_for_fresh_readings", lambda *_: None),
+    "the stored lives": (Indicators, "stored", lambda _self: {}),
+    "the stored hysteresis": (Evidence, "held", lambda _self: ()),
+    "not known is not false": (Evidence, "news", lambda self, news=Evidence.news: _known(news(self))),
+    "moving to new LEDs": (Notifier, "move", lambda *_: None),
+    "LEDs in step": (Notifier, "_peers", lambda *_: ()),
+    "standing aside in a trial": (Stack, "stands_aside", lambda *_: False),
+}
+
+
+def _known(news):
+    return life.News.FAILS if news is life.News.NOT_KNOWN else news
+
+
+def fails_a_storm():
+    try:
+        for seed in SEEDS:
+            Storm(seed).blow(EVENTS)
+    except AssertionError:
+        return True
+    return False
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("safeguard", SAFEGUARDS)
+def test_the_storms_miss_no_safeguard(monkeypatch, safeguard):
+    monkeypatch.setattr(*SAFEGUARDS[safeguard])
+    assert fails_a_storm()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("state", "news"),
+    [(state, news) for state, row in life._NEXT.items() for news in row if state is not life.State.UNDECIDED],
+)
+def test_the_storms_miss_no_entry_of_the_table(monkeypatch, state, news):
+    wrong = life.State.ACTIVE if life._NEXT[state][news] is life.State.INACTIVE else life.State.INACTIVE
+    monkeypatch.setitem(life._NEXT[state], news, wrong)
+    assert fails_a_storm()
