@@ -58,6 +58,10 @@ def problems_of(text):
         ('when.file = { path = "/a", above = 5, below = 1 }', ".when.file: no value is both above and below"),
         ('when.file = { path = "/a", above = nan }', ".when.file: above: nan is not"),
         ('when.file = { path = "/a", every_s = 0 }', ".when.file: every_s: 0 is not between 0.1 and"),
+        ('unless = "offline"', ".unless: name the kind of condition, as in unless.network"),
+        ('unless.network = "ofline"', '.unless.network: "ofline" is not known'),
+        ('when.all = [{ fil = "/a" }]', ".when.all: condition 1: "),
+        (f"{OFFLINE}\nlinger_s = -1", ".linger_s: -1 is not between 0 and"),
         (f"{OFFLINE}\nafter_s = -1", ".after_s: -1 is not between 0 and"),
     ],
 )
@@ -79,6 +83,10 @@ def test_a_bad_condition_is_refused_with_its_file_key_and_remedy(condition, prob
         (f'{BLINK}\nled = "statu"', '.led: unknown LED "statu"; did you mean "status"?'),
         (f'{BLINK}\nleds = ["x*"]', '.leds: no LED matches "x*"'),
         (f"{BLINK}\npriority = 256", ".priority: 256 is not between 0 and 255"),
+        ('mute = true\nleds = ["x*"]', '.leds: no LED matches "x*"'),
+        ('mute = true\nled = "status"\nleds = "*"', ".leds: give either led or leds"),
+        ("mute = true\npriority = 1", ".mute: it does not go with a pattern"),
+        ('led = "status"', ": it has no effect"),
         ("max_brightness = 101", ".max_brightness: 101 is not between 0 and 100"),
     ],
 )
