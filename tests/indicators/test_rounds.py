@@ -31,6 +31,10 @@ def bursts(world, wire="LAN1"):
     return groups
 
 
+def blinks_of(world, wire):
+    return [time for group in bursts(world, wire) for time in group]
+
+
 def counted(world, wire="LAN1"):
     return [len(group) for group in bursts(world, wire)]
 
@@ -115,7 +119,7 @@ def test_leds_are_in_step_again_after_a_flash_on_one(patterns):
             world.wait(6)
             world.take_writes()
             world.wait(30)
-            one, other = (sum(bursts(world, wire), []) for wire in ("LAN1", "LAN2"))
+            one, other = (blinks_of(world, wire) for wire in ("LAN1", "LAN2"))
             assert len(one) > 15 and one == pytest.approx(other, abs=0.01)
 
 
@@ -146,5 +150,5 @@ def test_in_a_storm_only_a_cover_cuts_a_code_and_the_leds_find_their_step(seed):
             for burst in bursts(world, wire)[:-1]:
                 is_cut = any(on == wire and -0.01 < time - burst[-1] < 0.51 for on, time in covers)
                 assert len(burst) in codes or is_cut, (wire, burst)
-        one, other = ([t for t in sum(bursts(world, wire), []) if t > calm_from] for wire in wires.values())
+        one, other = ([t for t in blinks_of(world, wire) if t > calm_from] for wire in wires.values())
         assert len(one) > 15 and one == pytest.approx(other, abs=0.01)
