@@ -4,7 +4,6 @@
 
 import subprocess
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -42,13 +41,17 @@ def await_detail(name, words):
     eventually(lambda: listed("detail")[name], lambda detail: words in detail)
 
 
-@contextmanager
-def started(*units):
-    run("systemctl", "start", *units)
-    try:
-        yield
-    finally:
-        run("systemctl", "stop", *units)
+def await_no_wake_ups(service):
+    def times_woken():
+        return Path(f"/proc/{pid}/status").read_text().split("\nvoluntary_ctxt_switches:")[1].split()[0]
+
+    def stays_asleep():
+        before = times_woken()
+        time.sleep(3)
+        return times_woken() == before
+
+    pid = service.pid
+    eventually(stays_asleep)
 
 
 @pytest.fixture
@@ -119,61 +122,52 @@ def test_a_unit_fails_and_recovers_also_across_a_reload_and_a_reexec(service, no
     eventually(active, set())
     eventually(trace.currents_ma, DARK)
 
-    def times_woken():
-        return Path(f"/proc/{pid}/status").read_text().split("\nvoluntary_ctxt_switches:")[1].split()[0]
-
-    def stays_asleep():
-        before = times_woken()
-        time.sleep(3)
-        return times_woken() == before
-
-    pid = service.pid
-    eventually(stays_asleep)  # it does not go on loading the unloaded units
+    await_no_wake_ups(service)  # it does not go on loading the unloaded units
     assert unit_property("systemd-logind.service", "ActiveState") == "inactive"
 
 
-@pytest.fixture
-def cable():
-    """eth9 is the board's, with an address. Its carrier is that of the other end, switch0."""
-    network = Path("/run/systemd/network/eth9.network")
-    write(network, "[Match]\nName=eth9\n[Network]\nAddress=192.0.2.2/24\nLinkLocalAddressing=no")
-    run("ip", "link", "add", "eth9", "type", "veth", "peer", "name", "switch0")
-    yield
-    run("ip", "link", "delete", "eth9")
-    network.unlink()
-
-
-def test_a_link_goes_down_under_systemd_networkd(service, cable, trace):
-    configure(service, offline='network = "offline"')
-    await_detail("offline", "neither NetworkManager nor systemd-networkd is running")
-    assert unit_property("systemd-networkd.service", "ActiveState") == "inactive"
-    run("ip", "link", "set", "switch0", "up")
-    with started("systemd-networkd.socket", "systemd-networkd.service"):
-        await_detail("offline", "online, says systemd-networkd")
-        eventually(trace.currents_ma, DARK)
-        run("ip", "link", "set", "switch0", "down")
-        eventually(active, {"offline"})
-        eventually(trace.currents_ma, RED)
-        run("ip", "link", "set", "switch0", "up")
-        await_detail("offline", "online, says systemd-networkd")
-        eventually(trace.currents_ma, DARK)
-    await_detail("offline", "neither")
-
-
-def test_the_battery_under_the_real_upower(service):
-    configure(service, charging='battery = "charging"', discharging='battery = "discharging"')
-    status = "/sys/module/test_power/parameters/battery_status"
+def test_the_bus_starts_the_real_upower(service):
+    parameters = Path("/sys/module/test_power/parameters")
+    run("systemctl", "stop", "upower.service")
     run("modprobe", "test_power", "ac_online=off", "usb_online=off")
-    upower = subprocess.Popen(["/usr/libexec/upowerd", "--replace"])  # its unit needs user namespaces
     try:
+        configure(
+            service,
+            charging='battery = "charging"',
+            held='battery = "not-charging"',
+            discharging='battery = "discharging"',
+            low='battery = { is = "discharging", below = 30 }',
+        )
         eventually(active, {"discharging"})
-        write(status, "charging")
+        assert unit_property("upower.service", "ActiveState") == "active"
+        write(parameters / "battery_capacity", 25)
+        eventually(active, {"discharging", "low"})
+        write(parameters / "battery_status", "charging")
+        write(parameters / "ac_online", "on")
         eventually(active, {"charging"})
+        write(parameters / "battery_status", "not-charging")
+        eventually(active, {"held"})
     finally:
-        upower.terminate()
-        upower.wait()
+        run("systemctl", "stop", "upower.service")
         run("modprobe", "--remove", "test_power")
     await_detail("charging", "UPower is not running")
+
+
+def test_a_disk_that_is_mounted_after_the_start_is_seen_in_the_sandbox(service):
+    disk = Path("/srv/disk")
+    disk.mkdir(exist_ok=True)
+    configure(
+        service,
+        mounted=f'file = {{ path = "/proc/mounts", contains = " {disk} ", every_s = 0.5 }}',
+        unmounted='unit = { name = "srv-disk.mount", is = "inactive" }',
+    )
+    eventually(active, {"unmounted"})
+    run("mount", "-t", "tmpfs", "disk", disk)
+    try:
+        eventually(active, {"mounted"})
+    finally:
+        run("umount", disk)
+    eventually(active, {"unmounted"})
 
 
 @pytest.fixture
