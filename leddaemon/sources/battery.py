@@ -114,10 +114,12 @@ def _condition(value: object) -> Condition:
             raise InvalidInputError("a test is missing; add is, is_not, above or below")
         return states
     of_percent, wanted = threshold
+    if states:
+        wanted = f"{states.wanted}{',' * (' or ' in states.wanted)} and {wanted}"
     is_possible = of_percent.above < 100 and of_percent.below > 0
     return Condition(
         BatteryState(tells_charge=True),
         _ChargeTest(states.test if states else None, of_percent),
-        f"{states.wanted}, and {wanted}" if states else wanted,
+        wanted,
         never="" if is_possible else "a battery's charge is from 0% to 100%",
     )

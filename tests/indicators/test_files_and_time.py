@@ -13,9 +13,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from leddaemon.config.conditions import KINDS
 from leddaemon.sources import polling, wall_clock
 from leddaemon.sources.base import Context
 from leddaemon.sources.files import File
+from leddaemon.sources.following import Readings
 from leddaemon.sources.local_time import DAY_S, LocalTime, Span
 from leddaemon.sources.reading import Reading, missing, unreadable
 from tests.indicators.support import await_active, await_detail, indicator
@@ -47,6 +49,35 @@ def test_a_span_includes_its_start_and_may_run_over_midnight(set_zone):
     hours = [hour for hour in range(24) if time_span(22 * 3600, 2 * 3600).contains(hour * 3600)]
     assert hours == [0, 1, 22, 23]
     assert [hour for hour in range(24) if time_span(22 * 3600, DAY_S).contains(hour * 3600)] == [22, 23]
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [
+        ("Sat", range(120, 144)),
+        ("Fri..Mon 23:00-01:00", [0, 23, 24, 119, 120, 143, 144, 167]),
+        ("monday,Wed 09:00-10:00", [9, 57]),
+        ("Sun 24:00-02:00", [0, 1]),
+    ],
+)
+def test_a_span_belongs_to_the_day_on_which_it_starts(written, hours, set_zone):
+    set_zone(BERLIN)
+    (condition,) = KINDS["time"](written)
+    monday = int(time.mktime((2026, 1, 5, 0, 0, 0, 0, 0, -1)))
+    assert [hour for hour in range(168) if condition.source.contains(monday + hour * 3600)] == list(hours)
+
+
+async def test_spans_that_meet_leave_no_gap(set_zone):
+    set_zone("UTC0")
+    edge = int(time.time()) + 2
+    start, middle, end = (time.strftime("%H:%M:%S", time.gmtime(edge + away_s)) for away_s in (-600, 0, 600))
+    conditions = KINDS["time"]([f"{start}-{middle}", f"{middle}-{end}"])
+    sources, any_holds = [one.source for one in conditions], []
+    readings = Readings(Context(None), lambda *_: any_holds.append(any(readings[one].value for one in sources)))
+    readings.follow(sources)
+    await asyncio.sleep(edge + 0.2 - time.time())
+    readings.keep_only(())
+    assert any_holds and all(any_holds)
 
 
 HALF_HOURS = st.integers(0, 47).map(lambda n: n * 1800)
