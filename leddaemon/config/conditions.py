@@ -25,7 +25,6 @@ KINDS: Mapping[str, values.Check[Alternatives]] = {
     "property": _kind("bus_property"),
     "file": _kind("files"),
 }
-CONDITIONS = {f"when.{kind}": read for kind, read in KINDS.items()}
 
 
 def read_all(value: object) -> tuple[Alternatives, ...]:

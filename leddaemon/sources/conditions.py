@@ -82,9 +82,6 @@ class Condition(NamedTuple):
             seen = self._describe(reading)
         return printable(f"{self.source.label}: {seen}")
 
-    def holds(self, reading: Reading, held_before: bool) -> bool:
-        return self.judge(reading, Verdict(Truth.FAILS, "", frozenset([""] * held_before))).holds
-
     def _judge_one(self, path: str, reading: Reading, before: Verdict) -> Verdict:
         if reading.value is None:  # it passes no test, not even `is_not`
             truth = _TRUTH_OF_GAP[reading.gap or Gap.MISSING]

@@ -52,5 +52,3 @@ def of_matches(by_path: Mapping[str, Reading]) -> Reading:
 
 NO_ANSWER_YET = not_yet("no answer yet")
 TOO_MANY_MATCHES = unreadable(f"its matches are over the limit of {MAX_MATCHES}; narrow the wildcard")
-
-absent = unreadable

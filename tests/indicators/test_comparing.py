@@ -138,7 +138,10 @@ def test_hysteresis_outlasts_a_failed_reading_but_not_its_source(between, truth,
     [
         ('battery = { is = "discharging", below = 15 }', "battery is discharging and below 15%"),
         ('battery = { is = ["full", "charging"], above = 90 }', "battery is full or charging, and above 90%"),
-        ('network = { interface = ["wan", "ppp*"], is_not = "offline" }', "network on wan or ppp* is not offline"),
+        (
+            'network = { interface = ["wan", "ppp*"], is_not = "offline" }',
+            "network on wan or ppp* is not offline",
+        ),
         ('time = ["sunday..THU 22:00-7:00", "Wed, Mon"]', "time is Sun-Thu 22:00-07:00 or Mon,Wed"),
         ('time = "Mon-Sun 24:00-01:00"', "time is 00:00-01:00"),
         ('file = { path = "/fan*", is = 0 }', "any file /fan* is 0"),

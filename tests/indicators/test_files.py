@@ -139,7 +139,10 @@ async def test_a_thread_that_does_not_start_costs_one_reading(tmp_path, monkeypa
     async with watching(tmp_path) as flag:
         with monkeypatch.context() as patched:
             patched.setattr(threading.Thread, "start", refuse)
-            assert (await flag.look(), flag.seen) == (Truth.UNREADABLE, "cannot be read: no thread could be started")
+            assert (await flag.look(), flag.seen) == (
+                Truth.UNREADABLE,
+                "cannot be read: no thread could be started",
+            )
         assert await flag.look() is Truth.HOLDS
 
 

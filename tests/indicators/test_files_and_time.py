@@ -73,7 +73,9 @@ async def test_spans_that_meet_leave_no_gap(set_zone):
     start, middle, end = (time.strftime("%H:%M:%S", time.gmtime(edge + away_s)) for away_s in (-600, 0, 600))
     conditions = KINDS["time"]([f"{start}-{middle}", f"{middle}-{end}"])
     sources, any_holds = [one.source for one in conditions], []
-    readings = Readings(Context(None), lambda *_: any_holds.append(any(readings[one].value for one in sources)))
+    readings = Readings(
+        Context(None), lambda *_: any_holds.append(any(readings[one].value for one in sources))
+    )
     readings.follow(sources)
     await asyncio.sleep(edge + 0.2 - time.time())
     readings.keep_only(())

@@ -16,7 +16,10 @@ from tests.indicators.stand_in import PROPERTIES
 
 LOOPBACK, CAN, PPP, RAW_IP, NO_HEADER = 772, 280, 512, 519, 0xFFFE
 ETH, UNPLUGGED = Link(2, "eth0"), Link(2, "eth0", has_carrier=False)
-DOCKER = [Link(8, "docker0", "bridge"), Link(9, "veth1", "veth", master=8, parent=2, is_parent_elsewhere=True)]
+DOCKER = [
+    Link(8, "docker0", "bridge"),
+    Link(9, "veth1", "veth", master=8, parent=2, is_parent_elsewhere=True),
+]
 TUNNEL, PPP0 = Link(3, "tun0", "tun", NO_HEADER), Link(3, "ppp0", "ppp", PPP)
 NETWORK_MANAGER, MANAGER_PATH = "org.freedesktop.NetworkManager", "/org/freedesktop/NetworkManager"
 
@@ -42,17 +45,30 @@ BOARDS = {
         "online",
     ),
     "a bridge that only a guest keeps up": (
-        [UNPLUGGED._replace(master=3), Link(3, "br0", "bridge"), Link(4, "tap0", "tun", master=3), Link(5, "wlan0")],
+        [
+            UNPLUGGED._replace(master=3),
+            Link(3, "br0", "bridge"),
+            Link(4, "tap0", "tun", master=3),
+            Link(5, "wlan0"),
+        ],
         {3},
         "local",
     ),
     "a QMI modem": ([Link(3, "wwan0", "", NO_HEADER)], {3}, "online"),
-    "a modem's channel": ([Link(3, "mhi0", "", RAW_IP), Link(4, "rmnet0", "rmnet", RAW_IP, parent=3)], {4}, "online"),
+    "a modem's channel": (
+        [Link(3, "mhi0", "", RAW_IP), Link(4, "rmnet0", "rmnet", RAW_IP, parent=3)],
+        {4},
+        "online",
+    ),
     "a serial modem": ([UNPLUGGED, PPP0], {3}, "online"),
     "in a container": ([Link(2, "eth0", "veth")], set(), "local"),
     "in a container, by any name": ([Link(2, "net1", "veth")], {2}, "online"),
     "in a container without root": ([Link(2, "eth0", "tun")], {2}, "online"),
-    "in a container, on a macvlan": ([Link(2, "mv0", "macvlan", parent=2, is_parent_elsewhere=True)], {2}, "online"),
+    "in a container, on a macvlan": (
+        [Link(2, "mv0", "macvlan", parent=2, is_parent_elsewhere=True)],
+        {2},
+        "online",
+    ),
 }
 
 
@@ -95,9 +111,12 @@ async def test_network_manager_is_believed_only_while_its_check_is_on(bus, stand
     monkeypatch.setattr(netlink, "read_network", lambda: Network([ETH], {2}, set()))
     monkeypatch.setattr("leddaemon.sources.network.FIRST_ANSWER_S", 20)
     manager = stand_in(
-        [NETWORK_MANAGER], {(MANAGER_PATH, "Connectivity"): 2, (MANAGER_PATH, "ConnectivityCheckEnabled"): True}
+        [NETWORK_MANAGER],
+        {(MANAGER_PATH, "Connectivity"): 2, (MANAGER_PATH, "ConnectivityCheckEnabled"): True},
     )
-    bus.busctl("call", NETWORK_MANAGER, MANAGER_PATH, PROPERTIES, "Get", "ss", NETWORK_MANAGER, "Connectivity")
+    bus.busctl(
+        "call", NETWORK_MANAGER, MANAGER_PATH, PROPERTIES, "Get", "ss", NETWORK_MANAGER, "Connectivity"
+    )
     connection, readings = await connect(bus.address), asyncio.Queue()
     following = asyncio.create_task(NetworkState().follow(Context(Services(connection)), readings.put_nowait))
     try:

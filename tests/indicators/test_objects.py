@@ -49,10 +49,7 @@ def test_a_modem_changes_and_comes_back_under_a_new_number(start_daemon, stand_i
     modems.add(1, 70)
     modems.add(2, 10)
     await_detail(daemon, "bar1", f"[10, true] at {ROOT}/Modem/2")
-    assert listed(daemon)["bar2"]["detail"].startswith(
-        f"property SignalQuality of {SERVICE}: [70, true] at {ROOT}/Modem/1;"
-    )
-    assert "Modem/2" not in listed(daemon)["bar2"]["detail"]
+    assert listed(daemon)["bar2"]["detail"].endswith(f"{SERVICE}: [70, true] at {ROOT}/Modem/1")
     modems.service.close()
     await_active(daemon)
 

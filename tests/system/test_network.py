@@ -11,6 +11,8 @@ import pytest
 from tests.system.guest.shell import attempt, eventually, run, unit_property, write
 from tests.system.test_indicators import DARK, RED, active, await_detail, await_no_wake_ups, configure
 
+TUNSETIFF, IFF_TUN_NO_PI = 0x400454CA, 0x1001
+
 needs_full_kernel = pytest.mark.skipif(not Path("/proc/net/if_inet6").exists(), reason="the kernel is lean")
 
 
@@ -100,7 +102,8 @@ def test_a_bridge_a_vlan_and_a_tunnel(service, ports):
     await_state("online by br0.7")
     ip("tuntap add mode tun name tun0", "link set tun0 up", "route add default dev tun0")
     await_state("offline, with no carrier on tun0", "vpn")
-    with open_tunnel("tun0"):
+    with Path("/dev/net/tun").open("r+b", buffering=0) as tunnel:  # it has carrier while this is open
+        fcntl.ioctl(tunnel, TUNSETIFF, struct.pack("16sH22x", b"tun0", IFF_TUN_NO_PI))
         eventually(active, {"vpn", "wan"})
         ip("link set wan carrier off")  # the bridge and the tunnel keep theirs
         eventually(active, {"vpn", "offline"})
@@ -108,14 +111,6 @@ def test_a_bridge_a_vlan_and_a_tunnel(service, ports):
         await_state("local, with no default route by lan")
         assert active() == {"vpn"}
     eventually(active, set())
-
-
-def open_tunnel(name):
-    """A tunnel has carrier while a program holds it open."""
-    tunnel = Path("/dev/net/tun").open("r+b", buffering=0)
-    tunsetiff, iff_tun_no_pi = 0x400454CA, 0x1001
-    fcntl.ioctl(tunnel, tunsetiff, struct.pack("16sH22x", name.encode(), iff_tun_no_pi))
-    return tunnel
 
 
 @needs_full_kernel
