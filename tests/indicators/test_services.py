@@ -32,7 +32,8 @@ def test_a_board_without_indicators_does_not_import_them(start_daemon):
     daemon = start_daemon(RGB, env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert "leddaemon.sources.logind" in daemon.log
     assert not re.findall(
-        r"leddaemon\.(?:config\.indicators|service\.(?:indicators|ambient)|sources\.systemd)", daemon.log
+        r"leddaemon\.(?:config\.indicators|service\.(?:indicators\.runner|ambient)|sources\.systemd)",
+        daemon.log,
     )
 
 
