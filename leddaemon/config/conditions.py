@@ -17,8 +17,8 @@ def _kind(module: str, reader: str = "read_conditions") -> values.Check[Alternat
 
 
 KINDS: Mapping[str, values.Check[Alternatives]] = {
-    "system": _kind("units", "read_system"),
-    "unit": _kind("units", "read_units"),
+    "system": _kind("systemd", "read_system"),
+    "unit": _kind("systemd", "read_units"),
     "network": _kind("network"),
     "battery": _kind("battery"),
     "time": _kind("local_time"),

@@ -9,11 +9,16 @@ from typing import Any
 
 from leddaemon.bus.connection import RemoteError
 from leddaemon.bus.names import PROPERTIES
+from leddaemon.errors import InvalidInputError
+from leddaemon.sources import written
 from leddaemon.sources.base import Context, Source
+from leddaemon.sources.conditions import Alternatives, Condition
 from leddaemon.sources.properties import Properties, Values, get_property, unknown_value
 from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Owner, Serve, start
 from leddaemon.sources.signals import Signal
+from leddaemon.tables import fields
+from leddaemon.text import quoted
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +26,7 @@ SYSTEMD = "org.freedesktop.systemd1"
 MANAGER = f"{SYSTEMD}.Manager"
 _UNIT = f"{SYSTEMD}.Unit"
 _PATH = "/org/freedesktop/systemd1"
+_UNIT_SUFFIX = r"\.(service|socket|device|mount|automount|swap|target|path|timer|slice|scope)$"
 
 SYSTEM_STATES = ("starting", "running", "degraded", "maintenance", "stopping")
 UNIT_STATES = (
@@ -47,6 +53,8 @@ SYSTEM_STATE_SIGNALS = (
 
 @dataclass(frozen=True)
 class SystemState(Source):
+    has_one_value = True
+
     @property
     def label(self) -> str:
         return "system"
@@ -170,3 +178,31 @@ def _unit_state(values: Values) -> Reading:
 def _unit_path(name: str) -> str:
     escaped = re.sub(r"^[0-9]|[^A-Za-z0-9]", lambda char: f"_{ord(char[0]):02x}", name)
     return f"{_PATH}/unit/{escaped}"
+
+
+def read_system(value: object) -> Alternatives:
+    return (written.in_state(SystemState(), SYSTEM_STATES, value),)
+
+
+def read_units(value: object) -> Alternatives:
+    return tuple(one for conditions in written.one_or_list(_unit_conditions, value) for one in conditions)
+
+
+def _unit_conditions(value: object) -> list[Condition]:
+    checks: written.Checks = {
+        "name": partial(written.one_or_list, _unit_name),
+        **written.state_keys(UNIT_STATES),
+    }
+    given = written.read_table(value, checks, ["name"], '{ name = "kiosk.service", is = "failed" }')
+    return [written.state_test(UnitState(name), UNIT_STATES, given) for name in given["name"]]
+
+
+def _unit_name(value: object) -> str:
+    name = fields.name(value)
+    if not re.search(_UNIT_SUFFIX, name):
+        name += ".service"  # as systemctl takes it
+    if not is_unit_name(name):
+        raise InvalidInputError(
+            f'{quoted(value)} is not the name of one unit; write it in full, as in "getty@tty1.service"'
+        )
+    return name
