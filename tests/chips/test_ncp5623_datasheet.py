@@ -4,7 +4,7 @@ import pytest
 
 from leddaemon.chips.ncp5623.chip import Chip
 from leddaemon.chips.ncp5623.ramp import Ramp
-from leddaemon.chips.ncp5623.registers import Levels, peak_ma
+from leddaemon.chips.ncp5623.registers import ChipLevels, peak_ma
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
 from tests.support.wire import Frame, judge
 
@@ -51,7 +51,7 @@ def test_table_3(step):
 )
 def test_ramp_examples(start, end, step_ms, frames):
     chip = Chip(unattended_at=0)
-    setup = chip.set_levels(Levels(start, (31, 0, 0)))
+    setup = chip.set_levels(ChipLevels(start, (31, 0, 0)))
     assert chip.run_ramp(Ramp(start, end, step_ms // 8), now=0) == frames
     bench = Bench(*setup, *frames)
     total_ms = abs(end - start) * step_ms

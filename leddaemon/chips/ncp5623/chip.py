@@ -25,31 +25,41 @@ both ends, and the current limits hold after each frame.
 from dataclasses import dataclass, replace
 
 from leddaemon.chips.ncp5623.ramp import LONGEST_WAIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import DOWNWARD, ILED, OFF, PWM, RUN, SHUT_DOWN, UPWARD, Levels, Pwm
+from leddaemon.chips.ncp5623.registers import (
+    DOWNWARD,
+    ILED,
+    OFF,
+    PWM,
+    RUN,
+    SHUT_DOWN,
+    UPWARD,
+    ChipLevels,
+    Pwm,
+)
 
 _LONGEST_START_S = 0.05  # for the frames that start a ramp; they take 1 ms on an idle bus
 
 
 @dataclass(frozen=True)
 class Unknown:
-    levels: Levels = OFF  # as last commanded
+    levels: ChipLevels = OFF  # as last commanded
     ramp: Ramp | None = None  # one of ours that may be running
     is_pwm_known: bool = False  # the PWMs can be written while that ramp is waited out
 
 
 @dataclass(frozen=True)
 class ShutDown:
-    levels: Levels = OFF
+    levels: ChipLevels = OFF
 
 
 @dataclass(frozen=True)
 class Steady:
-    levels: Levels
+    levels: ChipLevels
 
 
 @dataclass(frozen=True)
 class Ramping:
-    levels: Levels  # at the ramp's end
+    levels: ChipLevels  # at the ramp's end
     ramp: Ramp
 
 
@@ -70,9 +80,9 @@ class Chip:
     def busy_until(self) -> float:
         return self.ramp.over_at if self.ramp else self._stray_ramp_over_at
 
-    def levels_at(self, now: float) -> Levels:
+    def levels_at(self, now: float) -> ChipLevels:
         levels = self.state.levels
-        return Levels(self.ramp.step_at(now), levels.pwm) if self.ramp else levels
+        return ChipLevels(self.ramp.step_at(now), levels.pwm) if self.ramp else levels
 
     def known_registers(self) -> dict[str, int]:
         known = {} if isinstance(self.state, Unknown) else {"iled": self.state.levels.step}
@@ -99,12 +109,14 @@ class Chip:
 
     def set_pwm(self, pwm: Pwm) -> list[int]:
         frames = self._frames_to_know_pwm() + _pwm_frames(self._known_pwm() or OFF.pwm, pwm)
-        self.state = replace(self.state, levels=Levels(self.state.levels.step, pwm))
+        self.state = replace(self.state, levels=ChipLevels(self.state.levels.step, pwm))
         if isinstance(self.state, Unknown):
             self.state = replace(self.state, is_pwm_known=True)
         return frames
 
-    def set_levels(self, levels: Levels, repeat_step: bool = False, repeat_pwm: bool = False) -> list[int]:
+    def set_levels(
+        self, levels: ChipLevels, repeat_step: bool = False, repeat_pwm: bool = False
+    ) -> list[int]:
         """A register that keeps its value is written only if it is to be repeated."""
         state, step_frame = self.state, ILED | levels.step
         if isinstance(state, ShutDown):
@@ -115,7 +127,7 @@ class Chip:
 
         old_pwm = self._known_pwm() or OFF.pwm
         if not levels.step:  # step 0 is dark whatever the PWMs are
-            levels = Levels(0, old_pwm)
+            levels = ChipLevels(0, old_pwm)
         pwm_frames = _pwm_frames(old_pwm, levels.pwm, repeat_pwm)
         if isinstance(state, Unknown):
             frames = [*self._frames_to_know_pwm(), step_frame, *pwm_frames]
@@ -130,7 +142,7 @@ class Chip:
 
     def run_ramp(self, ramp: Ramp, now: float) -> list[int]:
         ramp = ramp._replace(started_at=now + _LONGEST_START_S, is_being_started=True)
-        self.state = Ramping(Levels(ramp.end_step, self.state.levels.pwm), ramp)
+        self.state = Ramping(ChipLevels(ramp.end_step, self.state.levels.pwm), ramp)
         direction = UPWARD if ramp.end_step > ramp.first_step else DOWNWARD
         return [direction | ramp.end_step, RUN | ramp.step_time]
 

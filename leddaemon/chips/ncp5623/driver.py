@@ -15,7 +15,7 @@ from math import inf
 
 from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, Driver, Plan
 from leddaemon.chips.ncp5623.chip import Chip, Ramping, ShutDown, Unknown
-from leddaemon.chips.ncp5623.fade import Fade, SharedChipFade, Update
+from leddaemon.chips.ncp5623.fade import ChipFade, SharedChipFade, Update
 from leddaemon.chips.ncp5623.hardware_fade import HardwareFade, hardware_fade
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.registers import OFF
@@ -58,7 +58,7 @@ class Ncp5623Driver(Driver):
         self._goal = OFF
         # How to get there. The fade is made when the chip is free to start it.
         self._start = _Start.ON_COURSE
-        self._fade: Fade | None = None
+        self._fade: ChipFade | None = None
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         if self._is_left_as_found and all(cue.layer is Layer.AS_FOUND for cue in cues):
@@ -174,7 +174,7 @@ class Ncp5623Driver(Driver):
             frames += self._chip.run_ramp(update.ramp, now)
         return frames, update.next_at
 
-    def _new_fade(self, now: float) -> Fade:
+    def _new_fade(self, now: float) -> ChipFade:
         mixer, state = self._mixer, self._chip.state
         if not isinstance(mixer, WholeChipMixer):
             return SharedChipFade(mixer, self._glides)

@@ -4,21 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.mixing import Mixer
+from leddaemon.chips.ncp5623.mixing import ChipMixer
 from leddaemon.chips.ncp5623.ramp import Ramp
-from leddaemon.chips.ncp5623.registers import Levels
+from leddaemon.chips.ncp5623.registers import ChipLevels
 from leddaemon.light.glide import Glide, next_change
 
 
 class Update(NamedTuple):
     """What a fade wants now: these levels, and then perhaps a ramp on from them."""
 
-    levels: Levels
+    levels: ChipLevels
     next_at: float  # when to ask the fade again
     ramp: Ramp | None = None
 
 
-class Fade(ABC):
+class ChipFade(ABC):
     """The updates before a fade's end. At its end the driver writes the goal directly, which makes the level
     exact, and the duration independent of the chip's oscillator."""
 
@@ -29,10 +29,10 @@ class Fade(ABC):
         """Called before the fade's end, while no ramp runs. The light last changed at `changed_at`."""
 
 
-class SharedChipFade(Fade):
+class SharedChipFade(ChipFade):
     """The step is pinned, and every change of a PWM can be seen. So each is written when it falls due."""
 
-    def __init__(self, mixer: Mixer, glides: Sequence[Glide]) -> None:
+    def __init__(self, mixer: ChipMixer, glides: Sequence[Glide]) -> None:
         self._mixer = mixer
         self._glides = glides
 
@@ -40,5 +40,5 @@ class SharedChipFade(Fade):
         levels = self._levels_at(now)
         return Update(levels, next_change(now, self._glides, lambda then: self._levels_at(then) != levels))
 
-    def _levels_at(self, then: float) -> Levels:
+    def _levels_at(self, then: float) -> ChipLevels:
         return self._mixer.mix([glide.at(then) for glide in self._glides])

@@ -6,7 +6,7 @@ from math import dist
 
 from leddaemon.chips.ncp5623.fade_line import FadeLine
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
-from leddaemon.chips.ncp5623.registers import DUTY, SLACK, Levels, pwm_above, pwm_below, pwm_nearest
+from leddaemon.chips.ncp5623.registers import DUTY, SLACK, ChipLevels, pwm_above, pwm_below, pwm_nearest
 
 # A falling fade keeps its step, and a ramp is run, only while the strongest PWM is this or more.
 FINE_PWM = 22
@@ -25,7 +25,7 @@ class Choice:
     """Among the levels around `aim` on the line at which no output turns back or passes its goal."""
 
     def __init__(
-        self, mixer: WholeChipMixer, line: FadeLine, present: Levels, aim: float, largest_jump: float
+        self, mixer: WholeChipMixer, line: FadeLine, present: ChipLevels, aim: float, largest_jump: float
     ) -> None:
         self._mixer, self._line = mixer, line
         self._present, self._present_ma = present, mixer.currents(present)
@@ -37,7 +37,7 @@ class Choice:
         self._lowest_step = mixer.lowest_step_for(max(self._aim_ma))
         self._first_step = max(self._lowest_step - 1, 1)
 
-    def on_the_line(self) -> Levels | None:
+    def on_the_line(self) -> ChipLevels | None:
         """The leader moves on, and the other outputs are rounded to match it. None if that jumps too far."""
         steps, step = {self._first_step, self._lowest_step}, self._present.step
         if step > self._lowest_step and max(self._aim_ma) >= self._mixer.peaks[step] * DUTY[FINE_PWM]:
@@ -45,9 +45,9 @@ class Choice:
         candidates = (levels for step in steps for levels in self._rounded_at(step))
         return min((each for each in candidates if not self._excess(each)), key=self._cost, default=None)
 
-    def beside_the_line(self) -> Levels | None:
+    def beside_the_line(self) -> ChipLevels | None:
         """Only some outputs move, or a coarser step is used. If all of that jumps too far, the least jump."""
-        candidates: list[Levels] = []
+        candidates: list[ChipLevels] = []
         step_of_twice_the_current = (31 + self._lowest_step) // 2
         last_step = min(max(step_of_twice_the_current + 1, self._present.step), self._mixer.top_step)
         first_step = min(self._first_step, self._mixer.lowest_step_for(max(self._present_ma)))
@@ -58,7 +58,7 @@ class Choice:
                 break
         return min(candidates, key=lambda levels: (self._excess(levels), self._cost(levels)), default=None)
 
-    def _rounded_at(self, step: int) -> Iterator[Levels]:
+    def _rounded_at(self, step: int) -> Iterator[ChipLevels]:
         line, peak, bounds = self._line, self._mixer.peaks[step], self._bounds_at(step)
         if not bounds:
             return
@@ -73,12 +73,12 @@ class Choice:
                 min(max(pwm_nearest(second / peak), low2), high2),
                 min(max(pwm_nearest(third / peak), low3), high3),
             )
-            levels = Levels(step, pwm)
+            levels = ChipLevels(step, pwm)
             is_between = least_way < line.way_of(self._mixer.currents(levels)) < 1 - SLACK
             if is_between and any(pwm) and self._mixer.allows(levels) and not line.is_too_dim_for_hue(levels):
                 yield levels
 
-    def _all_at(self, step: int) -> Iterator[Levels]:
+    def _all_at(self, step: int) -> Iterator[ChipLevels]:
         """Each output stays where it is, moves on a little, or moves to its aim."""
         peak, bounds = self._mixer.peaks[step], self._bounds_at(step)
         if not bounds:
@@ -90,7 +90,7 @@ class Choice:
             pwms = stay, one_on, (stay + aim) // 2, aim
             options.append({min(max(pwm, low), high) for pwm in pwms})
         for first, second, third in product(*options):
-            levels = Levels(step, (first, second, third))
+            levels = ChipLevels(step, (first, second, third))
             currents = self._mixer.currents(levels)
             is_an_end = any(dist(currents, end) < SLACK for end in (self._present_ma, self._line.goal))
             if any(currents) and not is_an_end and self._mixer.allows(levels):
@@ -107,12 +107,12 @@ class Choice:
             bounds.append((low, high))
         return bounds
 
-    def _excess(self, levels: Levels) -> float:
+    def _excess(self, levels: ChipLevels) -> float:
         """By how many L* the jump to these levels is too large."""
         jump = abs(self._line.lightness(sum(self._mixer.currents(levels))) - self._lightness)
         return max(jump - self._largest_jump, 0.0)
 
-    def _cost(self, levels: Levels) -> float:
+    def _cost(self, levels: ChipLevels) -> float:
         line, currents = self._line, self._mixer.currents(levels)
         miss = abs(line.way_of(currents) - self._aim)
         miss += _WEIGHT_BESIDE_THE_LINE * line.distance_ma(currents) / line.length_ma

@@ -4,7 +4,7 @@ from math import copysign
 
 from leddaemon.chips.ncp5623.hue import TOLERANCE
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
-from leddaemon.chips.ncp5623.registers import SLACK, Currents, Levels
+from leddaemon.chips.ncp5623.registers import SLACK, ChipLevels, Currents
 from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import lightness_of, share_of
 
@@ -92,7 +92,7 @@ class FadeLine:
         triples = zip(present, currents, self.goal, strict=True)
         return all((ma - first) * (last - ma) >= -SLACK for first, ma, last in triples)
 
-    def is_too_dim_for_hue(self, levels: Levels) -> bool:
+    def is_too_dim_for_hue(self, levels: ChipLevels) -> bool:
         """For a fade from or to dark: whether these are among the lowest PWMs, and miss its hue."""
         strongest = max(levels.pwm)
         if not 0 < strongest <= 2 or (any(self._first) and any(self.goal)):

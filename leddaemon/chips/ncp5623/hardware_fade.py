@@ -10,10 +10,10 @@ from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.fade import Fade, Update
-from leddaemon.chips.ncp5623.mixing import Mixer
+from leddaemon.chips.ncp5623.fade import ChipFade, Update
+from leddaemon.chips.ncp5623.mixing import ChipMixer
 from leddaemon.chips.ncp5623.ramp import GAP_S, MAX_STEP_TIME, MAX_UNITS, MIN_STEPS, SLOW_UNIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import Levels
+from leddaemon.chips.ncp5623.registers import ChipLevels
 from leddaemon.light.lightness import lightness_of
 
 _PACE_CHANGES_AT_STEPS = (20, 26)
@@ -25,11 +25,11 @@ class Piece(NamedTuple):
     """From its time on: these levels, and then perhaps a ramp."""
 
     at: float
-    levels: Levels
+    levels: ChipLevels
     ramp: Ramp | None = None
 
 
-class HardwareFade(Fade):
+class HardwareFade(ChipFade):
     def __init__(self, pieces: list[Piece], end: float) -> None:
         self._pieces = pieces
         self._end = end
@@ -43,12 +43,12 @@ class HardwareFade(Fade):
         if not due:
             return Update(self._levels, next_at)
         _, levels, ramp = due[-1]
-        self._levels = Levels(ramp.end_step, levels.pwm) if ramp else levels
+        self._levels = ChipLevels(ramp.end_step, levels.pwm) if ramp else levels
         return Update(levels, next_at, ramp)
 
 
 def hardware_fade(
-    mixer: Mixer, origin: Levels, goal: Levels, start: float, end: float
+    mixer: ChipMixer, origin: ChipLevels, goal: ChipLevels, start: float, end: float
 ) -> HardwareFade | None:
     """None if ramps cannot serve this fade."""
     is_rising = sum(mixer.currents(goal)) > sum(mixer.currents(origin))
@@ -65,7 +65,7 @@ def hardware_fade(
     if (end - start) / len(steps) > MAX_STEP_TIME * SLOW_UNIT_S:
         return None
 
-    def lightness(levels: Levels) -> float:
+    def lightness(levels: ChipLevels) -> float:
         return lightness_of(max(mixer.currents(levels)) / mixer.peaks[mixer.top_step])
 
     if lightness(steps[0]) - lightness(dim) > _LARGEST_DIM_JUMP * (lightness(bright) - lightness(dim)):
@@ -80,18 +80,18 @@ def hardware_fade(
     return HardwareFade(pieces, end) if any(piece.ramp for piece in pieces) else None
 
 
-def _steps_above(mixer: Mixer, dim: Levels, bright: Levels) -> list[Levels]:
+def _steps_above(mixer: ChipMixer, dim: ChipLevels, bright: ChipLevels) -> list[ChipLevels]:
     """The bright end's PWMs at every step that lies above the dim end, from low to high."""
     floor = mixer.currents(dim)
 
-    def is_above(levels: Levels) -> bool:
+    def is_above(levels: ChipLevels) -> bool:
         currents = mixer.currents(levels)
         return sum(currents) > sum(floor) and all(ma >= low for ma, low in zip(currents, floor, strict=True))
 
-    return list(filter(is_above, (Levels(step, bright.pwm) for step in range(1, bright.step + 1))))
+    return list(filter(is_above, (ChipLevels(step, bright.pwm) for step in range(1, bright.step + 1))))
 
 
-def _same_hue(mixer: Mixer, dim: Levels, bright: Levels) -> bool:
+def _same_hue(mixer: ChipMixer, dim: ChipLevels, bright: ChipLevels) -> bool:
     """Whether the two differ by no more than their PWMs' rounding."""
     low, high = mixer.currents(dim), mixer.currents(bright)
     ratio = sum(low) / sum(high)
@@ -100,7 +100,7 @@ def _same_hue(mixer: Mixer, dim: Levels, bright: Levels) -> bool:
 
 
 def _schedule(
-    path: Sequence[Levels], time_shares: Sequence[float], first_on_ramps: int, start: float, end: float
+    path: Sequence[ChipLevels], time_shares: Sequence[float], first_on_ramps: int, start: float, end: float
 ) -> Iterator[Piece]:
     """Cut the path into stretches, each with one pace, and give each its share of the time."""
     goal = len(path) - 1
@@ -127,7 +127,7 @@ def _share_out(total: float, weights: list[float], minimums: list[float]) -> lis
     return [max(weight * pace, minimum) for weight, minimum in zip(weights, minimums, strict=True)]
 
 
-def _pieces(stretch: Sequence[Levels], start: float, duration_s: float) -> Iterator[Piece]:
+def _pieces(stretch: Sequence[ChipLevels], start: float, duration_s: float) -> Iterator[Piece]:
     """A chain of ramps, or a write for each step where a ramp would be too short or too slow."""
     steps = len(stretch) - 1
     step_s = duration_s / steps

@@ -13,8 +13,8 @@ from leddaemon.chips.ncp5623.registers import (
     OFF,
     SLACK,
     TOP_STEP,
+    ChipLevels,
     Currents,
-    Levels,
     Pwm,
     peak_ma,
     pwm_above,
@@ -37,17 +37,17 @@ class Limits(NamedTuple):
     max_total_ma: float
 
 
-class Mixer(ABC):
+class ChipMixer(ABC):
     def __init__(self, limits: Limits) -> None:
         self.peaks = [peak_ma(limits.rset_ohm, step) for step in range(TOP_STEP + 1)]
         self.top_step = max(n for n, peak in enumerate(self.peaks) if peak <= limits.max_current_ma + SLACK)
         self._max_total_ma = limits.max_total_ma + SLACK
 
-    def currents(self, levels: Levels) -> Currents:
+    def currents(self, levels: ChipLevels) -> Currents:
         peak, (first, second, third) = self.peaks[levels.step], levels.pwm
         return peak * DUTY[first], peak * DUTY[second], peak * DUTY[third]
 
-    def allows(self, levels: Levels) -> bool:
+    def allows(self, levels: ChipLevels) -> bool:
         return levels.step <= self.top_step and sum(self.currents(levels)) <= self._max_total_ma
 
     def lowest_step_for(self, current_ma: float) -> int:
@@ -55,11 +55,11 @@ class Mixer(ABC):
         return min(max(step, 1), self.top_step)
 
     @abstractmethod
-    def mix(self, lights: Sequence[Light]) -> Levels:
+    def mix(self, lights: Sequence[Light]) -> ChipLevels:
         """The best levels for one light on each lamp."""
 
     @abstractmethod
-    def mix_alone(self, lamp: int, light: Light) -> Levels:
+    def mix_alone(self, lamp: int, light: Light) -> ChipLevels:
         """The same with one lamp lit, and any others dark."""
 
     @abstractmethod
@@ -67,10 +67,10 @@ class Mixer(ABC):
         """The best PWMs when a ramp is at about `step` and the limits must hold up to `highest_step`."""
 
     @abstractmethod
-    def light(self, lamp: int, levels: Levels) -> Light: ...
+    def light(self, lamp: int, levels: ChipLevels) -> Light: ...
 
 
-class WholeChipMixer(Mixer):
+class WholeChipMixer(ChipMixer):
     """One lamp has the chip, so step and PWMs are chosen together for the nearest colour."""
 
     def __init__(self, limits: Limits, outputs: Outputs, order: str, balance: Light) -> None:
@@ -90,10 +90,10 @@ class WholeChipMixer(Mixer):
         self._borders_ma = [borders if pwm >= _HALF_PWM else low_borders for pwm in range(len(DUTY))]
         self._white_ma = self.wanted_ma((1.0, 1.0, 1.0))
 
-    def mix(self, lights: Sequence[Light]) -> Levels:
+    def mix(self, lights: Sequence[Light]) -> ChipLevels:
         return self.mix_alone(0, lights[0])
 
-    def mix_alone(self, lamp: int, light: Light) -> Levels:
+    def mix_alone(self, lamp: int, light: Light) -> ChipLevels:
         wanted = self.wanted_ma(light)
         if not any(wanted):
             return OFF
@@ -118,7 +118,7 @@ class WholeChipMixer(Mixer):
                 return a, b, c
         return OFF.pwm
 
-    def light(self, lamp: int, levels: Levels) -> Light:
+    def light(self, lamp: int, levels: ChipLevels) -> Light:
         currents = self.currents(levels)
         red, green, blue = (currents[output] / self._gain[output] for output in self._output_of_color)
         if not (red or green or blue):
@@ -146,7 +146,7 @@ class WholeChipMixer(Mixer):
         load = light[color[0]] * gain[0] + light[color[1]] * gain[1] + light[color[2]] * gain[2]
         return min(self.peaks[self.top_step], self._max_total_ma * max(light) / load)
 
-    def _nearest(self, wanted: Currents) -> Levels:
+    def _nearest(self, wanted: Currents) -> ChipLevels:
         """The levels with the least error, where the error in brightness is counted apart from that in hue.
 
         PWMs have the same error in hue whatever brightness is asked for. So asking for more can only favour
@@ -167,7 +167,7 @@ class WholeChipMixer(Mixer):
                     error = hypot(too_bright, hue.error(pwm, brightness))
                     if error < least_error - SLACK:
                         least_error, best = error, (step, pwm)
-        return Levels(*best)
+        return ChipLevels(*best)
 
     def _pwms_by_miss(self, current_ma: float, dimmest: int) -> list[tuple[float, int]]:
         """The PWMs worth trying for one output, each with the share by which its best step misses."""
@@ -183,7 +183,7 @@ class WholeChipMixer(Mixer):
         return sorted(found)
 
 
-class SharedChipMixer(Mixer):
+class SharedChipMixer(ChipMixer):
     """Several lamps share the step, so it is pinned: any change of it would move all of them."""
 
     def __init__(self, limits: Limits, lamps: Sequence[Outputs]) -> None:
@@ -193,15 +193,15 @@ class SharedChipMixer(Mixer):
         self.top_step = self.lowest_step_for(share_ma - SLACK)
         self._full_duty = DUTY[pwm_below(share_ma / self.peaks[self.top_step])]
 
-    def mix(self, lights: Sequence[Light]) -> Levels:
+    def mix(self, lights: Sequence[Light]) -> ChipLevels:
         pwm = [0, 0, 0]
         for outputs, light in zip(self._lamps, lights, strict=True):
             if any(light):
                 for output in outputs:
                     pwm[output] = max(pwm_nearest(max(light) * self._full_duty), 1)
-        return Levels(self.top_step, (pwm[0], pwm[1], pwm[2])) if any(pwm) else OFF
+        return ChipLevels(self.top_step, (pwm[0], pwm[1], pwm[2])) if any(pwm) else OFF
 
-    def mix_alone(self, lamp: int, light: Light) -> Levels:
+    def mix_alone(self, lamp: int, light: Light) -> ChipLevels:
         return self.mix([light if each == lamp else DARK for each in range(len(self._lamps))])
 
     def mix_by_pwm(self, lights: Sequence[Light], step: int, highest_step: int) -> Pwm:
@@ -209,12 +209,12 @@ class SharedChipMixer(Mixer):
         a, b, c = (pwm_below(DUTY[pwm] * scale) for pwm in self.mix(lights).pwm)
         return a, b, c
 
-    def light(self, lamp: int, levels: Levels) -> Light:
+    def light(self, lamp: int, levels: ChipLevels) -> Light:
         share = self.currents(levels)[self._lamps[lamp][0]] / (self.peaks[self.top_step] * self._full_duty)
         return share, share, share
 
 
-def mixer_for(limits: Limits, lamps: Sequence[Outputs], order: str, balance: Light) -> Mixer:
+def mixer_for(limits: Limits, lamps: Sequence[Outputs], order: str, balance: Light) -> ChipMixer:
     if len(lamps) > 1:
         return SharedChipMixer(limits, lamps)
     return WholeChipMixer(limits, lamps[0], order, balance)

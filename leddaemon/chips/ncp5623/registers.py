@@ -19,14 +19,14 @@ Currents = tuple[float, float, float]  # mean mA on outputs 1, 2 and 3
 Pwm = tuple[int, int, int]
 
 
-class Levels(NamedTuple):
+class ChipLevels(NamedTuple):
     """The registers that make a light: the current step that all outputs share, and each one's PWM."""
 
     step: int
     pwm: Pwm
 
 
-OFF = Levels(0, (0, 0, 0))
+OFF = ChipLevels(0, (0, 0, 0))
 
 
 def peak_ma(rset_ohm: float, step: int) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from leddaemon.chips.ncp5623.mixing import Limits, Mixer, Outputs, mixer_for
+from leddaemon.chips.ncp5623.mixing import ChipMixer, Limits, Outputs, mixer_for
 from leddaemon.light.color import Light
 from leddaemon.light.cue import FadeMode
 
@@ -24,5 +24,5 @@ class Setup:
         """A ramp would move every lamp on the chip."""
         return self.fade is not FadeMode.SOFTWARE and len(self.lamps) == 1
 
-    def mixer(self) -> Mixer:
+    def mixer(self) -> ChipMixer:
         return mixer_for(self.limits, self.lamps, self.order, self.balance)

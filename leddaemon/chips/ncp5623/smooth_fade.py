@@ -8,12 +8,12 @@ further along the line. No output ever turns back or passes its goal.
 from math import ceil, inf
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.fade import Fade, Update
+from leddaemon.chips.ncp5623.fade import ChipFade, Update
 from leddaemon.chips.ncp5623.fade_choice import FINE_PWM, Choice
 from leddaemon.chips.ncp5623.fade_line import FadeLine
 from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.ramp import GAP_S, MIN_STEPS, SLOW_UNIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import DUTY, OFF, SLACK, Levels
+from leddaemon.chips.ncp5623.registers import DUTY, OFF, SLACK, ChipLevels
 from leddaemon.light.glide import TICK_S, Glide
 
 # In CIE L*. A stride is how far a fade goes between two writes.
@@ -29,12 +29,12 @@ LONGEST_RAMP_SHARE = 1 / 3  # of its fade; a new fade waits for a ramp that take
 
 class _Write(NamedTuple):
     at: float
-    levels: Levels
+    levels: ChipLevels
 
 
-class SmoothFade(Fade):
+class SmoothFade(ChipFade):
     def __init__(
-        self, mixer: WholeChipMixer, glide: Glide, origin: Levels, goal: Levels, may_ramp: bool
+        self, mixer: WholeChipMixer, glide: Glide, origin: ChipLevels, goal: ChipLevels, may_ramp: bool
     ) -> None:
         self._mixer = mixer
         self._end = glide.end
@@ -63,7 +63,7 @@ class SmoothFade(Fade):
 
     def _start(self, ramp: Ramp, now: float) -> Update:
         update = Update(self._levels, now + ramp.longest_s + GAP_S, ramp)
-        self._levels, self._next = Levels(ramp.end_step, self._levels.pwm), None
+        self._levels, self._next = ChipLevels(ramp.end_step, self._levels.pwm), None
         return update
 
     def _ramp(self, now: float) -> Ramp | None:
@@ -77,7 +77,7 @@ class SmoothFade(Fade):
         steps = range(first_step + 1, mixer.top_step + 1) if line.is_rising else range(first_step - 1, 0, -1)
         longest = None
         for count, step in enumerate(steps, 1):
-            levels = Levels(step, pwm)
+            levels = ChipLevels(step, pwm)
             currents = mixer.currents(levels)
             before, lightness = lightness, line.lightness(sum(currents))
             time_s = line.time_of(line.way_of(currents)) - now
@@ -132,7 +132,7 @@ class SmoothFade(Fade):
         at = max(self._time_for(levels, largest_jump), earliest)
         return _Write(at, levels) if at < self._end - TICK_S / 2 else last_write
 
-    def _time_for(self, levels: Levels, largest_jump: float) -> float:
+    def _time_for(self, levels: ChipLevels, largest_jump: float) -> float:
         """Levels show while they are nearer to the line than those before them."""
         line, currents = self._line, self._mixer.currents
         jumps_left = max(ceil(self._remaining(levels) / largest_jump), 1)
@@ -149,6 +149,6 @@ class SmoothFade(Fade):
         halfway = (line.way_of(currents(self._levels)) + line.way_of(currents(levels))) / 2
         return min(line.time_of(halfway), latest)
 
-    def _remaining(self, levels: Levels) -> float:
+    def _remaining(self, levels: ChipLevels) -> float:
         """In L*, from these levels to the goal."""
         return abs(self._goal_lightness - self._line.lightness(sum(self._mixer.currents(levels))))
