@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
+from leddaemon.config.impossible import why_never
 from leddaemon.config.indicators import Indicator
 from leddaemon.config.led import LedSettings
 from leddaemon.config.model import Config
@@ -57,15 +57,11 @@ def _describe(config: Config, led: LedSettings) -> Iterator[str]:
 
 def _why_never(indicator: Indicator) -> Iterator[str]:
     """What no board could satisfy."""
-    for condition in indicator.when.every_condition():
-        if condition.never:
-            yield f'"{condition}" can never hold, as {condition.never}'
-        source = condition.source
+    yield from why_never(indicator.when.conditions, indicator.when.unless)
+    for source in indicator.when.sources():
         if isinstance(source, File) and (setting := _hidden_by(source.path)):
             problem = f"the service's sandbox ({setting}=) hides {source.path}"
             yield f"{problem}; use a file elsewhere, such as in /run"
-    if any(set(each) <= set(chain(*indicator.when.unless)) for each in indicator.when.conditions):
-        yield "it can never be active, as one condition stands in both when and unless"
 
 
 def _hidden_by(path: Path) -> str | None:

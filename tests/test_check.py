@@ -96,8 +96,8 @@ def test_one_that_can_never_show(upper, lower, is_hidden):
 @pytest.mark.parametrize(
     ("condition", "warning"),
     [
-        ("when.battery = { above = 100 }", "can never hold"),
-        (f'{OFFLINE}\nunless.network = "offline"', "stands in both when and unless"),
+        ("when.battery = { above = 100 }", "no board can satisfy"),
+        (f'{OFFLINE}\nunless.network = "offline"', "unless rules out"),
         ('when.file = "/run/../home/me/flag"', "(ProtectHome=) hides"),
         ('unless.file = "/tmp/flag"', "(PrivateTmp=) hides"),
         ('when.file = "/tmpfs/flag"', None),
