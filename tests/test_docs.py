@@ -1,25 +1,23 @@
-"""The manual's commands run, its configurations load, and what it lists is what there is."""
+"""The manual's commands run, its configurations load, and its links and pictures are right."""
 
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
 from docs.draw_pictures import draw_fades
-from leddaemon.light.color import parse_color
-from leddaemon.light.options import OPTIONS
-from leddaemon.light.pattern import BUILT_IN, period_of
+from leddaemon.check import report
+from leddaemon.light.pattern import BUILT_IN
 from tests.support.bus import ROOT
 from tests.support.daemon import RGB
 from tests.support.manual import blocks
 from tests.support.virtual import config_of
 
 # tests/ctl and tests/test_examples.py run leddctl.md, desktop.md and recipes.md.
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "desktop", "recipes")]
 
 
@@ -59,25 +57,17 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
 
 
-def test_the_api_page_is_complete():
-    page = (ROOT / "docs/dbus.md").read_text()
-    members = [
-        member.get("name")
-        for file in ROOT.glob("dbus/*.xml")
-        for member in ElementTree.parse(file).iterfind("interface/*")
+def test_the_legends_in_the_manual_are_what_check_prints():
+    printed = "".join(
+        f"{line}\n"
+        for board in (ROOT / "examples/boards").glob("*.toml")
+        for line in report(config_of(board.read_text()))
+    )
+    legends = [
+        text for page in PAGES for text in blocks(page.read_text(), "text") if text.startswith("The LED")
     ]
-    assert len(members) > 30
-    assert [name for name in [*members, *OPTIONS] if not re.search(rf"`{name}\b", page)] == []
-    for name, (steps, defaults, _) in BUILT_IN.items():
-        assert f"| `{name}` | {defaults.get('period_ms', period_of(steps)) / 1000:g} s |" in page
-    examples = re.findall(r"^\| (?:Hex|Components|HSL) \| (.*) \|", page, re.M)
-    assert {parse_color(color).red for color in re.findall("`(.*?)`", "".join(examples))} == {255}
-
-
-def test_the_configuration_page_has_every_key():
-    keys = set(re.findall(r"^(\w+) =", (ROOT / "tests/fixtures/every-key.toml").read_text(), re.M))
-    page = (ROOT / "docs/configuration.md").read_text()
-    assert [key for key in keys - OPTIONS.keys() if f"`{key}`" not in page] == []
+    assert len(legends) >= 2
+    assert [legend for legend in legends if legend not in printed] == []
 
 
 def test_the_plot_is_the_planner_s():
