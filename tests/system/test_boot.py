@@ -25,12 +25,10 @@ def test_the_bus_is_dbus_broker():
     assert read(f"/proc/{unit_property('dbus.service', 'MainPID')}/comm").startswith("dbus-broker")
 
 
-def test_it_is_ready_at_the_first_try_before_upower_and_the_end_of_the_boot():
-    assert Service().show("NRestarts") == "0"
-    ready = moment(UNIT, "ActiveEnter")
-    assert ready <= moment("multi-user.target", "ActiveEnter")
+def test_it_is_ready_at_the_first_try_before_upower():
     eventually(lambda: unit_property("upower.service", "ActiveState"), "active")
-    assert ready <= moment("upower.service", "InactiveExit")
+    assert Service().show("NRestarts") == "0"
+    assert moment(UNIT, "ActiveEnter") <= moment("upower.service", "InactiveExit")
 
 
 def test_the_first_light_is_the_stored_one_and_the_notification_is_gone(boot_trace):

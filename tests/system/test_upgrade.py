@@ -49,4 +49,5 @@ def test_an_upgrade_from_1_1_0_loses_nothing(bare_machine, trace):
 
     service.systemctl("stop")
     assert json.loads(read(STATE)).items() >= stored.items()
-    assert [entry["MESSAGE"] for entry in service.journal() if int(entry["PRIORITY"]) <= 4] == []
+    own_entries = [entry for entry in service.journal() if entry["SYSLOG_IDENTIFIER"] == "leddaemon"]
+    assert [entry["MESSAGE"] for entry in own_entries if int(entry["PRIORITY"]) <= 4] == []

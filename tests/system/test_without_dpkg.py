@@ -9,9 +9,10 @@ import pytest
 from tests.system.guest.board import shared_with_daemon
 from tests.system.guest.bus import Led
 from tests.system.guest.service import CONFIG, PWM, RGB, Service, as_toml
-from tests.system.guest.shell import JOB, PATIENCE_S, eventually, read, refusal, run, write
+from tests.system.guest.shell import JOB, PATIENCE_S, eventually, read, refusal, run, unit_property, write
 
 VENV = Path("/opt/leddaemon")
+HOOK = Path("/usr/lib/systemd/system-shutdown/leddaemon")
 
 
 @pytest.fixture
@@ -68,9 +69,11 @@ def test_the_install_script_sets_up_and_removes_the_service(bare_machine, trace,
     assert (trace.currents_ma(), trace.duties()[-1]) == ([30, 0, 0], 1)
     assert "#ff0000" in run("/usr/local/bin/leddctl", "--json", "status")
     assert f"ExecStart={VENV}/bin/leddctl desktop" in read("/etc/systemd/user/leddctl-desktop.service")
+    assert f"{VENV}/bin/leddaemon --halt" in read(HOOK)
+    assert unit_property("leddaemon-shutdown.service", "ActiveState") == "active"
 
     run(script, "--remove")
     assert (service.show("LoadState"), trace.chip().is_shut_down) == ("not-found", True)
     assert (shared_with_daemon(), CONFIG.exists()) == ({False}, True)
-    assert run("find", "/etc", "/usr/local", "-name", "*led[dc]*") == str(CONFIG.parent)
+    assert run("find", "/etc", "/usr/local", HOOK.parent, "-name", "*led[dc]*") == str(CONFIG.parent)
     shutil.rmtree(VENV)
