@@ -1,6 +1,7 @@
 """What people type: several LEDs, values in several words, no verb, and changes that cannot be seen."""
 
 import shlex
+import sys
 
 import pytest
 
@@ -40,6 +41,21 @@ from leddaemon.ctl.commandline.words import Line
 )
 def test_values(line, key, expected):
     assert getattr(parse_arguments(Line(line.split())), key) == expected
+
+
+def test_a_new_option_of_notify_becomes_a_flag(shell):
+    program = """if True:
+        from leddaemon import values
+        from leddaemon.light.options import OPTIONS, Kind, Option
+        OPTIONS["start_after_ms"] = Option(Kind.DURATION, values.duration_ms, "wait first")
+        OPTIONS["reverse"] = Option(Kind.SWITCH, values.boolean, "play it backwards")
+        from leddaemon.ctl.cli import Line, parse_arguments
+        from leddaemon.ctl.verbs.notify import _options
+        for flags in "", "--start-after 2 s --reverse --priority 0":
+            print(_options(parse_arguments(Line(["notify", "blink", *flags.split()]))))
+    """
+    done = shell.run(sys.executable, "-c", program)
+    assert done.stdout == "{}\n{'priority': 0, 'start_after_ms': 2000, 'reverse': True}\n", done.stderr
 
 
 def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from leddaemon import __version__
+from leddaemon.ctl.plumbing.snapshot import LedState
 from tests.support.daemon import RGB
 
 NOBODY = 65534
@@ -221,6 +222,12 @@ def test_absent_daemon_or_bus(leddctl, bus):
         assert (status, out) == (69, "") and remedy in err
     assert leddctl("--version") == leddctl("on", "--version") == (0, f"leddctl {__version__}\n", "")
     assert "--fade TIME" in leddctl("help", "color").out
+
+
+def test_a_daemon_from_before_an_upgrade_is_named_as_such(leddctl, daemon, monkeypatch):
+    monkeypatch.setattr(LedState, "_fields", (*LedState._fields, "later"))  # a property that it lacks
+    status, _, err = leddctl("status")
+    assert status == 1 and err.endswith("too old for this; run: sudo systemctl restart leddaemon\n")
 
 
 def test_hung_daemon(leddctl, daemon, monkeypatch):

@@ -88,7 +88,9 @@ BUS = Argument("--bus", "system, session, or an address", "BUS", str, ("system",
 HELP = Argument("--help", "show the help", aliases=("-h",))
 VERSION = Argument("--version", "show the version")
 GLOBAL_FLAGS = (
-    Argument("--led", "an LED's name or a wildcard", "NAME", nonempty, "leds", repeats=True, aliases=("-l",)),
+    Argument(
+        "--led", "a name or wildcard; repeatable", "NAME", nonempty, "leds", repeats=True, aliases=("-l",)
+    ),
     Argument("--all", "every LED but a screen"),
     BUS,
     Argument("--json", "print the result as JSON"),

@@ -20,9 +20,10 @@ _IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
 
 
 def run_child(command: list[str], meanwhile: Callable[[int], None]) -> int:
-    """Its exit status, or the negated signal that killed it. No other thread may have been started yet.
+    """Runs a command, and gives its exit status or the negated signal that killed it.
 
     `meanwhile` runs while the command does. It gets a file that becomes readable when the command has ended.
+    No other thread may have been started yet.
     """
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it came ignored, the status would be thrown away
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, _AWAITED)
@@ -39,7 +40,7 @@ def run_child(command: list[str], meanwhile: Callable[[int], None]) -> int:
 
 
 def _supervise_in_a_thread(pid: int, meanwhile: Callable[[int], None]) -> int:
-    """In a thread, signals are passed on at once even while `meanwhile` waits for a daemon that hangs."""
+    """Passes signals on from a thread, so at once even while `meanwhile` waits for a daemon that hangs."""
     reading, writing = os.pipe()
     with ThreadPoolExecutor(1) as thread, open(reading, "rb") as ended:
         status = thread.submit(_supervise, pid)

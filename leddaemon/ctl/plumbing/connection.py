@@ -27,7 +27,7 @@ class Signal(NamedTuple):
 
 class Connection:
     def __init__(self, where: str, limit_s: float) -> None:
-        """`where` is "system", "session" or an address."""
+        """Connects to `where`, which is "system", "session" or an address."""
         self._where = where
         try:
             self._bus = _connect(where, limit_s)
@@ -83,7 +83,7 @@ class Connection:
         return any(file in readable for file in files)
 
     def _read_message(self, limit_s: float) -> bool:
-        """False if none came in time."""
+        """Reads and handles one message. False if none came in time."""
         try:
             message = self._bus.receive(timeout=limit_s)
         except TimeoutError:

@@ -30,7 +30,7 @@ class Owner:
     """Keeps a client's calls going to the running daemon, so that none restarts one that has just stopped."""
 
     def __init__(self, client: Client, on_news: Callable[[News], None], member: str = "") -> None:
-        """`member` narrows the daemon's signals to one."""
+        """Starts to follow. `member` narrows the daemon's signals to one."""
         self.name = ""  # the running daemon's unique name, or "" while none runs
         self._client = client
         self._on_news = on_news

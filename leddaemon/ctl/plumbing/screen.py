@@ -45,7 +45,7 @@ class Screen:
 
     @property
     def size(self) -> os.terminal_size:
-        """From the terminal itself: an inherited COLUMNS would be wrong after a resize."""
+        """Asks the terminal itself for its size: an inherited COLUMNS would be wrong after a resize."""
         with suppress(OSError):
             if all(size := os.get_terminal_size()):  # a serial console may say 0 by 0
                 return size
@@ -58,7 +58,7 @@ class Screen:
             terminal.redraw(lines)
 
     def read_keys(self) -> bytes:
-        """Call it when `keyboard` has input."""
+        """Reads what was typed. Call it when `keyboard` has input."""
         keys = b""
         with suppress(OSError):
             keys = os.read(self.keyboard[0], 64)
@@ -90,7 +90,7 @@ class Screen:
         signal.raise_signal(number)
 
     def _suspend(self, number: int, frame: object) -> None:
-        """For Ctrl-Z. The first call returns when the shell lets us go on."""
+        """Gives the terminal back for Ctrl-Z, and takes it again when the shell lets us go on."""
         self._end(number, frame)
         signal.signal(number, self._suspend)
         self._take()
@@ -100,7 +100,7 @@ class Screen:
 
 
 def _write_at_once(codes: bytes) -> None:
-    """Not through sys.stdout, which a signal may have interrupted in the middle of a write."""
+    """Writes past sys.stdout, which a signal may have interrupted in the middle of a write."""
     if sys.stdout:
         with suppress(OSError):
             os.write(sys.stdout.fileno(), codes)

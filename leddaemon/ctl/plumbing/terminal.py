@@ -63,7 +63,7 @@ def swatch(color: "Color", width: int = 2) -> Span:
 
 
 def strip(colors: Iterable["Color"]) -> list[Span]:
-    """Framed, since dark cells vanish on a dark terminal."""
+    """Draws colours side by side, in a frame, since dark cells vanish on a dark terminal."""
     return [Span("|", DIM), *(swatch(color, 1) for color in colors), Span("|", DIM)]
 
 

@@ -28,10 +28,7 @@ def indicators(client: Client, args: Args) -> None:
         header, *lines = terminal.table(("INDICATOR", "EFFECT", "STATE"), rows)
         terminal.show(header)
         for one, line in zip(found, lines, strict=True):
-            terminal.show(line)
-            for style, key in (("", "details"), (RED, "faults")):
-                for text in one.get(key, []):
-                    terminal.show(*layout.wrapped(text, style, "    "))
+            terminal.show(line, *_details(one))
         if left_ms := trial_left_ms(found):
             terminal.show("", *layout.wrapped(trial_note(client, left_ms), YELLOW))
 
@@ -66,6 +63,17 @@ def effect_of(indicator: Options) -> str:
     if indicator["max_brightness"] < 100:
         effects.append(f"cap {format_percent(indicator['max_brightness'])}")
     return ", ".join(effects) + (f" on {','.join(indicator['leds'])}" if "leds" in indicator else "")
+
+
+def _details(indicator: Options) -> list[Span]:
+    """Gives what its conditions see, with their faults in red. A detail may tell of a fault already."""
+    details, faults = indicator["details"], tuple(indicator.get("faults", ()))
+    texts = [*details, *(fault for fault in faults if not any(one.startswith(fault) for one in details))]
+    return [
+        line
+        for text in texts
+        for line in layout.wrapped(text, RED if text.startswith(faults) else "", "    ")
+    ]
 
 
 def _state(indicator: Options) -> Span:

@@ -25,7 +25,8 @@ def _flag(key: str) -> Argument:
         case Kind.SWITCH:
             return Argument(name, help)
         case Kind.STEPS:
-            return Argument("--step", help, "STEP", quantities.step, repeats=True, may_have_spaces=True)
+            form = "COLOR[:FADE]:HOLD"
+            return Argument("--step", help, form, quantities.step, repeats=True, may_have_spaces=True)
     offers = "tags" if key == "tag" else ()
     return Argument(name, help, key.upper(), lambda text: read(grammar.nonempty(text)), offers)
 

@@ -1,6 +1,5 @@
 """`patterns`: each one drawn as a strip over time."""
 
-from contextlib import suppress
 from math import ceil, gcd, inf
 from typing import Any
 
@@ -10,7 +9,6 @@ from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.snapshot import Options
 from leddaemon.ctl.plumbing.terminal import BOLD, Cell, Span
-from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import BLACK, Color, parse_color
 from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import share_of
@@ -30,13 +28,11 @@ def patterns(client: Client, args: Args) -> None:
         terminal.show_json([_as_json(*_fetch(client, name)) for name in names])
         return
     header = ("PATTERN", "LIGHT", "OVER", "PERIOD", "DEFAULTS")
-    rows = [row for name in names for row in _rows(*_fetch(client, name))]
-    footer = []
+    shown = args.pattern or [*names, *_EXAMPLES]
+    rows = [row for name in shown for row in _rows(*_fetch(client, name))]
+    terminal.show(*layout.fitted_table(header, rows, movable=("DEFAULTS", "PERIOD")))
     if not args.pattern:
-        with suppress(InvalidInputError):  # a daemon from before an upgrade lacks them
-            rows += [row for name in _EXAMPLES for row in _rows(*_fetch(client, name))]
-            footer = ["", "code: takes other counts too, such as code:2-3; morse: any letters and digits."]
-    terminal.show(*layout.fitted_table(header, rows, movable=("DEFAULTS", "PERIOD")), *footer)
+        terminal.show("", "code: takes other counts too, as in code:2L-3; morse: any letters and digits.")
 
 
 def _fetch(client: Client, name: str) -> tuple[str, Steps, Options]:
@@ -50,7 +46,7 @@ def _as_json(name: str, steps: Steps, defaults: Options) -> dict[str, Any]:
 
 
 def _rows(name: str, steps: Steps, defaults: Options) -> list[list[Cell]]:
-    """One row, or several for a long pattern with short steps."""
+    """Draws a pattern in one row, or in several if it is long and has short steps."""
     period_ms = period_of(steps)
     span_ms, row_count = _scale(steps)
     end_ms = min(defaults.get("count", 0) * period_ms or inf, defaults.get("timeout_ms") or inf)
@@ -86,7 +82,7 @@ def _scale(steps: Steps) -> tuple[float, int]:
 
 
 def _color_at(steps: Steps, share: float, time_ms: float) -> Color:
-    """The first round starts from the dark, and the later ones from the last step."""
+    """Gives the light at a moment. The first round starts from the dark, the others from the last step."""
     rounds, within_ms = divmod(time_ms, period_of(steps) or 1)  # very short steps may all round to 0
     before = steps[-1].color if rounds else BLACK
     for step in steps:

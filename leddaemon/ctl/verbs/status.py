@@ -16,6 +16,7 @@ from leddaemon.ctl.verbs.indicators import trial_left_ms, trial_note
 from leddaemon.light.color import Color
 
 _LONGEST_TAG = 32
+_STYLES = {"showing": GREEN, "dark": YELLOW}
 # On these chips the daemon knows the current in the inductor, and not the one in the LEDs.
 _INDUCTOR_CURRENTS = {
     "ncp5008": ("inductor-peak", "{} inductor peak"),
@@ -112,7 +113,7 @@ def _notification_lines(notifications: list[Options], leds: list[LedState], led_
             "(all)" if len(leds_of(one)) == led_count > 1 else ",".join(leds_of(one)),
             one["pattern"] or "(steps)",
             str(one["priority"]),
-            _state(visibility(one, leds)),
+            Span(seen := visibility(one, leds), _STYLES.get(seen, DIM)),
             _time_left(one),
             _asker(one),
             _shortened(one["tag"]),
@@ -125,10 +126,6 @@ def _notification_lines(notifications: list[Options], leds: list[LedState], led_
 
 def _shortened(tag: str) -> str:
     return tag if len(tag) <= _LONGEST_TAG else f"{tag[:_LONGEST_TAG]}..."
-
-
-def _state(seen: str) -> Span:
-    return Span(seen, {"showing": GREEN, "dark": YELLOW}.get(seen, DIM))
 
 
 def _time_left(notification: Options) -> str:

@@ -1,4 +1,4 @@
-"""`watch`: the light as it changes. Frames cause no signal, so it polls, but quickly only what moves."""
+"""`watch`: the light as it changes. No signal tells of it, so this polls: often while it moves."""
 
 import time
 from collections import defaultdict, deque
