@@ -103,3 +103,13 @@ def test_all_and_wildcards_spare_a_screen(leddctl, board):
     refused = leddctl("on", "--led", "scr*")
     assert refused.status == 2 and "never matches a screen" in refused.err
     assert leddctl("on", "screen", "--json").json["on"]
+
+
+def test_watch_says_what_is_kept_dark_and_outlasts_a_reload(leddctl, shell, board):
+    leddctl("on", "keys")
+    process = shell.start("leddctl", "watch", "status", "ke?s")
+    until(lambda: "keys #000000 100%, kept dark" in process.out())
+    board.config_file.write_text(RGB)
+    assert leddctl("reload").status == leddctl("color", "red").status == 0
+    until(lambda: "status #ff0000" in process.out())
+    assert "lan" not in process.out() and process.err() == ""
