@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leddaemon.bus.connection import Connection, connect
-from leddaemon.bus.names import LED, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
+from leddaemon.bus.names import LED, MANAGER, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
 from leddaemon.cli import SIMULATED_BOARD
 
 SAMPLE_S = 0.05
@@ -181,7 +181,8 @@ async def play_life(bus: Connection) -> None:
         command = ["leddctl", "try", *stage.indicators]
         print(f"\n{styled(stage.title, '1')}\n  {styled('$ ' + shlex.join(command), '2')}")
         with running(command, stdout=subprocess.PIPE, text=True) as trial:
-            print(f"  reply  {trial.stdout.readline().strip()}")
+            for _ in stage.indicators:
+                print(f"  reply  {trial.stdout.readline().strip()}")
             await show_light(bus, "status", stage.watch_s)
     print(f"\n{styled('The table for the manual', '1')}\n  {styled('$ leddaemon --check', '2')}")
     report = subprocess.check_output(["leddaemon", "--check", "--config", os.environ["CONFIG"]], text=True)
@@ -191,6 +192,8 @@ async def play_life(bus: Connection) -> None:
 async def tour(log: Path) -> None:
     print("leddaemon on a private bus, driving simulated chips.")
     bus = await connect(os.environ["DBUS_SYSTEM_BUS_ADDRESS"])
+    # A trial of no indicator, so that this machine's own network has no say in the tour.
+    await bus.request(SERVICE, ROOT_PATH, MANAGER, "TryIndicators", "asu", [], 600_000)
     for scene in TOUR:
         await play_scene(bus, scene, log)
     await play_life(bus)

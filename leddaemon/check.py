@@ -36,6 +36,9 @@ def report(config: Config) -> list[str]:
         for indicator in config.indicators.values()
         for problem in _why_never(indicator)
     ]
+    for led in config.leds.values():
+        if led.ambient and led.ambient.sensor.startswith("/"):
+            warnings += [f"LED {led.name}: {problem}" for problem in _hidden(Path(led.ambient.sensor))]
     for led in config.leds.values() if config.indicators else ():
         legend = Legend(config, led)
         if table := legend.lines():
@@ -59,14 +62,14 @@ def _why_never(indicator: Indicator) -> Iterator[str]:
     """What no board could satisfy."""
     yield from why_never(indicator.when.conditions, indicator.when.unless)
     for source in indicator.when.sources():
-        if isinstance(source, File) and (setting := _hidden_by(source.path)):
-            problem = f"the service's sandbox ({setting}=) hides {source.path}"
-            yield f"{problem}; use a file elsewhere, such as in /run"
+        if isinstance(source, File):
+            yield from _hidden(source.path)
 
 
-def _hidden_by(path: Path) -> str | None:
-    for candidate in (os.path.normpath(path), os.path.realpath(path)):
-        for hidden, setting in HIDDEN_PATHS.items():
-            if Path(candidate).is_relative_to(hidden):
-                return setting
-    return None
+def _hidden(path: Path) -> Iterator[str]:
+    """Says so if the service's sandbox hides this file."""
+    candidates = [Path(os.path.normpath(path)), Path(os.path.realpath(path))]
+    for folder, setting in HIDDEN_PATHS.items():
+        if any(candidate.is_relative_to(folder) for candidate in candidates):
+            yield f"the service's sandbox ({setting}=) hides {path}; use a file elsewhere, such as in /run"
+            return

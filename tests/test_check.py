@@ -110,6 +110,11 @@ def test_it_warns_only_of_what_no_board_could_satisfy(condition, warning):
     assert [warning in each for each in warnings] == [True] * bool(warning)
 
 
+def test_it_warns_of_a_light_sensor_that_the_sandbox_hides():
+    (warning,) = warnings_of('ambient = "/tmp/lux"')
+    assert warning.startswith("LED status: the service's sandbox (PrivateTmp=) hides /tmp/lux")
+
+
 def test_the_hidden_paths_are_those_of_the_unit_that_we_ship():
     unit = (ROOT / "systemd/leddaemon.service").read_text()
     assert [setting for setting in HIDDEN_PATHS.values() if f"\n{setting}=" not in unit] == []
