@@ -235,10 +235,18 @@ class Notifier:
                 timer.cancel()
             if self._finishing.get(one.indicator) is one:
                 del self._finishing[one.indicator]
-        now, leds = clock.now(), {led for one in ending for led in one.leds}
-        if any(one.indicator for one in ending):
+        now = clock.now()
+        # A caller's that was covered, as one that is replaced is, leaves every turn as it is.
+        leds = {
+            led.name
+            for one in ending
+            for led in self.leds_of(one)
+            if one.indicator or led.notification is one
+        }
+        if self._queued:
             leds |= self._admit_queued(list(self._queued.values()), now)
-        self._show(leds, now)
+        if leds:
+            self._show(leds, now)
         for one in ending:
             self.ended.emit(one, reason)
 

@@ -126,6 +126,14 @@ def test_a_cap_holds_at_the_start_until_its_slow_file_is_read(value, later_ma):
         assert brightest_ma(world, 1) == pytest.approx(later_ma, abs=0.5)
 
 
+@pytest.mark.parametrize("lines", [['unless.file = "/day"'], ['when.file = "/night"', "after_s = 1"]])
+def test_a_cap_with_unless_or_after_s_waits_for_its_readings(lines):
+    with World(
+        LINEAR + 'startup = { color = "red" }\n' + indicator("x", *lines, "max_brightness = 20")
+    ) as world:
+        assert brightest_ma(world, 1.2) == pytest.approx(30, abs=0.5)
+
+
 @pytest.mark.parametrize("has_logind", [True, False])
 def test_time_asleep_does_not_count_toward_after_s(has_logind):
     with World(RGB + OFFLINE + "after_s = 10", {"network": "offline"}) as world:

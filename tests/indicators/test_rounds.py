@@ -45,9 +45,9 @@ def test_a_code_finishes_its_round_when_its_condition_ends(pattern, blinks):
         world.wait(0.6)
         world.tell("network", "online")
         entry = world.listed()["code"]
-        assert (entry["active"], entry["showing"]) == (False, blinks > 1)
         world.wait(20)
         assert (counted(world), world.playing()) == ([blinks], {})
+        assert (entry["active"], entry["showing"]) == (False, blinks > 1)
 
 
 @pytest.mark.parametrize(("after_s", "blinks"), [(0.6, 2), (2.6, 20)])

@@ -31,7 +31,8 @@ class Tracked:
     def has_effect(self) -> bool:
         """Whether to show its pattern or impose its limit. In doubt, a limit holds."""
         if self.life.state is State.UNDECIDED:
-            return not isinstance(self.indicator.effect, Play) and not self.indicator.when.after_s
+            _name, when, effect = self.indicator
+            return not (isinstance(effect, Play) or when.after_s or when.unless)
         return self.life.is_active
 
     def memory(self) -> Memory:
