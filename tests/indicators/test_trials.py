@@ -2,11 +2,12 @@
 
 import json
 import signal
+import subprocess
 
 import pytest
 
 from leddaemon.errors import InvalidInputError, LimitError
-from tests.indicators.support import World, await_active, indicator, listed
+from tests.indicators.support import World, await_active, await_detail, indicator, listed
 from tests.support.bus import CallError, until
 from tests.support.daemon import RGB
 from tests.support.virtual import ROOT_USER
@@ -109,3 +110,15 @@ def test_the_real_daemon_tries_acknowledges_and_remembers(start_daemon, tmp_path
         entries = listed(daemon)
         assert (entries["here"]["acknowledged"], entries["dim"]["state"]) == (True, "active")
         assert (daemon.listed(), daemon.log.count("dim is active")) == ([], 1)
+
+
+def test_a_file_that_is_empty_while_it_is_rewritten_keeps_its_acknowledgement(start_daemon, tmp_path):
+    file = tmp_path / "temperature"
+    file.write_text("81")
+    when = f'when.file = {{ path = "{file}", above = 80, hysteresis = 5, every_s = 0.1 }}'
+    daemon = start_daemon(RGB + indicator("hot", when, SOLID))
+    await_active(daemon, "hot")
+    daemon.notifications.call("Cancel", "u", daemon.listed()[0]["id"])
+    subprocess.run(f"(sleep 0.5; echo 77) > {file}", shell=True, check=True)
+    await_detail(daemon, "hot", '"77"')
+    assert (listed(daemon)["hot"]["acknowledged"], daemon.listed()) == (True, [])

@@ -41,6 +41,7 @@ def statuses(indicators: Indicators, notifier: Notifier) -> Iterator[Status]:
         if notification:
             details += _what_hides(notification, notifier)
         effect, verdicts = tracked.indicator.effect, tracked.evidence.verdicts.items()
+        preview = effect.preview if isinstance(effect, Play) else None
         yield Status(
             tracked.indicator,
             tracked.life.state,
@@ -48,9 +49,7 @@ def statuses(indicators: Indicators, notifier: Notifier) -> Iterator[Status]:
             tracked.progress is Progress.ACKNOWLEDGED,
             notification,
             notification is not None and notifier.is_showing(notification),
-            look_of(effect.preview, notifier.leds_of(effect.preview)[0].lamp)
-            if isinstance(effect, Play)
-            else "",
+            look_of(preview, notifier.leds_of(preview)[0].lamp) if preview else "",
             list(dict.fromkeys(details)),
             list(dict.fromkeys(f"{one.source.label}: {each.fault}" for one, each in verdicts if each.fault)),
         )
