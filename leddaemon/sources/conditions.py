@@ -69,14 +69,12 @@ class Condition(NamedTuple):
         )
 
     def sees(self, reading: Reading, verdict: Verdict) -> str:
-        """The source and its value for people. Of a wildcard's matches, it names those that decide."""
+        """The source and its value for people. Of a wildcard's matches, it names those that hold, if any."""
         if isinstance(reading.value, Matches):
             by_path = reading.value.by_path
             truths = {path: self._judge_one(path, one, verdict).truth for path, one in by_path.items()}
-            best = max(truths.values())
-            # One match that cannot be read should not hide what the others say.
-            deciding = [path for path in by_path if truths[path] is best or best is not Truth.HOLDS]
-            deciding.sort(key=truths.__getitem__, reverse=True)
+            holding = [path for path in by_path if truths[path] is Truth.HOLDS]
+            deciding = holding or sorted(by_path, key=truths.__getitem__, reverse=True)
             seen = _some(f"{self._describe(by_path[path])} at {path}" for path in deciding)
         else:
             seen = self._describe(reading)
@@ -86,18 +84,15 @@ class Condition(NamedTuple):
         if reading.value is None:  # it passes no test, not even `is_not`
             truth = _TRUTH_OF_GAP[reading.gap or Gap.MISSING]
             # A failed reading says nothing of the value, so hysteresis goes on from the last good one.
-            return Verdict(
-                truth, reading.fault, frozenset() if truth is Truth.FAILS else before.held & {path}
-            )
+            held = frozenset() if truth is Truth.FAILS else before.held & {path}
+            return Verdict(truth, reading.fault, held)
         try:
             passes = self.test.passes(reading.value, path in before.held)
         except UnfitValueError as error:
             return Verdict(Truth.UNREADABLE, str(error), before.held & {path})
-        return (
-            Verdict(Truth.HOLDS, reading.fault, frozenset([path]))
-            if passes
-            else Verdict(Truth.FAILS, reading.fault)
-        )
+        if passes:
+            return Verdict(Truth.HOLDS, reading.fault, frozenset([path]))
+        return Verdict(Truth.FAILS, reading.fault)
 
     def _describe(self, reading: Reading) -> str:
         if reading.value is not None:

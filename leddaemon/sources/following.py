@@ -53,7 +53,7 @@ class Readings:
                 await self._news.wait()
 
     async def _keep_following(self, source: Source) -> None:
-        """A source that fails, as when descriptors run out, must not leave its last reading standing."""
+        """Follows a source. If that fails, as when descriptors run out, it says so and tries again."""
         while True:
             try:
                 return await source.follow(self._context, partial(self._note, source))

@@ -23,7 +23,6 @@ FIRST_ANSWER_S = 1  # how long NetworkManager may keep us waiting, so that a por
 
 _NETWORK_MANAGER = "org.freedesktop.NetworkManager"
 _OBSTACLES = {2: "a login portal", 3: "no way to the internet"}  # by its Connectivity
-_LONGEST_LINK_NAME = 15
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,8 @@ class NetworkState(Source):
         try:
             with netlink.listening(changed.set):
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(has_answered.wait(), FIRST_ANSWER_S)
+                    async with asyncio.timeout(FIRST_ANSWER_S):
+                        await has_answered.wait()
                 while True:
                     changed.clear()
                     state = network_state(await in_a_thread(netlink.read_network), self.links)
@@ -71,7 +71,7 @@ async def _serve_check(owner: Owner) -> None:
 
 
 def _obstacle(values: Values) -> Reading:
-    """With its check off, NetworkManager only guesses, and knows nothing of links that it does not manage."""
+    """What the check finds in the way, or "". With the check off, Connectivity is only a guess."""
     found = [text for number, text in _OBSTACLES.items() if values["Connectivity"] == number]
     return Reading(found[0] if found and values["ConnectivityCheckEnabled"] is True else "", "")
 
@@ -88,16 +88,11 @@ def _condition(value: object) -> Condition:
     given = written.read_table(value, checks, [], '{ interface = "wan", is = "offline" }')
     source = NetworkState(given.get("interface", ()))
     condition = written.state_test(source, NETWORK_STATES, given)
-    if (
-        source.links
-        and not any(map(_can_name_a_link, source.links))
-        and not condition.test.passes("offline", False)
-    ):
-        return condition._replace(
-            never=f"a link's name has at most {_LONGEST_LINK_NAME} characters, and no space, / or :"
-        )
+    is_always_offline = source.links and not any(map(_can_name_a_link, source.links))
+    if is_always_offline and not condition.test.passes("offline", False):
+        return condition._replace(never="a link's name has at most 15 characters, and no space, / or :")
     return condition
 
 
 def _can_name_a_link(name: str) -> bool:
-    return (is_wildcard(name) or len(name) <= _LONGEST_LINK_NAME) and not set(name) & set(" /:")
+    return (is_wildcard(name) or len(name) <= 15) and not set(name) & set(" /:")

@@ -26,7 +26,7 @@ _NO_MANAGER = unreadable("a wildcard needs an ObjectManager, and the service has
 
 
 class Objects:
-    """The service's ObjectManager lists the objects, and its signals say when to list them again."""
+    """Follows the matches. The service's ObjectManager lists them, and signals when to list them again."""
 
     def __init__(
         self, owner: Owner, wildcard: str, interface: str, name: str, interpret: Callable[[Values], Reading]
@@ -49,7 +49,7 @@ class Objects:
                 self._follow_only({})
 
     def _matches(self, path: object) -> bool:
-        """As in the shell, a * stays within one part of the path."""
+        """Whether a path fits the wildcard. As in the shell, a * stays within one part of the path."""
         parts = str(path).split("/")
         wanted = self._wildcard.split("/")
         return len(parts) == len(wanted) and all(map(fnmatchcase, parts, wanted))

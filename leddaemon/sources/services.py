@@ -1,4 +1,4 @@
-"""Other services on the bus, which may start late, restart, hang or never be there.
+"""Following other services on the bus, which may start late, restart, hang or never be there.
 
 We talk only to the unique name of a service's present owner. So a call never starts a service, and nobody
 else can speak for it.
@@ -46,11 +46,11 @@ class Owner:
         return self._services.signals.listening(self._unique_name, signal, listener)
 
     async def call(self, path: str, interface: str, member: str, *arguments: str) -> Message:
-        """Raises RemoteError."""
+        """Calls one of its methods. Raises RemoteError."""
         return await self._services.call(self._unique_name, path, interface, member, *arguments)
 
     async def call_for_descriptor(self, path: str, interface: str, member: str, *arguments: str) -> int:
-        """For a method that returns a file descriptor, which the caller must close."""
+        """Calls a method that returns a file descriptor, which the caller must close."""
         signature = "s" * len(arguments)
         return await self._services.bus.request_descriptor(
             self._unique_name, path, interface, member, signature, *arguments
@@ -100,7 +100,7 @@ class Services:
                 report(_before_any_answer(name, unique_name))
 
     async def call(self, unique_name: str, path: str, interface: str, member: str, *texts: str) -> Message:
-        """Waits for its turn, and then for as long as the reply takes."""
+        """Calls a method once it is this call's turn, and waits for as long as the reply takes."""
         open_calls_to_it = self._open_calls_to.setdefault(
             unique_name, asyncio.Semaphore(MAX_OPEN_CALLS_TO_ONE)
         )
@@ -132,7 +132,7 @@ def _before_any_answer(name: str, unique_name: str) -> Reading:
 
 
 def start(following: Coroutine[Any, Any, None], what: str) -> asyncio.Task[None]:
-    """A task that runs until it is cancelled. A fault in it is logged, and ends nothing else."""
+    """Starts a task that runs until it is cancelled. A fault in it is logged, and ends nothing else."""
 
     def log_fault(task: asyncio.Task[None]) -> None:
         if not task.cancelled() and task.exception():

@@ -19,7 +19,7 @@ Listener = Callable[[list[Any]], object]  # it is given the signal's arguments, 
 
 
 class Signal(NamedTuple):
-    """A field that is None matches anything."""
+    """Which signals to hear. A field that is None matches anything."""
 
     interface: str
     member: str | None = None
@@ -36,9 +36,10 @@ class Signals:
 
     @contextmanager
     def listening(self, sender: str, signal: Signal, listener: Listener) -> Iterator[None]:
-        """`sender` is a unique name, or the bus's own: nobody else can send under those.
+        """Has the listener hear a sender's signal, within the block.
 
-        The bus handles our messages in order, so the rule is in force for any call that follows.
+        `sender` is a unique name, or the bus's own: nobody else can send under those. The bus handles our
+        messages in order, so the rule is in force for any call that follows.
         """
         rule = _narrow_rule(sender, signal)
         if rule not in self._users and len(self._users) >= MAX_NARROW_RULES:

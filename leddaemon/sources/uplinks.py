@@ -17,7 +17,7 @@ _CONTAINERS_OWN_NAME = r"(eth|host)[0-9]+"
 
 
 def network_state(network: Network, named: tuple[str, ...] = ()) -> Reading:
-    """With `named`, just the links that match one of those names are the uplinks."""
+    """Offline, local or online, and why. With `named`, just the links of those names are the uplinks."""
     uplinks = _named(network, named) if named else list(_uplinks(network))
     if not uplinks:
         return Reading("offline", "offline, as there is no " + ("such link" if named else "uplink"))
@@ -62,7 +62,7 @@ def _has_containers_name(link: Link) -> bool:
 
 
 def _has_carrier(network: Network, link: Link) -> bool:
-    """PPP over Ethernet keeps its own carrier until its peer times out, so the cable counts too."""
+    """Whether a link has carrier. PPPoE keeps its own until it times out, so its cable counts too."""
     if link.kind == "ppp" and network.pppoe_links:
         return link.has_carrier and any(one.has_carrier for one in _just_below(network, link))
     return link.has_carrier

@@ -37,7 +37,7 @@ class WallClock:
 
     @contextmanager
     def watching(self) -> Iterator[Self]:
-        """Read the time and sleep within this. With nobody watching, nothing wakes the daemon."""
+        """Keeps the timer open for a block that sleeps on it. Outside one, nothing wakes the daemon."""
         if not self._watchers:
             self._open()
         self._watchers += 1
@@ -49,7 +49,7 @@ class WallClock:
                 self._close()
 
     async def sleep_until(self, unix_time: int) -> None:
-        """May return early, and does so whenever the local time jumps."""
+        """Sleeps until then. It may return early, and does so whenever the local time jumps."""
         sleeper = self._loop.create_future()
         self._sleepers[sleeper] = unix_time
         try:
@@ -102,7 +102,7 @@ class WallClock:
                 sleeper.set_result(None)
 
     def _load_zone(self) -> None:
-        """The zone's file gets replaced, so we watch its folder, and that of each link's target."""
+        """Loads the time zone. Its file gets replaced, so we watch its folder, and each link's target's."""
         if self._zone_watch is not None:
             events = _IN_CLOSE_WRITE | _IN_MOVED_TO | _IN_CREATE | _IN_DELETE
             file = ZONE_FILE

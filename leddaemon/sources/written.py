@@ -64,7 +64,7 @@ def in_state(source: Source, states: tuple[str, ...], value: object) -> Conditio
 def states_or_tables(
     source: Source, states: tuple[str, ...], from_table: Callable[[object], Condition], value: object
 ) -> Alternatives:
-    """For a kind that takes bare states, and also tables."""
+    """The conditions of a kind that takes bare states, and also tables."""
     items = one_or_list(lambda item: item, value)
     words = [item for item in items if not isinstance(item, dict)]
     tables = [from_table(item) for item in items if isinstance(item, dict)]
@@ -136,7 +136,7 @@ def _one_of(source: Source, given: Given, spell: Callable[[Scalar], str]) -> Con
 
 
 def _with_hexadecimal_values(given: Given) -> Given:
-    """With base = 16, text in `is` is spelt as the file spells it."""
+    """Reads text in `is` and `is_not` as hexadecimal, as the file spells it."""
 
     def number(value: Scalar) -> float:
         if (read := as_hexadecimal(value) if isinstance(value, str) else value) is None:
@@ -167,7 +167,7 @@ def _part(value: object) -> Scalar:
 
 
 def _unquoted(value: object) -> object:
-    """A number in quotes is still a number."""
+    """Takes a number out of its quotes."""
     number = as_number(value) if isinstance(value, str) else None
     return value if number is None else number
 
