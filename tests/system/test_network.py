@@ -43,7 +43,7 @@ def start_a_container():
     eventually(lambda: "LOWER_UP" in run("ip", "link", "show", "docker0"))
 
 
-def test_a_cable_and_a_route_with_no_manager(service, ports, trace):
+def test_a_cable_and_a_route_with_no_manager(service, trace, ports):
     assert unit_property("systemd-networkd.service", "ActiveState") == "inactive"
     ip("link add dummy9 up type dummy", "route add default dev dummy9 metric 999")
     await_state("offline, with no carrier on wan, lan")
@@ -100,6 +100,7 @@ def test_a_bridge_a_vlan_and_a_tunnel(service, ports):
     ip("link add link br0 name br0.7 up type vlan id 7", "address add 192.0.2.2/24 dev br0.7")
     ip("route add default via 192.0.2.1 table 7")
     await_state("online by br0.7")
+    run("modprobe", "tun")
     ip("tuntap add mode tun name tun0", "link set tun0 up", "route add default dev tun0")
     await_state("offline, with no carrier on tun0", "vpn")
     with Path("/dev/net/tun").open("r+b", buffering=0) as tunnel:  # it has carrier while this is open
