@@ -6,20 +6,20 @@ import re
 import resource
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.client import Client
+from benchmarks.install import LEDDAEMON, LEDDCTL, PYTHON
 from leddaemon.bus.connection import Variant
-from leddaemon.bus.names import DBUS, DBUS_PATH, LED, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
+from leddaemon.bus.names import DBUS, DBUS_PATH, LED, MANAGER, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
 from leddaemon.light.notification import Caller, build_notification
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.system import runtime
 from leddaemon.wildcards import LedNames
-from tests.indicators.stand_in import StandIn
+from tests.indicators.stand_in import PROPERTIES, StandIn, variant
 from tests.support.bus import ROOT, PrivateBus, end_process, until
 from tests.support.flood import resident_kib
 from tests.support.tap import Tap
@@ -55,16 +55,29 @@ class Contender(ExitStack):
         self.callback(self.bus.close)
         self.client = Client(self.bus.address)
         buses = {f"DBUS_{kind}_BUS_ADDRESS": self.bus.address for kind in ("SESSION", "SYSTEM")}
-        self.env = (
-            {"PATH": _PROGRAMS, "HOME": str(self.folder), "PYTHONPATH": str(ROOT)} | buses | self.tap.env
-        )
+        self.env = {"PATH": _PROGRAMS, "HOME": str(self.folder)} | buses | self.tap.env
+        self.runtime_dir = self.folder / "run"
+        self.runtime_dir.mkdir()
 
     def start(self, name: str, *command) -> None:
         self.started_at = time.monotonic()
-        self.process = subprocess.Popen(command, env=self.env, stderr=subprocess.DEVNULL)
+        # Not in the source tree, from which `python -c` would import.
+        self.process = subprocess.Popen(command, env=self.env, cwd=self.folder, stderr=subprocess.DEVNULL)
         self.callback(end_process, self.process)
         time.sleep(0.4)  # polling would take a core from the start that is being timed
         until(lambda: self.bus.busctl("call", DBUS, DBUS_PATH, DBUS, "NameHasOwner", "s", name)[0])
+
+    def start_leddaemon(self, config: Path, *command) -> None:
+        folders = ["--state-dir", self.folder, "--runtime-dir", self.runtime_dir]
+        self.start(SERVICE, *command, "--config", config, "--bus", self.bus.address, *folders)
+
+    def notify(self, pattern: str = "solid", **more: Variant) -> float:
+        options = {"color": Variant("s", next_color()), "tag": Variant("s", "bench")} | more
+        return self.client.time_call(SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", pattern, options)
+
+    def active_indicators(self) -> list[str]:
+        (listed,) = self.bus.object(ROOT_PATH, MANAGER).call("ListIndicators")
+        return [indicator["name"] for indicator in listed if indicator["active"]]
 
     def first_light_s(self) -> float:
         until(lambda: self.tap.judge().currents_ma() == [30, 0, 0])
@@ -87,7 +100,7 @@ class Contender(ExitStack):
 class Leddaemon(Contender):
     def __init__(self, tap_library: Path, leds: int = 1, notifications: int = 0, indicators: int = 0) -> None:
         super().__init__(tap_library)
-        config, run = self.folder / "config.toml", self.folder / "run"
+        config = self.folder / "config.toml"
         with config.open("w") as file:
             for n in range(leds):
                 (self.folder / f"bus{n}").touch()
@@ -96,26 +109,12 @@ class Leddaemon(Contender):
             file.write(_indicators_toml(indicators))
         self._board = StandIn(self.bus, [_BOARD], {("/", f"Failed{n}"): False for n in range(indicators)})
         self.callback(self._board.close)
-        run.mkdir()
-        (run / runtime.NOTIFICATIONS_FILE).write_bytes(_stored_notifications(leds, notifications))
-        flags = [
-            "--config",
-            config,
-            "--state-dir",
-            self.folder,
-            "--runtime-dir",
-            run,
-            "--bus",
-            self.bus.address,
-        ]
-        self.start(SERVICE, sys.executable, "-m", "leddaemon", *flags)
+        stored = _stored_notifications(leds, notifications)
+        (self.runtime_dir / runtime.NOTIFICATIONS_FILE).write_bytes(stored)
+        self.start_leddaemon(config, LEDDAEMON)
 
     def call(self) -> float:
         return self.client.time_call(SERVICE, led_path("led0"), LED, "SetColor", "su", next_color(), 0)
-
-    def notify(self, pattern: str = "solid", **more: Variant) -> float:
-        options = {"color": Variant("s", next_color()), "tag": Variant("s", "bench")} | more
-        return self.client.time_call(SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", pattern, options)
 
     def ping(self) -> float:
         return self.client.time_call(SERVICE, ROOT_PATH, f"{DBUS}.Peer", "Ping")
@@ -137,10 +136,10 @@ class Leddaemon(Contender):
 
     def step_by_leddctl(self) -> float:
         self.client.time_call(SERVICE, led_path("led0"), LED, "SetBrightness", "du", 50.0, 0)
-        return run_timed([Path(sys.executable).with_name("leddctl"), "brightness", "+1%"], self._bare_env)[0]
+        return run_timed([LEDDCTL, "brightness", "+1%"], self._bare_env)[0]
 
     def start_bare_python(self) -> tuple[float, float]:
-        return run_timed([sys.executable, "-c", "import re, socket"], self._bare_env)
+        return run_timed([PYTHON, "-c", "import re, socket"], self._bare_env)
 
     @property
     def _bare_env(self) -> dict[str, str]:
@@ -154,20 +153,31 @@ class Leddaemon(Contender):
         time.sleep(0.02)  # polling would take a core from what is being timed
         return until(lambda: self.tap.frames()[frames_before:])[0].time - start
 
+    def activate_all(self) -> float:
+        """The CPU seconds of all that follows when one signal makes every indicator active."""
+        names = [name for _, name in self._board.values]
+        for is_failed in (False, True):
+            cpu_before = self.cpu_s()
+            changed = dict.fromkeys(names, variant(is_failed))
+            self._board.emit("/", PROPERTIES, "PropertiesChanged", "sa{sv}as", _BOARD, changed, [])
+            self._wait_until_idle()
+            cpu_s = self.cpu_s() - cpu_before
+            assert len(self.active_indicators()) == len(names) * is_failed
+        return cpu_s
+
+    def _wait_until_idle(self) -> None:
+        cpu_before = None
+        while cpu_before != (cpu_before := self.cpu_s()):
+            time.sleep(0.3)
+
 
 def _indicators_toml(count: int) -> str:
-    """One on each standard service, none of which is on this bus; the rest on properties of one object."""
-    standard = [
-        'system = "degraded"',
-        'unit = { name = "kiosk.service", is = "failed" }',
-        'network = "offline"',
-        'battery = "low"',
-    ]
+    """Each follows a property of one object."""
     place = f'service = "{_BOARD}", path = "/", interface = "{_BOARD}"'
-    own = [f'property = {{ {place}, name = "Failed{n}", is = true }}' for n in range(count)]
     return "".join(
-        f'[indicators.part{n}]\nwhen.{condition}\npattern = "solid"\ncolor = "blue"\n'
-        for n, condition in enumerate([*standard, *own][:count])
+        f'[indicators.part{n}]\nwhen.property = {{ {place}, name = "Failed{n}", is = true }}\n'
+        'pattern = "solid"\ncolor = "blue"\n'
+        for n in range(count)
     )
 
 
@@ -181,15 +191,13 @@ def _stored_notifications(leds: int, count: int) -> bytes:
         blink._replace(id=n + 1, leds=(f"led{n % leds}",), caller=Caller(uid=70_000 + n // 60))
         for n in range(count)
     ]
-    return runtime.NOTIFICATIONS_FORMAT.dumps(runtime.Pending(runtime.boot_id(), count, many))
+    return runtime.NOTIFICATIONS_FORMAT.dumps(runtime.Pending(runtime.boot_id(), count, many, {}))
 
 
 class Floor(Contender):
     def __init__(self, tap_library: Path) -> None:
         super().__init__(tap_library)
-        self.start(
-            "bench.Floor", sys.executable, ROOT / "benchmarks/floor.py", self.bus.address, self.tap.bus
-        )
+        self.start("bench.Floor", PYTHON, ROOT / "benchmarks/floor.py", self.bus.address, self.tap.bus)
 
     def call(self) -> float:
         return self.client.time_call(

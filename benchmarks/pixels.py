@@ -1,15 +1,14 @@
 """What a strip of pixels costs. benchmarks/run.py calls `measure_pixels`."""
 
 import signal
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
 from benchmarks.contenders import Contender
+from benchmarks.install import PYTHON
 from leddaemon.bus.connection import Variant
-from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH, SERVICE
 from tests.support.bus import until
 
 _BREATH_S = 4.2  # and a little more
@@ -34,16 +33,12 @@ class _Board(Contender):
         # Each pixel may draw all that it can, so that both strips pass through the same levels.
         strip = f'chip = "ws2812"\nspi = "{self._wire}"\npixels = {pixels}\nmax_total_ma = {60 * pixels}'
         config.write_text(f"[leds.ring]\n{strip}" if pixels else self.tap.config)
-        folders = ["--state-dir", self.folder, "--runtime-dir", self.folder]
-        self.start(
-            SERVICE, sys.executable, "-c", _DAEMON, "--config", config, "--bus", self.bus.address, *folders
-        )
+        self.start_leddaemon(config, PYTHON, "-c", _DAEMON)
 
     def breathe(self) -> tuple[int, float]:
         """The frames and the CPU seconds of one white breath."""
         size_before, cpu_before = self._wire.stat().st_size, self.cpu_s()
-        options = {"count": Variant("u", 1), "color": Variant("s", "white")}
-        self.client.time_call(SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", "breathe", options)
+        self.notify("breathe", count=Variant("u", 1), color=Variant("s", "white"))
         time.sleep(_BREATH_S)
         return (self._wire.stat().st_size - size_before) // self._frame_size, self.cpu_s() - cpu_before
 

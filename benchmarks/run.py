@@ -1,6 +1,8 @@
-"""`make bench`: leddaemon beside its floor and its peers, in one run. See docs/performance.md."""
+"""`make bench`: leddaemon beside its floor and its peers, in one run. See docs/performance.md.
 
-import compileall
+The names of some PARTS as arguments run only those.
+"""
+
 import sys
 import tempfile
 import time
@@ -10,9 +12,11 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.color_error import mean_error, pwm_only_mix
-from benchmarks.contenders import Feedbackd, Floor, I2csetScript, Leddaemon
+from benchmarks.contenders import Contender, Feedbackd, Floor, I2csetScript, Leddaemon
+from benchmarks.install import install
+from benchmarks.pixels import measure_pixels
+from benchmarks.router import Router
 from leddaemon.light.color import WHITE
-from tests.support.bus import ROOT
 from tests.support.look import largest_jump, lightness
 from tests.support.tap import build_tap
 
@@ -52,9 +56,10 @@ def pwm_only_breath() -> tuple[int, float]:
 def measure_calls_and_memory(tap: Path) -> None:
     with Leddaemon(tap) as ours, Floor(tap) as floor, Feedbackd(tap) as peer, I2csetScript(tap) as script:
         calls = interleaved_ms(ours.call, floor.call, script.call)
-        ratio("SetColor / floor", calls[0], calls[1], "ms", 1.4)
+        ratio("SetColor / floor", calls[0], calls[1], "ms", 1)
         ratio("SetColor / i2cset script", calls[0], calls[2], "ms", 1 / 3)
-        ratio("Notify / feedbackd's TriggerFeedback", *interleaved_ms(ours.notify, peer.call), "ms", 1.5)
+        ratio("Notify / floor", *interleaved_ms(ours.notify, floor.call), "ms", 1.2)
+        ratio("Notify / feedbackd's TriggerFeedback", *interleaved_ms(ours.notify, peer.call), "ms")
         ratio("Ping / feedbackd's TriggerFeedback", *interleaved_ms(ours.ping, peer.call), "ms")
         ours.notify("flash")
         time.sleep(1)
@@ -65,24 +70,23 @@ def measure_calls_and_memory(tap: Path) -> None:
         ratio("Memory / feedbackd", ours.resident_mib(), peer.resident_mib(), "MiB")
         ratio("Memory after 100,000 calls / before", ours.resident_mib(), warm_mib, "MiB", 1.02)
         row("Wake-ups in 10 s of steady light", "", wake_ups(ours), 0)
-        with Leddaemon(tap, indicators=10) as watching:
-            for _ in range(20):
-                watching.indicate()
+        with Router(tap) as router:
             for _ in range(2000):
-                watching.call()
-                watching.notify()
-            watching.notify("flash")
+                router.notify()
+            router.notify("flash")
+            time.sleep(1)
             ratio(
-                "Memory with ten indicators / floor",
-                watching.resident_mib(),
+                "Memory with the router example / floor",
+                router.resident_mib(),
                 floor.resident_mib(),
                 "MiB",
                 1.3,
             )
-            row("Wake-ups in 10 s with ten indicators", "", wake_ups(watching), 0)
+            network = "online" if router.is_online else "this machine's network"
+            row("Wake-ups in 10 s with the router example", network, wake_ups(router), 0)
 
 
-def wake_ups(daemon: Leddaemon) -> int:
+def wake_ups(daemon: Contender) -> int:
     time.sleep(3)  # for the save of the state
     before = daemon.context_switches()
     time.sleep(10)
@@ -97,16 +101,19 @@ def measure_breaths(tap: Path) -> None:
         row("Frames for a breath in white", f"PWM only: {pwm_frames}", len(white), 240)
         jump = max(largest_jump(red, full_ma=30), largest_jump(white, full_ma=75))
         row("Largest jump in those breaths (L*)", f"PWM only: {pwm_jump:.3g}", jump, 3)
-        first_ms, *later_ms = (1000 * ours.breathe("white", 25)[1] for _ in range(4))
-        start_ms = 1000 * median(ours.start_bare_python()[1] for _ in range(21))
-        ratio("CPU for a breath at 25 % / Python's start", median(later_ms), start_ms, "ms", 1.2)
-        ratio("The same for the first such breath", first_ms, start_ms, "ms")
+        breaths_s, starts_s = [], []
+        for _ in range(5):
+            breaths_s.append(ours.breathe("#0080ff", 25)[1])
+            starts_s += [ours.start_bare_python()[1] for _ in range(7)]
+        start_ms = 1000 * median(starts_s)
+        ratio("CPU for a breath at 25 % / Python's start", 1000 * median(breaths_s), start_ms, "ms", 1.2)
+        ratio("The same for the first such breath", 1000 * breaths_s[0], start_ms, "ms")
 
 
 def measure_leddctl(tap: Path) -> None:
     with Leddaemon(tap) as ours:
         times = interleaved_ms(ours.step_by_leddctl, lambda: ours.start_bare_python()[0], each=1)
-        ratio("leddctl brightness +1% / Python's start", *times, "ms", 2.5)
+        ratio("leddctl brightness +1% / Python's start", *times, "ms", 2)
 
 
 def measure_start(tap: Path) -> None:
@@ -115,7 +122,7 @@ def measure_start(tap: Path) -> None:
         for kind, own in times.items():
             with kind(tap) as contender:
                 own.append(1000 * contender.first_light_s())
-    ratio("Start to first light / floor", median(times[Leddaemon]), median(times[Floor]), "ms", 2)
+    ratio("Start to first light / floor", median(times[Leddaemon]), median(times[Floor]), "ms", 1.4)
 
 
 def measure_scale(tap: Path) -> None:
@@ -125,6 +132,12 @@ def measure_scale(tap: Path) -> None:
     with Leddaemon(tap, indicators=200) as large, Leddaemon(tap, indicators=20) as small:
         times = interleaved_ms(large.indicate, small.indicate, rounds=20)
         ratio("Source to first frame, 200 / 20 indicators", *times, "ms", 2)
+        times = interleaved_ms(large.activate_all, small.activate_all, rounds=9, each=1)
+        ratio("CPU as 200 / 20 indicators become active", *times, "ms", 12)
+
+
+def measure_color() -> None:
+    row("Mean colour error (CIE76)", f"PWM only: {mean_error(pwm_only_mix):.3g}", mean_error(), 0.95)
 
 
 PARTS = {
@@ -133,17 +146,20 @@ PARTS = {
     "calls": measure_calls_and_memory,
     "start": measure_start,
     "scale": measure_scale,
+    "pixels": lambda tap: measure_pixels(tap, row, ratio),
+    "color": lambda _tap: measure_color(),
 }
 
 
 def main() -> int:
-    compileall.compile_dir(ROOT / "leddaemon", quiet=1)  # as an installed package is
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
+    install()
     print(f"{'Measure':44}{'Figures':26}{'Result':8}Target")
     with tempfile.TemporaryDirectory() as folder:
         tap = build_tap(Path(folder))
         for name in sys.argv[1:] or PARTS:
             PARTS[name](tap)
-    row("Mean colour error (CIE76)", f"PWM only: {mean_error(pwm_only_mix):.3g}", mean_error(), 0.95)
     return int(bool(misses))
 
 
