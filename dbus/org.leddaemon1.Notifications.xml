@@ -15,8 +15,7 @@
       @options: How, where and for how long it plays.
       @id: The notification's id, which is never 0.
 
-      Starts a notification. The options are led (s), leds (as), color (s), brightness (d),
-      period_ms (u), count (u), priority (u), timeout_ms (u), tag (s), bind (b) and steps (a(suu)).
+      Starts a notification. The manual lists its options, under "Options of Notify".
     -->
     <method name="Notify">
       <arg name="pattern" type="s" direction="in"/>

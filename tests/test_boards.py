@@ -6,7 +6,6 @@ The tests play the board's services. The light is read from the models of the LE
 import time
 from dataclasses import replace
 from itertools import pairwise
-from unittest.mock import patch
 
 import pytest
 
@@ -33,11 +32,6 @@ class Product(World):
     def __init__(self, name, root=None, **facts):
         self.facts, self._root, self._following = facts, root, {}
         super().__init__(BOARDS[name])
-
-    def _start(self, *details):
-        for kind in (LocalTime, BusProperty):
-            self._patches.enter_context(patch.object(kind, "follow", File.follow))
-        super()._start(*details)
 
     async def _follow(self, source, _context, report):
         self._following[source] = report

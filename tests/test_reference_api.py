@@ -97,7 +97,12 @@ CHECKS = {
 @pytest.mark.parametrize("name", CHECKS)
 def test_the_manual_says_what_the_code_does(name):
     in_the_code, in_a_page, page = CHECKS[name]
-    assert in_a_page(page) == in_the_code()
+    code, manual = (
+        set(map(str, x.items()) if isinstance(x, dict) else x) for x in (in_the_code(), in_a_page(page))
+    )
+    assert in_a_page(page) == in_the_code(), (
+        f"the manual lacks {code - manual}, and wrongly has {manual - code}"
+    )
 
 
 @pytest.mark.parametrize(

@@ -171,7 +171,8 @@ def drift(subject, page):
 
 @pytest.mark.parametrize("subject", SUBJECTS, ids=lambda subject: subject.headings[0])
 def test_the_keys_and_defaults_are_the_code_s(subject):
-    assert drift(subject, PAGES[subject.page]) == []
+    problems = drift(subject, PAGES[subject.page])
+    assert not problems, f"docs/{subject.page}.md: {'; '.join(problems)}. A default stands in backticks."
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,7 @@ def differences(page, verbs):
             own = [one for one in verbs[name].arguments if one.is_flag]
             flags += own
             if wrong := set(row.get("Flags", [])) ^ {one.name for one in own}:
-                found.append(f"{name} differs in {' '.join(sorted(wrong))}")
+                found.append(f"the row of {name} differs in {' '.join(sorted(wrong))}")
             metavar = verbs[name].positional.metavar if verbs[name].positional else ""
             if positional.strip("[].").replace("\\", "") != metavar:
                 found.append(f"{name} takes {metavar or 'nothing'}")
@@ -111,7 +111,7 @@ def verbs():
 
 
 def test_the_page_has_every_verb_flag_and_default_and_no_other(verbs):
-    assert differences(MANUAL, verbs) == []
+    assert not (found := differences(MANUAL, verbs)), f"docs/leddctl.md: {'; '.join(found)}"
     assert {"LEDDCTL_LED", "LEDDCTL_BUS", "-l NAME", "-h"} <= set(re.findall(r"`(.*?)`", MANUAL))
 
 
@@ -121,8 +121,8 @@ def test_the_page_has_every_verb_flag_and_default_and_no_other(verbs):
         (r"\| `unmute` .*\n", "", "the verb unmute is missing"),
         (r"\| `unmute` ", "| `unhide` ", "the verb unhide does not exist"),
         (r"`reload` \| \|", "`reload [FILE]` | |", "reload takes nothing"),
-        (r"(`off .*) `--wait`", r"\1", "off differs in --wait"),
-        (r"(`toggle .*) `--wait`", r"\1 `--wait` `--fade-mode`", "toggle differs in --fade-mode"),
+        (r"(`off .*) `--wait`", r"\1", "the row of off differs in --wait"),
+        (r"(`toggle .*) `--wait`", r"\1 `--wait` `--fade-mode`", "the row of toggle differs in --fade-mode"),
         (r"\| `--json` .*\n", "", "--json is not described"),
         (r"\| `--wait` \| Returns only when the fade.*\n", "", "--wait is not described"),
         (r"(\| `--clear` .*\n)", r"\1| `--force` | Insists. |\n", "--force does not exist here"),

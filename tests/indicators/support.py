@@ -2,9 +2,12 @@
 
 import asyncio
 from contextlib import ExitStack
+from importlib import import_module
 from math import inf
+from pkgutil import iter_modules
 from unittest.mock import patch
 
+from leddaemon import sources
 from leddaemon.api.indicators import indicator_methods
 from leddaemon.bus.connection import plain
 from leddaemon.light.parking import ParkReason
@@ -12,19 +15,19 @@ from leddaemon.service.indicators import runner
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
 from leddaemon.service.surroundings import Surroundings
-from leddaemon.sources.base import Context
-from leddaemon.sources.battery import BatteryState
+from leddaemon.sources.base import Context, Source
 from leddaemon.sources.files import File
-from leddaemon.sources.light_sensor import LightSensor
-from leddaemon.sources.network import NetworkState
 from leddaemon.sources.reading import Reading
-from leddaemon.sources.systemd import SystemState, UnitState
 from leddaemon.system.runtime import NOTIFICATIONS_FORMAT, Pending
 from tests.support.bus import until
 from tests.support.virtual import ROOT_USER, Rig, config_of
 
 LAN_1 = '[leds.lan1]\nchip = "ncp9003"\nenable = "LAN1"\n'
 LAN_2 = '[leds.lan2]\nchip = "ncp9003"\nenable = "LAN2"\n'
+
+for module in iter_modules(sources.__path__):
+    import_module(f"leddaemon.sources.{module.name}")
+SOURCES = Source.__subclasses__()
 
 
 def indicator(name, *lines):
@@ -62,7 +65,7 @@ class World(Rig):
             await self._follow(source, context, report)
 
         self._patches = ExitStack()
-        for kind in (SystemState, UnitState, NetworkState, BatteryState, File, LightSensor):
+        for kind in SOURCES:
             self._patches.enter_context(patch.object(kind, "follow", follow))
         self._patches.enter_context(patch.object(runner, "suspended_s", lambda: self.suspended_s))
         super().__init__(config)
