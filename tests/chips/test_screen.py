@@ -10,7 +10,7 @@ from leddaemon.errors import ConfigError, NotSupportedError
 from leddaemon.light.lightness import lightness_of
 from leddaemon.ports.screen import ScreenInfo, ScreenState
 from tests.chips.lamps import booted, edges
-from tests.indicators.support import World
+from tests.indicators.support import World, indicator
 from tests.support.virtual import Rig, config_of
 
 SCREEN = '[leds.screen]\nchip = "backlight"\n'
@@ -168,6 +168,16 @@ def test_the_sensor_governs_from_the_start_and_goes_on_from_another_programs_lig
         assert room(0.0) == lit(51)
         brightnessctl(world, 25)
         assert (room(0.0), room(1000.0)) == (lit(25), lit(125))
+
+
+def test_a_cap_by_night_dims_a_screen_that_was_only_found():
+    night = indicator("night", 'when.file = { path = "/night", is = "yes" }', 'leds = ["screen"]', "max_brightness = 20")
+    with World(SCREEN + 'curve = "linear"\n' + night) as world:
+        (label,) = world.reports
+        for is_night, level in (("yes", 51), ("no", 255)):
+            world.tell(label, is_night)
+            world.wait(3)
+            assert panel(world).state == lit(level)
 
 
 @pytest.mark.parametrize("occasion", ["stop", "removal"])
