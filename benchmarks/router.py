@@ -14,8 +14,7 @@ _CONFIG = ROOT / "examples/boards/router.toml"
 # The real daemon and its real port, with plain files in place of /sys/class/leds. As in the kernel, the
 # trigger that is chosen stands in brackets and brings its own files.
 _DAEMON = """
-import pathlib, sys
-from leddaemon.cli import main
+import pathlib, runpy
 from leddaemon.ports import class_device, kernel_led
 
 def write(device, file, text, plain_write=class_device.ClassDevice.write):
@@ -26,7 +25,7 @@ def write(device, file, text, plain_write=class_device.ClassDevice.write):
     plain_write(device, file, text)
 
 class_device.ClassDevice.write, kernel_led.LEDS = write, pathlib.Path.home() / "leds"
-sys.exit(main())
+runpy.run_module("leddaemon", run_name="__main__")
 """
 _OWN_NETWORK = ["unshare", "--map-current-user", "--keep-caps", "--net"]
 _GO_ONLINE = """

@@ -22,7 +22,7 @@ In every change, what falls is written before what rises. So no moment between t
 both ends, and the current limits hold after each frame.
 """
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.ramp import LONGEST_WAIT_S, Ramp
 from leddaemon.chips.ncp5623.registers import (
@@ -40,25 +40,21 @@ from leddaemon.chips.ncp5623.registers import (
 _LONGEST_START_S = 0.05  # for the frames that start a ramp; they take 1 ms on an idle bus
 
 
-@dataclass(frozen=True)
-class Unknown:
+class Unknown(NamedTuple):
     levels: ChipLevels = OFF  # as last commanded
     ramp: Ramp | None = None  # one of ours that may be running
     is_pwm_known: bool = False  # the PWMs can be written while that ramp is waited out
 
 
-@dataclass(frozen=True)
-class ShutDown:
+class ShutDown(NamedTuple):
     levels: ChipLevels = OFF
 
 
-@dataclass(frozen=True)
-class Steady:
+class Steady(NamedTuple):
     levels: ChipLevels
 
 
-@dataclass(frozen=True)
-class Ramping:
+class Ramping(NamedTuple):
     levels: ChipLevels  # at the ramp's end
     ramp: Ramp
 
@@ -95,23 +91,23 @@ class Chip:
         if isinstance(state, Ramping) and now >= state.ramp.over_at:
             self.state, self.changed_at = Steady(state.levels), state.ramp.over_at
         elif isinstance(state, Unknown) and state.ramp and now >= state.ramp.over_at:
-            self.state = replace(state, ramp=None)
+            self.state = state._replace(ramp=None)
 
     def note_sent(self, now: float) -> None:
         """The frames have been sent, or have failed. A failed "run" may have started its ramp too."""
         self.changed_at = now
         state = self.state
         if isinstance(state, Unknown | Ramping) and state.ramp and state.ramp.is_being_started:
-            self.state = replace(state, ramp=state.ramp._replace(started_at=now, is_being_started=False))
+            self.state = state._replace(ramp=state.ramp._replace(started_at=now, is_being_started=False))
 
     def forget(self) -> None:
         self.state = Unknown(self.state.levels, self.ramp)
 
     def set_pwm(self, pwm: Pwm) -> list[int]:
         frames = self._frames_to_know_pwm() + _pwm_frames(self._known_pwm() or OFF.pwm, pwm)
-        self.state = replace(self.state, levels=ChipLevels(self.state.levels.step, pwm))
+        self.state = self.state._replace(levels=ChipLevels(self.state.levels.step, pwm))
         if isinstance(self.state, Unknown):
-            self.state = replace(self.state, is_pwm_known=True)
+            self.state = self.state._replace(is_pwm_known=True)
         return frames
 
     def set_levels(

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 from leddaemon import values
@@ -22,7 +21,6 @@ from leddaemon.text import quoted
 ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x39, "ncp5623d": 0x38}
 
 
-@dataclass(frozen=True)
 class Ncp5623Settings(Setup, ChipSettings):
     @classmethod
     def shared_place(cls, table: Table, part: str) -> str | None:
