@@ -108,13 +108,15 @@ def test_no_boot_had_an_ordering_cycle_or_a_fault():
     assert re.findall(faults, journal) == []
 
 
-@pytest.mark.skipif(not HAS_SOFT_REBOOT, reason="this systemd has no soft reboot")
 def test_a_soft_reboot_ends_notifications():
-    assert run("systemctl", "show", "--value", "--property=SoftRebootsCount") == "1"
+    if HAS_SOFT_REBOOT:
+        assert run("systemctl", "show", "--value", "--property=SoftRebootsCount") == "1"
     assert [one for one in bus.pending() if "indicator" not in one] == []
 
 
 def test_a_steady_daemon_is_not_woken():
+    run("modprobe", "board-i2c")  # a missing chip is tried again every few seconds
+    bus.Led("troubled").await_available()
     status = f"/proc/{Service().pid}/status"
 
     def stays_asleep():

@@ -137,12 +137,16 @@ def troubled_boot():
 
 
 def soft_reboot():
+    bus.notify(bus.Led("rgb"), "red")
     if HAS_SOFT_REBOOT:
-        bus.notify(bus.Led("rgb"), "red")
         # The kernel keeps the board's devices, so only the mount is left to do.
         mount = "ExecStart=-mount -t 9p -o trans=virtio job /job"
         write(UNITS / "board.service.d/soft.conf", f"[Service]\nExecStart=\n{mount}")
         end_boot("soft-reboot")
+    # An older systemd has none, so this does the part of it that concerns the daemon.
+    run("systemctl", "stop", UNIT)
+    run("systemd-tmpfiles", "--boot", "--remove", "--prefix=/run/leddaemon")
+    run("systemctl", "start", UNIT)
 
 
 STEPS = [reboot_without_the_bus, dbus_daemon, dbus_broker, troubled_boot, soft_reboot]
