@@ -145,7 +145,7 @@ def test_the_check_sees_a_program_that_has_changed(verbs):
     verbs["dance"] = verbs["on"]
     assert differences(MANUAL, verbs) == [
         "--for has another default",
-        "reload differs in --force",
+        "the row of reload differs in --force",
         "--force is not described",
         "the verb dance is missing",
     ]
