@@ -1,4 +1,4 @@
-"""Fades computed in software."""
+"""Computes a fade in software: where the light is at each moment, and when it next needs a write."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Glide(NamedTuple):
 
     @classmethod
     def toward(cls, cue: Cue, present: Light, now: float) -> "Glide":
-        """A cue with an origin is joined where its fade has got to."""
+        """The glide from the present light to a cue's. A cue with an origin is joined where it has got to."""
         if cue.origin is not None:
             is_under_way = now - cue.fade_start > TICK_S
             whole = cls(cue.origin, cue.light, cue.fade_start, cue.fade_end)

@@ -1,4 +1,4 @@
-"""CIE lightness (0 to 100) and the share of full light (0 to 1) that it stands for."""
+"""Converts between CIE lightness (0 to 100) and the share of full light (0 to 1)."""
 
 from math import cbrt
 

@@ -6,6 +6,7 @@ from leddaemon.chips.ncp5623.chip import Chip
 from leddaemon.chips.ncp5623.ramp import Ramp
 from leddaemon.chips.ncp5623.registers import ChipLevels, peak_ma
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
+from tests.support.virtual import RGB, Rig
 from tests.support.wire import Frame, judge
 
 # Table 3: mA at steps 0 to 31 with a reference current of 11.5 µA. It cuts off after two decimals.
@@ -83,3 +84,13 @@ def test_registers_in_shutdown(keeps, woken):
     assert bench.chip.currents_ma() == [0, 0, 0]
     bench.send(0x3E)
     assert bench.chip.currents_ma() == woken
+
+
+def test_the_worked_case_of_a_start():
+    with Rig(RGB + 'startup = { color = "orange", brightness = 50 }') as rig:
+        assert rig.take_bytes() == "40 60 80 3a 5d 6b"
+        rig.kill_and_restart()
+        rig.wait(1)
+        assert rig.take_bytes() == "40 60 80 46 62"
+        rig.wait(0.01)
+        assert rig.take_bytes() == "3a 5d 6b"

@@ -37,7 +37,7 @@ def random_wiring(chance):
 
 
 class Eye:
-    """Watches a rig from now on. Lightness is 100 at the brightest of the colours."""
+    """Watches a rig from now on. Lightness is 100 at the most that the LED gives of any of these hues."""
 
     def __init__(self, rig, *colors, oscillator_mhz=1.0):
         self.rig, self.since, self.oscillator_mhz = rig, rig.now, oscillator_mhz
@@ -99,6 +99,63 @@ def test_no_jump_is_seen_in_any_fade_of_a_second_and_a_half(unknowns):
 def test_no_jump_is_seen_in_many_more_fades(unknowns):
     for n in range(20, 500):
         check_random_fade(f"{unknowns} {n}", unknowns)
+
+
+def check_the_manuals_bound(wiring, color, first, last, fade_ms, unknowns):
+    """As "Smooth fades" in docs/chips.md states it. Returns the largest jump on the colour's own scale."""
+    with Rig(wiring, unknowns) as rig:
+        rig.set(color=color, brightness=first)
+        rig.wait(0.1)
+        eye = Eye(rig, color, oscillator_mhz=unknowns.oscillator_mhz)
+        rig.set(brightness=last, fade_ms=fade_ms, wait=True)
+        if eye.full_ma < 19 * 48_000 / eye.settings.limits.rset_ohm:
+            return None
+        case, share = (wiring, color, first, last, fade_ms), max(parse_color(color).light())
+        assert max(eye.jumps(), default=0) <= 3, case
+        shares = [sum(currents) / eye.full_ma for _, currents in eye.seen()]
+        own = [look.lightness(each / share) for each in shares if look.lightness(each) > 8]
+        largest = max((abs(after - before) for before, after in pairwise(own)), default=0)
+        assert largest <= 3 / share ** (1 / 3), case
+        return largest
+
+
+@EACH_UNKNOWN
+def test_the_manuals_bound_holds_for_random_colours_ranges_times_and_limits(unknowns):
+    chance, results = random.Random(str(unknowns)), []
+    for _ in range(50):
+        limits = (
+            f"rset_ohm = {chance.randrange(30_000, 200_000)}\nmax_current_ma = {chance.uniform(2, 37)}\n"
+            f"max_total_ma = {chance.uniform(5, 90)}\nbalance = {[chance.uniform(0.2, 1) for _ in 'rgb']}"
+        )
+        wiring, color = RGB + chance.choice(["", limits]), f"#{chance.randrange(1, 2**24):06x}"
+        fade_ms = chance.choice([1500, chance.randrange(1500, 2500), chance.randrange(1500, 60_000)])
+        ends = random_brightness(chance), chance.uniform(0, 100)
+        results.append(check_the_manuals_bound(wiring, color, *chance.sample(ends, 2), fade_ms, unknowns))
+    assert results.count(None) < len(results) / 2
+
+
+def test_a_darker_colour_jumps_further_on_its_own_scale():
+    assert 3 < check_the_manuals_bound(RGB, "#c0e000", 85, 15, 1600, EVERY_UNKNOWN[2]) <= 3.31
+
+
+def test_a_dim_breath_wakes_the_daemon_seldom():
+    with Rig() as rig:
+        wake_ups = rig.loop.wake_ups
+        rig.notify("breathe", color="#0080ff", brightness=25, count=1)
+        rig.wait(4.5)
+        assert rig.loop.wake_ups - wake_ups <= 27
+
+
+def test_the_worked_case_of_the_planner():
+    with Rig() as rig:
+        rig.set(color="red", brightness=15)
+        rig.wait(1)
+        rig.take_writes()
+        start = rig.now
+        rig.set(brightness=30, fade_ms=1000, wait=True)
+        times = [time - start for time, _, _ in rig.board.writes]
+        assert times == pytest.approx([0.08] * 4 + [0.33] * 2 + [0.57] * 2 + [1] * 2, abs=0.01)
+        assert rig.take_bytes() == "21 57 a7 e4 ad e4 b1 e6 50 37"
 
 
 @EACH_UNKNOWN

@@ -1,4 +1,4 @@
-"""What is known of the chip, and the frames that change it. Nothing here does I/O.
+"""Tracks the chip's state, and gives the frames that change it. Nothing here does I/O.
 
 The chip only receives, so its state is worked out from what was sent and from the time. It is one of four:
 
@@ -20,6 +20,20 @@ Before `busy_until`, the only frames to ask for are those of `set_pwm`.
 
 In every change, what falls is written before what rises. So no moment between two frames is brighter than
 both ends, and the current limits hold after each frame.
+
+A worked case: the daemon starts, and is to show orange at brightness 50, which is step 26 with PWMs 29, 11
+and 0. The chip is Unknown. It may hold full PWMs at step 1, so that step 26 would flash, or step 30, so that
+PWM 29 would. Only a PWM of 0 is sure to be a fall, so `set_levels` gives:
+
+    40 60 80    the three PWMs to 0
+    3a          step 26, still dark
+    5d 6b       PWMs 29 and 11, and the chip is Steady
+
+After a crash the old daemon may have left a ramp running, so the step must not be written for a second. The
+driver shows the light through `set_pwm` meanwhile, as if the step were the highest that is allowed:
+
+    at once     40 60 80 46 62    PWMs 0, then 6 and 2: about right at step 30, and too dim below it
+    1.002 s     3a 5d 6b          step 26, then PWMs 29 and 11
 """
 
 from typing import NamedTuple
@@ -60,10 +74,10 @@ class Ramping(NamedTuple):
 
 
 class Chip:
-    """Each method that returns frames takes them as sent. If they fail, call `forget`."""
+    """The state of one chip. A method that returns frames takes them as sent; if they fail, call `forget`."""
 
     def __init__(self, unattended_at: float) -> None:
-        """`unattended_at` is the last moment at which a killed daemon may have started a ramp."""
+        """Starts as Unknown. A killed daemon may have started a ramp until `unattended_at`."""
         self.state: Unknown | ShutDown | Steady | Ramping = Unknown()
         self._stray_ramp_over_at = unattended_at + LONGEST_WAIT_S
         self.changed_at = unattended_at  # when its light may last have changed
@@ -71,6 +85,11 @@ class Chip:
     @property
     def ramp(self) -> Ramp | None:
         return self.state.ramp if isinstance(self.state, Unknown | Ramping) else None
+
+    @property
+    def may_lack_power(self) -> bool:
+        """Whether nothing has reached it since its state was lost."""
+        return isinstance(self.state, Unknown) and not self.state.is_pwm_known
 
     @property
     def busy_until(self) -> float:
@@ -94,7 +113,7 @@ class Chip:
             self.state = state._replace(ramp=None)
 
     def note_sent(self, now: float) -> None:
-        """The frames have been sent, or have failed. A failed "run" may have started its ramp too."""
+        """Starts a ramp's clock once the frames are sent. A failed "run" may have started its ramp too."""
         self.changed_at = now
         state = self.state
         if isinstance(state, Unknown | Ramping) and state.ramp and state.ramp.is_being_started:
@@ -113,7 +132,7 @@ class Chip:
     def set_levels(
         self, levels: ChipLevels, repeat_step: bool = False, repeat_pwm: bool = False
     ) -> list[int]:
-        """A register that keeps its value is written only if it is to be repeated."""
+        """The frames that lead to these levels. A register that keeps its value is left out, or repeated."""
         state, step_frame = self.state, ILED | levels.step
         if isinstance(state, ShutDown):
             if not levels.step:
@@ -143,7 +162,7 @@ class Chip:
         return [direction | ramp.end_step, RUN | ramp.step_time]
 
     def shut_down(self, repeat: bool = False) -> list[int]:
-        """Step 0 goes first: a chip that keeps its registers might wake at its old current."""
+        """The frames for standby. Step 0 goes first, or the chip might wake at its old current."""
         if isinstance(self.state, ShutDown):
             return [SHUT_DOWN] if repeat else []
         frames = [*self.set_levels(OFF), SHUT_DOWN]
@@ -157,7 +176,7 @@ class Chip:
         return state.levels.pwm
 
     def _frames_to_know_pwm(self) -> list[int]:
-        """From PWMs that are not known, only 0 is sure to be a fall."""
+        """The frames that set unknown PWMs to 0, which alone is sure to be a fall."""
         return [] if self._known_pwm() else list(PWM)
 
 

@@ -1,6 +1,7 @@
-"""The NCP5623's driver. `chip.py` explains the chip's states, and docs/chips.md the rules on the wire.
+"""Turns cues into frames for the NCP5623.
 
-Each plan does one of three things:
+`chip.py` explains the chip's states and its start, and docs/chips.md the rules on the wire. Each plan does
+one of three things:
 
 - While a ramp runs or may be running, it waits, or shows a new request through PWM alone.
 - During a fade, it sends what the fade wants next.
@@ -32,11 +33,11 @@ _SAME_LIGHTNESS = 3.0  # a new fade that is this near to the old one goes on fro
 
 
 class _Start(Enum):
-    """Where the next fade starts."""
+    """Where the next fade starts, when a new cue arrives in the middle of another."""
 
-    ON_COURSE = auto()  # at the chip's levels, which are about where its glide is
+    ON_COURSE = auto()  # at the chip's levels, which direct writes have kept near the glide
     FROM_CHIP = auto()  # at the chip's levels, which ramps have taken elsewhere; the glide begins anew there
-    JUMP = auto()  # where its glide has got to, whatever the chip shows
+    JUMP = auto()  # where its glide has got to, whatever the chip shows, as when a notification ends
 
 
 class Ncp5623Driver(Driver):
@@ -68,7 +69,7 @@ class Ncp5623Driver(Driver):
         if cues != self._cues:
             self._follow(cues, now)
         fade_end = max(glide.end for glide in self._glides)
-        may_lack_power = not self._chip.known_registers()
+        may_lack_power = self._chip.may_lack_power
         if now >= self._chip.busy_until:
             frames, wake_at = self._advance(now, fade_end)
             return Plan(self._job(frames, may_lack_power), min(wake_at, self._refresh_at))
@@ -121,7 +122,7 @@ class Ncp5623Driver(Driver):
         return self._chip.known_registers()
 
     def _follow(self, cues: Sequence[Cue], now: float) -> None:
-        """Start a glide on each lamp whose cue is new."""
+        """Starts a glide on each lamp whose cue is new."""
         if not self._cues:  # at start and after a reload, all that is known is what the chip shows
             self._cues = [Cue(self.light(lamp, now)) for lamp in range(len(cues))]
             self._glides = [Glide(target=cue.light) for cue in self._cues]
@@ -132,7 +133,7 @@ class Ncp5623Driver(Driver):
         self._goal = self._mixer.mix([cue.light for cue in cues])
 
     def _new_glide(self, lamp: int, cue: Cue, now: float) -> Glide:
-        """A fade that begins where the one before had got to goes on from there, with no jump."""
+        """Makes a new cue's glide, and sets `_start`. One that begins where the last had got to joins it."""
         if now >= cue.fade_end:
             self._start = _Start.JUMP
             return Glide(target=cue.light)
@@ -198,13 +199,14 @@ class Ncp5623Driver(Driver):
         return SmoothFade(mixer, glide, origin, self._goal, may_ramp=mode is FadeMode.AUTO)
 
     def _lets_ramp_finish(self, now: float, fade_end: float) -> bool:
-        """A ramp's step is known only roughly, so working against it through PWM is not smooth."""
+        """Whether a new fade waits for the ramp. To work against a ramp through PWM is not smooth."""
         ramp = self._chip.ramp
         if not ramp or not ramp.is_brief or self._start is not _Start.FROM_CHIP:
             return False
         return ramp.over_at - now <= (fade_end - now) * LONGEST_RAMP_SHARE
 
     def _show_through_pwm(self, now: float, fade_end: float, may_lack_power: bool) -> Plan:
+        """Comes as near to the cues as the PWMs can, while the step must not be written."""
         state, ramp = self._chip.state, self._chip.ramp
         is_known = isinstance(state, Ramping)
         if ramp and is_known and self._start is _Start.FROM_CHIP:  # go on from the light as it is
@@ -234,7 +236,7 @@ class Ncp5623Driver(Driver):
 
 
 def _asked_glide(cue: Cue, followed: Glide, now: float) -> Glide:
-    """A cue that names no origin starts from the glide that is being followed."""
+    """The glide that a cue asks for. One that names no origin starts from the glide that is followed."""
     if cue.origin is not None:
         return Glide(cue.origin, cue.light, cue.fade_start, cue.fade_end)
     return Glide(followed.at(now), cue.light, now, cue.fade_end)

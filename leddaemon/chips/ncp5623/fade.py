@@ -19,18 +19,18 @@ class Update(NamedTuple):
 
 
 class ChipFade(ABC):
-    """The updates before a fade's end. At its end the driver writes the goal directly, which makes the level
-    exact, and the duration independent of the chip's oscillator."""
+    """Plans the updates before a fade's end. At its end the driver writes the goal directly, which makes the
+    level exact, and the duration independent of the chip's oscillator."""
 
     has_ramped = False
 
     @abstractmethod
     def update(self, now: float, changed_at: float) -> Update:
-        """Called before the fade's end, while no ramp runs. The light last changed at `changed_at`."""
+        """What to send now, while no ramp runs. The light last changed at `changed_at`."""
 
 
 class SharedChipFade(ChipFade):
-    """The step is pinned, and every change of a PWM can be seen. So each is written when it falls due."""
+    """Writes each change of a PWM when it falls due: with the step pinned, every one can be seen."""
 
     def __init__(self, mixer: ChipMixer, glides: Sequence[Glide]) -> None:
         self._mixer = mixer

@@ -1,4 +1,4 @@
-"""Which levels a smooth fade writes next."""
+"""Chooses the levels that a smooth fade writes next: the cheapest of those that do not jump too far."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -22,7 +22,7 @@ _Bounds = list[tuple[int, int]]  # the lowest and the highest PWM of each output
 
 
 class Choice:
-    """Among the levels around `aim` on the line at which no output turns back or passes its goal."""
+    """One search of the levels around `aim` on the line, at which no output turns back or passes its goal."""
 
     def __init__(
         self, mixer: WholeChipMixer, line: FadeLine, present: ChipLevels, aim: float, largest_jump: float
@@ -38,7 +38,7 @@ class Choice:
         self._first_step = max(self._lowest_step - 1, 1)
 
     def on_the_line(self) -> ChipLevels | None:
-        """The leader moves on, and the other outputs are rounded to match it. None if that jumps too far."""
+        """The best levels with the leader moved on and the others rounded to match, if any are near."""
         steps, step = {self._first_step, self._lowest_step}, self._present.step
         if step > self._lowest_step and max(self._aim_ma) >= self._mixer.peaks[step] * DUTY[FINE_PWM]:
             steps.add(step)
@@ -46,7 +46,7 @@ class Choice:
         return min((each for each in candidates if not self._excess(each)), key=self._cost, default=None)
 
     def beside_the_line(self) -> ChipLevels | None:
-        """Only some outputs move, or a coarser step is used. If all of that jumps too far, the least jump."""
+        """The best levels with only some outputs moved, or at a coarser step; else the least jump."""
         candidates: list[ChipLevels] = []
         step_of_twice_the_current = (31 + self._lowest_step) // 2
         last_step = min(max(step_of_twice_the_current + 1, self._present.step), self._mixer.top_step)
@@ -79,7 +79,7 @@ class Choice:
                 yield levels
 
     def _all_at(self, step: int) -> Iterator[ChipLevels]:
-        """Each output stays where it is, moves on a little, or moves to its aim."""
+        """The levels at this step in which each output stays, moves on a little, or moves to its aim."""
         peak, bounds = self._mixer.peaks[step], self._bounds_at(step)
         if not bounds:
             return
@@ -97,7 +97,7 @@ class Choice:
                 yield levels
 
     def _bounds_at(self, step: int) -> _Bounds | None:
-        """None if some output has no PWM at this step between its present current and its goal."""
+        """Each output's PWMs at this step between its present current and its goal, if all have some."""
         peak, bounds = self._mixer.peaks[step], []
         for present_ma, goal_ma in zip(self._present_ma, self._line.goal, strict=True):
             low_duty, high_duty = min(present_ma, goal_ma) / peak, max(present_ma, goal_ma) / peak
@@ -113,6 +113,7 @@ class Choice:
         return max(jump - self._largest_jump, 0.0)
 
     def _cost(self, levels: ChipLevels) -> float:
+        """What counts against these levels, in L*: their miss, their frames and the dip on the way."""
         line, currents = self._line, self._mixer.currents(levels)
         miss = abs(line.way_of(currents) - self._aim)
         miss += _WEIGHT_BESIDE_THE_LINE * line.distance_ma(currents) / line.length_ma

@@ -12,7 +12,7 @@ from leddaemon.light.lightness import lightness_of, share_of
 class FadeLine:
     """A straight line, walked at a glide's pace. A point on it is a `way`: 0 at the start, 1 at the goal.
 
-    Lightness here is CIE L* of the summed current, where 100 is the colour at full brightness.
+    Lightness here is CIE L* of the summed current, where 100 is the most that the LED gives of this hue.
     """
 
     def __init__(self, mixer: WholeChipMixer, glide: Glide, goal: Currents) -> None:
@@ -66,14 +66,14 @@ class FadeLine:
         return self._ma_for(lightness, from_ma) / self.length_ma
 
     def way_within(self, lightness: float, from_ma: float) -> float:
-        """The same for their sum, which a change of hue may hardly move."""
+        """How much of the way it takes for their sum to move that far. A change of hue may hardly move it."""
         return self._ma_for(lightness, from_ma) / max(abs(sum(self._change)), SLACK)
 
     def way_at(self, then: float) -> float:
         return self._glide.way(then) if then < self._glide.end else 1.0
 
     def time_of(self, way: float) -> float:
-        """The inverse of `way_at`."""
+        """When the glide reaches this point."""
         glide = self._glide
         time_share = min(max(way, 0.0), 1.0)
         first, last = max(glide.origin), max(glide.target)
@@ -93,7 +93,7 @@ class FadeLine:
         return all((ma - first) * (last - ma) >= -SLACK for first, ma, last in triples)
 
     def is_too_dim_for_hue(self, levels: ChipLevels) -> bool:
-        """For a fade from or to dark: whether these are among the lowest PWMs, and miss its hue."""
+        """Whether these PWMs are too low to give the hue of a fade from or to dark."""
         strongest = max(levels.pwm)
         if not 0 < strongest <= 2 or (any(self._first) and any(self.goal)):
             return False

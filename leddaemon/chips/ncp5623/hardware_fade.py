@@ -1,4 +1,4 @@
-"""Fades in the fewest frames: `fade = "hardware"`.
+"""Plans a fade in the fewest frames: `fade = "hardware"`.
 
 The PWMs stay at those of the fade's bright end, and the current step does all the work. Its steps are far
 from even to the eye, so the fade is cut into pieces, each a ramp at its own pace. The jumps at both ends can
@@ -22,7 +22,7 @@ _LARGEST_DIM_JUMP = 2 / 3  # of the change in lightness; it is the part that lie
 
 
 class Piece(NamedTuple):
-    """From its time on: these levels, and then perhaps a ramp."""
+    """One part of the plan: from its time on, these levels, and then perhaps a ramp."""
 
     at: float
     levels: ChipLevels
@@ -36,7 +36,7 @@ class HardwareFade(ChipFade):
         self._levels = pieces[0].levels
 
     def update(self, now: float, changed_at: float) -> Update:
-        """Each piece sets its own levels, so those that a stall has made late can be skipped."""
+        """Gives the last piece that is due. Each sets its own levels, so late ones can be skipped."""
         due = [piece for piece in self._pieces if piece.at <= now]
         self._pieces = self._pieces[len(due) :]
         next_at = self._pieces[0].at if self._pieces else self._end
@@ -50,7 +50,7 @@ class HardwareFade(ChipFade):
 def hardware_fade(
     mixer: ChipMixer, origin: ChipLevels, goal: ChipLevels, start: float, end: float
 ) -> HardwareFade | None:
-    """None if ramps cannot serve this fade."""
+    """Plans the whole fade, or gives None if ramps cannot serve it."""
     is_rising = sum(mixer.currents(goal)) > sum(mixer.currents(origin))
     dim, bright = (origin, goal) if is_rising else (goal, origin)
     steps = _steps_above(mixer, dim, bright)
@@ -102,7 +102,7 @@ def _same_hue(mixer: ChipMixer, dim: ChipLevels, bright: ChipLevels) -> bool:
 def _schedule(
     path: Sequence[ChipLevels], time_shares: Sequence[float], first_on_ramps: int, start: float, end: float
 ) -> Iterator[Piece]:
-    """Cut the path into stretches, each with one pace, and give each its share of the time."""
+    """Cuts the path into stretches, each with one pace, and gives each its share of the time."""
     goal = len(path) - 1
     last_on_ramps = goal - 1
     inner = range(first_on_ramps + MIN_STEPS, last_on_ramps - MIN_STEPS + 1)
@@ -118,7 +118,7 @@ def _schedule(
 
 
 def _share_out(total: float, weights: list[float], minimums: list[float]) -> list[float]:
-    """Split a total by weight, giving each at least its minimum."""
+    """Splits a total by weight, giving each at least its minimum."""
     pace = total / sum(weights)
     for _ in weights:  # each round pins at least one more share to its minimum, or changes nothing
         free = [n for n, weight in enumerate(weights) if weight * pace > minimums[n]]

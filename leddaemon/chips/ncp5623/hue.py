@@ -52,14 +52,14 @@ class Hue:
         self._error_per_brightness = dist(self._aim, brighter) / 0.01
 
     def roundings(self, strongest: int) -> Iterable[Pwm]:
-        """With the strongest output at this PWM, the ways to round the others."""
+        """The ways to round the other outputs, with the strongest at this PWM."""
         duty, (a, b, c) = DUTY[strongest], self._ratios
         if strongest < _FEW_PWMS:
             return [(pwm_nearest(a * duty), pwm_nearest(b * duty), pwm_nearest(c * duty))]
         return product(_CLOSE[int(a * duty * 128)], _CLOSE[int(b * duty * 128)], _CLOSE[int(c * duty * 128)])
 
     def brightness(self, pwm: Pwm) -> float:
-        """1 is as bright as the exact hue with its strongest output fully on."""
+        """How bright these PWMs look, where 1 is the exact hue with its strongest output fully on."""
         weights = self._weights
         return weights[0] * DUTY[pwm[0]] + weights[1] * DUTY[pwm[1]] + weights[2] * DUTY[pwm[2]]
 

@@ -1,4 +1,4 @@
-"""From the lamps' light to a current step and three PWMs, within the current limits."""
+"""Turns the lamps' light into a current step and three PWMs, within the current limits."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect
@@ -38,6 +38,8 @@ class Limits(NamedTuple):
 
 
 class ChipMixer(ABC):
+    """Converts between light and the chip's levels."""
+
     def __init__(self, limits: Limits) -> None:
         self.peaks = [peak_ma(limits.rset_ohm, step) for step in range(TOP_STEP + 1)]
         self.top_step = max(n for n, peak in enumerate(self.peaks) if peak <= limits.max_current_ma + SLACK)
@@ -60,7 +62,7 @@ class ChipMixer(ABC):
 
     @abstractmethod
     def mix_alone(self, lamp: int, light: Light) -> ChipLevels:
-        """The same with one lamp lit, and any others dark."""
+        """The best levels with one lamp lit, and any others dark."""
 
     @abstractmethod
     def mix_by_pwm(self, lights: Sequence[Light], step: int, highest_step: int) -> Pwm:
@@ -71,7 +73,7 @@ class ChipMixer(ABC):
 
 
 class WholeChipMixer(ChipMixer):
-    """One lamp has the chip, so step and PWMs are chosen together for the nearest colour."""
+    """Mixes for one lamp that has the whole chip: step and PWMs are chosen together."""
 
     def __init__(self, limits: Limits, outputs: Outputs, order: str, balance: Light) -> None:
         super().__init__(limits)
@@ -105,7 +107,7 @@ class WholeChipMixer(ChipMixer):
         return self._nearest(wanted)
 
     def mix_by_pwm(self, lights: Sequence[Light], step: int, highest_step: int) -> Pwm:
-        """What the step cannot reach or the limit forbids is scaled down, which keeps the hue."""
+        """The best PWMs under a ramp. What is out of reach or over the limit is scaled down, in its hue."""
         wanted = self.wanted_ma(lights[0])
         most = max(wanted)
         if not most:
@@ -184,7 +186,7 @@ class WholeChipMixer(ChipMixer):
 
 
 class SharedChipMixer(ChipMixer):
-    """Several lamps share the step, so it is pinned: any change of it would move all of them."""
+    """Mixes for several lamps by PWM alone. The step is pinned, as a change would move them all."""
 
     def __init__(self, limits: Limits, lamps: Sequence[Outputs]) -> None:
         super().__init__(limits)

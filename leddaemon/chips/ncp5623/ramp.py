@@ -1,4 +1,4 @@
-"""The chip's own ramps. A ramp walks the current step at a fixed pace, and cannot be stopped."""
+"""Times the chip's own ramps. A ramp walks the current step at a fixed pace, and cannot be stopped."""
 
 from typing import NamedTuple
 

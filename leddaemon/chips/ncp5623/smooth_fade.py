@@ -1,8 +1,21 @@
-"""Fades in jumps too small to see: `fade = "auto"`, and without its ramps, `"software"`.
+"""Plans a fade in jumps too small to see: `fade = "auto"`, and without its ramps, `"software"`.
 
-Only the next update is ever planned, so a fade of an hour starts as quickly as one of a second. It is a ramp
-where one keeps to the fade's line in small enough steps. Otherwise it is a direct write, about one stride
-further along the line. No output ever turns back or passes its goal.
+A fade follows a straight line in the outputs' currents (`fade_line`), a *stride* of lightness at a time. Only
+the next update is ever planned, so a fade of an hour starts as quickly as one of a second. That update is a
+ramp if one keeps to the line and to its pace, and otherwise a direct write of the levels that `fade_choice`
+finds one stride further on. No output ever turns back or passes its goal.
+
+A worked case: red fades from brightness 15 to 30 in a second. That is 15 L* a second, so a stride is 2.5 L*.
+
+    At        The chip has       L*     What is planned
+    0 s       step 13, PWM 11    15.0   The PWM is too coarse for a ramp, so a write, aimed at 17.5. At step
+                                        1, PWM 22, 23 and 24 give 17.0, 17.4 and 17.9, and 23 costs least. It
+                                        is due when the line is halfway there.
+    0.08 s    step 1, PWM 23     17.4   A ramp to step 7, the longest that is over within 0.24 s.
+    0.33 s    step 7, PWM 23     20.0   A ramp to step 13.
+    0.57 s    step 13, PWM 23    23.7   A ramp to step 17.
+    0.82 s    step 17, PWM 23    27.1   The goal is one jump away, so the fade sleeps until its end.
+    1 s       step 23, PWM 16    30.0   The driver has written the goal. The fade took ten frames.
 """
 
 from math import ceil, inf
@@ -16,11 +29,11 @@ from leddaemon.chips.ncp5623.ramp import GAP_S, MIN_STEPS, SLOW_UNIT_S, Ramp
 from leddaemon.chips.ncp5623.registers import DUTY, OFF, SLACK, ChipLevels
 from leddaemon.light.glide import TICK_S, Glide
 
-# In CIE L*. A stride is how far a fade goes between two writes.
+# In CIE L*.
 _LARGEST_JUMP = 2.95
 _SMOOTH_PER_TICK = 2.0  # levels are unevenly spaced, so a faster fade needs some jumps over the largest
 _SHORTEST_STRIDE = 1.5
-_STRIDES_PER_S = 12  # unless that makes them too short or too long
+_STRIDES_PER_S = 6  # unless that makes them too short or too long; each costs a wake-up
 _LEEWAY = 1.5  # how far a fade may run ahead or behind, as its levels and step times are not evenly spaced
 
 _LONGEST_RAMP_S = 0.24  # with the slow oscillator; a notification waits for it, and for no more than 0.3 s
@@ -67,7 +80,7 @@ class SmoothFade(ChipFade):
         return update
 
     def _ramp(self, now: float) -> Ramp | None:
-        """The longest ramp from the present levels that keeps to the line and to its pace."""
+        """Finds the longest ramp from the present levels that keeps to the line and to its pace."""
         first_step, pwm = self._levels
         if max(pwm) < FINE_PWM or self._longest_ramp_s <= 0:
             return None
@@ -108,6 +121,7 @@ class SmoothFade(ChipFade):
         return ticks >= 1 and abs(self._goal_lightness - lightness) <= ticks * per_tick
 
     def _next_write(self, earliest: float) -> _Write:
+        """Plans the next direct write, which is the goal at the end if nothing fits before it."""
         line, last_write = self._line, _Write(self._end, self._goal)
         present = self._mixer.currents(self._levels)
         way, stride_way = line.way_of(present), line.way_for(self._stride, sum(present))
@@ -133,7 +147,7 @@ class SmoothFade(ChipFade):
         return _Write(at, levels) if at < self._end - TICK_S / 2 else last_write
 
     def _time_for(self, levels: ChipLevels, largest_jump: float) -> float:
-        """Levels show while they are nearer to the line than those before them."""
+        """When to write these levels: once they are nearer to the line than those before them."""
         line, currents = self._line, self._mixer.currents
         jumps_left = max(ceil(self._remaining(levels) / largest_jump), 1)
         latest = self._end - jumps_left * TICK_S
@@ -150,5 +164,5 @@ class SmoothFade(ChipFade):
         return min(line.time_of(halfway), latest)
 
     def _remaining(self, levels: ChipLevels) -> float:
-        """In L*, from these levels to the goal."""
+        """The distance in L* from these levels to the goal."""
         return abs(self._goal_lightness - self._line.lightness(sum(self._mixer.currents(levels))))
