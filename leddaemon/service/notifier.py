@@ -29,6 +29,7 @@ class Notifier:
         self.added: Event[[Notification]] = Event()
         self.ended: Event[[Notification, str]] = Event()
         self._lights = lights
+        self._is_asleep = False
         self._end_timers: dict[int, asyncio.TimerHandle] = {}  # by id
         self._turn_timers: dict[str, asyncio.TimerHandle] = {}  # by LED
         # Indicators' notifications that wait to be added. Their clocks start when they leave this.
@@ -157,8 +158,13 @@ class Notifier:
         """What the next daemon is to take up."""
         return [one for one in self.stack if not one.is_trial]
 
+    def sleep(self) -> None:
+        self._is_asleep = True
+        self._show(self._lights.leds, clock.now())
+
     def wake(self) -> None:
         """Lets each code begin anew after a suspend, which has hidden a part of it."""
+        self._is_asleep = False
         self._end(list(self._finishing.values()), "finished")
         for led in self._lights.leds.values():
             if led.notification and led.notification.is_code:
@@ -275,7 +281,15 @@ class Notifier:
             self._end([one for one in self._finishing.values() if one.id not in showing], "finished")
 
     def _contenders(self, led: Led) -> Contenders:
-        return self.stack.contenders(led.name, led.is_muted)
+        contenders = self.stack.contenders(led.name, led.is_muted)
+        if not (self._is_asleep and contenders):
+            return contenders
+        # No pattern plays in a suspend, so none may take the LED from a steady light, which can stay.
+        shown = led.notification and self.stack.get(led.notification.id)
+        for candidates in (contenders.values(), [shown] if shown and led.name in shown.leds else []):
+            if steady := {one.id: one for one in candidates if one.is_steady_indicator}:
+                return steady
+        return contenders
 
     def _peers(self, led: Led, contenders: Contenders) -> Iterator[Turn]:
         for other in self._lights.leds.values():

@@ -61,6 +61,7 @@ class Surroundings:
     def sleep(self) -> None:
         if self.indicators:
             self.indicators.sleep()
+        self._notifier.sleep()
 
     def wake(self) -> None:
         if self.indicators:

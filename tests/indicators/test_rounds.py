@@ -50,6 +50,22 @@ def test_a_code_finishes_its_round_when_its_condition_ends(pattern, blinks):
         assert (entry["active"], entry["showing"]) == (False, blinks > 1)
 
 
+@pytest.mark.parametrize(("priority", "network"), [(150, "online"), (100, "online"), (100, "offline")])
+def test_a_pattern_does_not_take_a_kept_charging_light_away_in_a_suspend(priority, network):
+    charging = indicator("charging", 'when.battery = "charging"', 'pattern = "solid"')
+    config = LAN_1 + 'on_sleep = "keep"\n' + charging + code("blink", f"priority = {priority}")
+    with World(config, {"battery": "charging", "network": network}) as world:
+        world.wait(3.2)
+        world.sleep()
+        world.tell("network", "offline")  # as NetworkManager takes the links down
+        for _ in range(10):
+            world.wait(0.5)
+            assert any(world.do(world.led().light))
+        world.tell("battery", "discharging")
+        world.wait(0.1)
+        assert not any(world.do(world.led().light))
+
+
 @pytest.mark.parametrize(("after_s", "blinks"), [(0.6, 2), (2.6, 20)])
 def test_a_round_is_finished_only_if_that_takes_under_ten_seconds(after_s, blinks):
     with World(LAN_1 + code("code:20"), OFFLINE) as world:  # a round of 12.2 s
