@@ -73,10 +73,15 @@ def _going_on_alone(present: Turn, peers: Iterable[Turn], now: float) -> Turn:
 
 def _beginning_alone(present: Turn | None, one: Notification, peers: Iterable[Turn], now: float) -> Turn:
     turn = Turn(one, one.start, one.end, last_in_rotation=present.last_in_rotation if present else 0)
-    if not one.is_code or one.start >= now:
+    if not one.is_code:
+        return turn
+    peer = next((turn for turn in peers if turn.notification is one), None)
+    # The blinks of the pattern that it cuts would be counted with its own.
+    needs_pause = present and one.indicator and one.end == inf
+    if one.start >= now and not needs_pause and (peer is None or peer.start == one.start):
         return turn
     dark_since = _dark_since(present, now)
-    if peer := next((turn for turn in peers if turn.notification is one), None):
+    if peer:
         turn = turn._replace(start=peer.start)
     elif one.end == inf or one.end_reason != "finished":  # a count ends with a round only on its own clock
         turn = turn._replace(start=max(dark_since + PAUSE_S, now))

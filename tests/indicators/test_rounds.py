@@ -95,6 +95,16 @@ def test_a_last_round_that_is_cut_does_not_come_back(cut):
         assert (counted(world), world.playing()) == ([2], {})
 
 
+def test_a_code_that_covers_another_is_not_counted_with_it():
+    urgent = indicator("urgent", 'when.battery = "low"', 'pattern = "code:3"', "priority = 200", 'leds = "*"')
+    with World(LAN_1 + LAN_2 + code() + urgent, OFFLINE | {"battery": "full"}) as world:
+        world.wait(0.8)
+        world.tell("battery", "low")
+        world.wait(8)
+        assert counted(world) == [2, 3, 3]
+        assert blinks_of(world, "LAN2") == pytest.approx(blinks_of(world, "LAN1")[2:], abs=0.01)
+
+
 def test_a_code_that_is_active_again_in_its_last_round_keeps_its_rhythm():
     with World(LAN_1 + code(), OFFLINE) as world:
         for value in ("online", "offline", "online", "offline"):
