@@ -46,6 +46,7 @@ class Lights:
         self.resting_changed: Event[[Led]] = Event()
         self.settings_changed: Event[[]] = Event()  # muted or max_brightness
         self.muting_changed: Event[[]] = Event()  # some LED's is_muted
+        self.uncapped: Event[[list[Led]]] = Event()  # a cap of 0 has lifted from these
         self.reconfigured: Event[[]] = Event()
         self._ports_for = ports_for
         self._unattended_at = unattended_at
@@ -137,11 +138,14 @@ class Lights:
     def _apply_limits(self) -> None:
         limits = {"": Limit(self.muted, self.max_brightness), **self._imposed}
         were_muted = [led.is_muted for led in self.leds.values()]
+        were_dark = [led for led in self.leds.values() if not led.cap]
         for led in self._leds_on(self._chips):
             own = {by: limit for by, limit in limits.items() if limit.leds is None or led.name in limit.leds}
             led.set_limits(LimitsInForce(led.settings.max_brightness, own))
         if were_muted != [led.is_muted for led in self.leds.values()]:
             self.muting_changed.emit()
+        if uncapped := [led for led in were_dark if led.cap]:
+            self.uncapped.emit(uncapped)
 
     def _start_chips(self) -> None:
         for chip in self._chips.values():

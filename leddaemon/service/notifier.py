@@ -37,6 +37,7 @@ class Notifier:
         self._finishing: dict[str, Notification] = {}  # codes in their last round, by indicator
         lights.muting_changed.listen(lambda: self._show(lights.leds, clock.now()))
         lights.reconfigured.listen(self._follow_configuration)
+        lights.uncapped.listen(self._begin_codes_anew)
 
     # What callers ask of it.
 
@@ -264,6 +265,15 @@ class Notifier:
         self._show(self._lights.leds, clock.now())
 
     # Turns.
+
+    def _begin_codes_anew(self, leds: list[Led]) -> None:
+        """For LEDs that were kept dark, which has hidden a part of the round."""
+        for led in leds:
+            if led.turn and led.turn.notification.is_code:
+                if led.turn.is_last:
+                    self.stack.leave(led.name, led.turn.notification)
+                self._set_turn(led, None)
+        self._show([led.name for led in leds], clock.now())
 
     def _show(self, names: Collection[str], now: float) -> None:
         """Gives each of these LEDs its turn. They stay in step because all are decided for one moment."""

@@ -127,6 +127,17 @@ def test_a_code_begins_whole_after_a_pause_when_it_is_uncovered(cut, is_indicato
         assert counted(world) == [2, 4]
 
 
+@pytest.mark.parametrize(("network", "blinks"), [("offline", [4, 4]), ("online", [])])
+def test_a_code_begins_whole_when_a_cap_of_0_lifts(network, blinks):
+    night = indicator("night", 'when.battery = "low"', "max_brightness = 0")
+    with World(LAN_1 + code() + night, OFFLINE | {"battery": "low"}) as world:
+        world.wait(0.7)
+        world.tell("network", network)
+        world.tell("battery", "full")
+        world.wait(8)
+        assert counted(world) == blinks
+
+
 def test_a_code_with_a_count_that_is_uncovered_ends_with_a_whole_round():
     with World(LAN_1 + code("code:4", "count = 2"), OFFLINE) as world:
         world.wait(0.7)
