@@ -21,6 +21,7 @@ from leddaemon.sources.reading import (
     Reading,
     Report,
     missing,
+    not_yet,
     of_matches,
 )
 from leddaemon.tables import fields
@@ -134,13 +135,18 @@ class _Rewrites:
         by_path = dict(reading.value.by_path) if isinstance(reading.value, Matches) else {"": reading}
         before, self._empty = self._empty, {}
         for path, one in by_path.items():
-            if one.value == "" and self._last is not None:
+            if one.value == "":
                 since, readings = before.get(path, (now, 0))
                 self._empty[path] = (since, readings + 1)
                 if now - since < EMPTY_FOR_S or readings < EMPTY_FOR_READINGS:
-                    by_path[path] = self._last.get(path, missing("new and still empty", is_fault=False))
+                    by_path[path] = self._last_of(path)
         self._last = by_path
         return by_path.get("") or of_matches(by_path)
+
+    def _last_of(self, path: str) -> Reading:
+        if self._last is None:  # so that what the last daemon stored stands
+            return not_yet("still empty")
+        return self._last.get(path, missing("new and still empty", is_fault=False))
 
 
 def read_conditions(value: object) -> Alternatives:

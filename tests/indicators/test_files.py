@@ -103,6 +103,16 @@ async def test_contains_reads_a_whole_file_up_to_its_limit(tmp_path):
         assert await not_empty.look() is Truth.HOLDS
 
 
+async def test_a_file_that_is_empty_at_the_start_is_not_known_yet(tmp_path, monkeypatch):
+    now = 0
+    monkeypatch.setattr(clock, "now", lambda: now)
+    write(tmp_path / "temp", "")
+    async with watching(tmp_path / "temp", above=80) as hot:
+        assert [await hot.look(), await hot.look()] == [Truth.NOT_YET] * 2
+        now += files.EMPTY_FOR_S
+        assert await hot.look() is Truth.UNREADABLE
+
+
 @pytest.mark.parametrize("name", ["temp", "t*"])
 @pytest.mark.parametrize(("apart_s", "readings_kept"), [(1, 10), (4, 3), (60, 2)])
 async def test_an_empty_file_keeps_its_verdict_for_10_s_or_two_readings(
