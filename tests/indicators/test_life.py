@@ -49,6 +49,14 @@ def test_a_linger_that_runs_out_while_no_daemon_runs_ends_the_acknowledgement():
         assert world.playing()
 
 
+def test_an_inactive_cap_stays_inactive_through_a_restart():
+    night = indicator("night", 'when.battery = "low"', "max_brightness = 0")
+    with World(LAN_1 + night, {"battery": "full"}) as world:
+        world.delays["battery"] = 3
+        world.restart()
+        assert world.led().cap == 100
+
+
 def test_a_failure_that_is_over_within_one_turn_of_the_loop_lingers():
     with World(RGB + CRASHING, {UNIT: "active"}) as world:
         world.tell_all([(UNIT, "failed"), (UNIT, "activating")])

@@ -22,7 +22,7 @@ class Tracked:
         self.progress, self.notification_id = Progress.DUE, 0
         if memory and memory.when_sum == self._when_sum:
             self.evidence = Evidence(when, memory.held)
-            if memory.life.state not in (State.UNDECIDED, State.INACTIVE):
+            if memory.life.state is not State.UNDECIDED:
                 self.life = memory.life
         if memory and memory.effect_sum == self._effect_sum:
             self.progress, self.notification_id = memory.progress, memory.notification_id
