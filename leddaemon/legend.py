@@ -52,7 +52,7 @@ class Legend:
 
     def lines(self) -> list[str]:
         """The table, with what covers the rest at its top. An LED with no indicator has none."""
-        rows = [Row("", _limit_look(limit), one.name, _words(one.when)) for one, limit in self._limits]
+        rows = [Row("", self._limited(limit), one.name, _words(one.when)) for one, limit in self._limits]
         for one, play in self._plays:
             rows.append(Row(str(play.preview.priority), self._look(play), one.name, _words(one.when)))
         if not rows:
@@ -83,6 +83,10 @@ class Legend:
     def _look(self, play: Play) -> str:
         brightness = min(play.preview.brightness, self._led.max_brightness)
         return look_of(play.preview._replace(brightness=brightness), self._lamp)
+
+    def _limited(self, limit: Limit) -> str:
+        spares_rest = self._led.starts_as_found and limit.leds is None and limit.max_brightness < 100
+        return _limit_look(limit) + ", except its kept light" * spares_rest
 
     def _moments(self) -> Iterator[Row]:
         """The lights that the LED's own keys fix. Without a colour, a table keeps the stored one."""

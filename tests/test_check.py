@@ -60,6 +60,13 @@ The configuration is valid."""
     )
 
 
+@pytest.mark.parametrize(("leds", "is_spared"), [("", True), ('led = "power"', False)])
+def test_the_legend_says_that_a_cap_for_all_spares_a_kept_light(leds, is_spared):
+    kept = '[leds.power]\nchip = "sysfs"\nname = "power"\nstartup = "keep"\n'
+    lines = report(config_of(kept + indicator("night", NIGHT, "max_brightness = 0", leds)))
+    assert any("dark, except its kept light" in line for line in lines) == is_spared
+
+
 def test_two_that_look_alike_on_one_led_and_not_on_another():
     tables = [
         indicator(name, when, BLINK, f'color = "{color}"', 'leds = "*"')
