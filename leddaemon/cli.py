@@ -2,10 +2,12 @@
 
 import argparse
 import asyncio
+import gc
 import logging
 import os
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 
 from leddaemon import __version__
@@ -23,7 +25,11 @@ SIMULATED_BOARD = Path(__file__).parent / "simulator" / "board.toml"
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="leddaemon", description="Drive a board's LEDs and offer them over D-Bus.", allow_abbrev=False
+        prog="leddaemon",
+        description="Drive a board's LEDs and offer them over D-Bus.",
+        allow_abbrev=False,
+        # To ask for the terminal's width, argparse would import shutil and three compression libraries.
+        formatter_class=partial(argparse.HelpFormatter, width=80),
     )
     add = parser.add_argument
     add("--config", type=Path, metavar="FILE", help="default: /etc/leddaemon/config.toml")
@@ -79,6 +85,8 @@ async def _run(args: argparse.Namespace, options: Options) -> bool:
         return await (halt if args.halt else clean_up)(options)
     from leddaemon.daemon import serve
 
+    gc.freeze()  # so that no collection has to search the modules
+    gc.enable()
     return await serve(options)
 
 

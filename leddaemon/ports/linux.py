@@ -5,7 +5,6 @@ from pathlib import Path
 
 from leddaemon.ports.base import GpioPort, I2cPort, KernelLedPort, P, PwmChannel, PwmPort, Worker
 from leddaemon.ports.class_device import ClassDevice
-from leddaemon.ports.kernel_led import KernelLed
 from leddaemon.ports.worker import ThreadWorker
 
 
@@ -36,4 +35,6 @@ class LinuxPorts:
         return PwmOutput(channel, should_stop_high)
 
     def kernel_led(self, name: str) -> KernelLedPort:
+        from leddaemon.ports.kernel_led import KernelLed
+
         return KernelLed(name, self._runtime_dir, self._open_leds)

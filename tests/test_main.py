@@ -1,0 +1,27 @@
+"""What the daemon leaves out to start quickly, and that it takes up again what it needs."""
+
+import subprocess
+import sys
+
+from tests.support.bus import ROOT
+from tests.support.daemon import RGB
+
+_REPORT_AT_CONNECT = """
+import gc, os, runpy, sys
+
+def report(event, _arguments):
+    if event == "socket.connect":
+        print(gc.isenabled(), *{"_ssl", "shutil"} & sys.modules.keys(), flush=True)
+        os._exit(0)
+
+sys.addaudithook(report)
+runpy.run_module("leddaemon", run_name="__main__")
+"""
+
+
+def test_the_daemon_collects_garbage_and_does_without_tls_and_compression(tmp_path):
+    config = tmp_path / "config.toml"
+    config.write_text(RGB)
+    flags = ["--config", config, "--bus", f"unix:path={tmp_path}/bus"]
+    command = [sys.executable, "-c", _REPORT_AT_CONNECT, *flags]
+    assert subprocess.check_output(command, cwd=ROOT, text=True) == "True\n"
