@@ -57,7 +57,7 @@ lint: .venv/has-lint ## ruff, strict mypy and shellcheck
 	git grep --untracked -lE '^(#!.*[/ ](ba)?sh|# shellcheck shell=.*)$$' -- ':!*.py' ':!*.md' | xargs shellcheck
 
 bench: .venv/has-daemon ## Measure against the targets in docs/performance.md
-	@debian/need $(BUS) $(COMPILER) i2cset:i2c-tools feedbackd
+	@debian/need $(BUS) $(COMPILER) i2cset:i2c-tools ip:iproute2 feedbackd
 	@$(BIN)/python -m benchmarks.run
 
 install: ## Copy the files into DESTDIR and PREFIX; see docs/packaging.md

@@ -77,7 +77,9 @@ def roff_of(name: str) -> bytes:
         command, input=markdown_of(name).encode(), stdout=subprocess.PIPE, check=True
     ).stdout
     roff = roff.replace(b"\n.SH\nNAME\n.LP\n", b"\n.SH NAME\n")  # the only form that whatis can read
-    return roff.replace(b"\n.SH NAME\n", b"\n.nh\n.ad l\n.SH NAME\n")  # paths and keys must not be hyphenated
+    return roff.replace(
+        b"\n.SH NAME\n", b"\n.nr HY 0\n.nh\n.ad l\n.SH NAME\n"
+    )  # paths and keys must not be hyphenated
 
 
 if __name__ == "__main__":

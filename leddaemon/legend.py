@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.sysfs import SysfsSettings
+from leddaemon.config.impossible import implies
 from leddaemon.config.indicators import Indicator, Play, When
 from leddaemon.config.led import LedSettings
 from leddaemon.config.model import Config
@@ -19,6 +20,7 @@ from leddaemon.light.resting import Resting
 from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.service.led import lamp_of
 from leddaemon.simulator.board import Board
+from leddaemon.sources.conditions import Alternatives
 from leddaemon.text import printable
 
 _MOMENTS = {
@@ -124,11 +126,15 @@ def _simulated_lamp(chip: ChipSettings, led: LedSettings) -> Lamp:
 def _holds_whenever(wider: When, narrower: When) -> bool:
     """Whether an indicator with the first conditions is active all the while one with the second is."""
     return (
-        all(any(set(own) <= set(each) for own in narrower.conditions) for each in wider.conditions)
+        all(any(_leads_to(own, each) for own in narrower.conditions) for each in wider.conditions)
         and set(chain(*wider.unless)) <= set(chain(*narrower.unless))
         and wider.after_s <= narrower.after_s
         and wider.linger_s >= narrower.linger_s
     )
+
+
+def _leads_to(these: Alternatives, those: Alternatives) -> bool:
+    return all(any(implies(one, other) for other in those) for one in these)
 
 
 def _words(when: When) -> list[str]:

@@ -84,6 +84,8 @@ def test_two_that_look_alike_on_one_led_and_not_on_another():
         ([OFFLINE, CODE, "priority = 101"], [OFFLINE, NIGHT, "after_s = 5", 'unless.battery = "low"'], True),
         ([OFFLINE, "mute = true"], [OFFLINE], True),
         ([OFFLINE, "max_brightness = 0"], [OFFLINE, "priority = 255"], True),
+        (["when.battery = { below = 15 }", CODE, "priority = 101"], ["when.battery = { below = 5 }"], True),
+        (["when.battery = { below = 5 }", CODE, "priority = 101"], ["when.battery = { below = 15 }"], False),
         ([OFFLINE, CODE], [OFFLINE], False),  # they take turns
         ([OFFLINE, NIGHT, CODE, "priority = 101"], [OFFLINE], False),
         ([OFFLINE, CODE, "priority = 101", "count = 2"], [OFFLINE], False),

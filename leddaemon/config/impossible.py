@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from leddaemon.sources.comparing import OneOf, Threshold
+from leddaemon.sources.battery import ChargeTest
+from leddaemon.sources.comparing import OneOf, Test, Threshold
 from leddaemon.sources.conditions import Alternatives, Condition
 
 
@@ -15,7 +16,7 @@ def why_never(when: Iterable[Alternatives], unless: Iterable[Alternatives] = ())
         if one.never:
             yield f"no board can satisfy '{one}': {one.never}"
     for alternatives in needed:
-        if all(any(_implies(one, blocker) for blocker in blocking) for one in alternatives):
+        if all(any(implies(one, blocker) for blocker in blocking) for one in alternatives):
             yield f"it can never be active: unless rules out '{_either(alternatives)}'"
     for first, second in combinations(needed, 2):
         if all(_exclude_each_other(one, other) for one in first for other in second):
@@ -26,15 +27,20 @@ def _either(alternatives: Alternatives) -> str:
     return " or ".join(map(str, alternatives))
 
 
-def _implies(one: Condition, other: Condition) -> bool:
-    if one.source != other.source:
-        return False
-    match one.test, other.test:
+def implies(one: Condition, other: Condition) -> bool:
+    """Whether the second holds whenever the first does."""
+    return one.source == other.source and _passes_too(one.test, other.test)
+
+
+def _passes_too(one: Test | None, other: Test | None) -> bool:
+    match one, other:
         case OneOf(these, False), OneOf(those, False):
             return set(these) <= set(those)
         case Threshold(above, below, 0), Threshold() as wider:
             return wider.above <= above and below <= wider.below
-    return one.test == other.test
+        case ChargeTest(states, percent), ChargeTest() as charge:
+            return _passes_too(states, charge.of_states) and _passes_too(percent, charge.of_percent)
+    return other is None or one == other
 
 
 def _exclude_each_other(one: Condition, other: Condition) -> bool:

@@ -31,7 +31,9 @@ class Turn(NamedTuple):
     is_last: bool = False  # its indicator is no longer active
 
 
-def next_turn(present: Turn | None, contenders: Contenders, peers: Iterable[Turn], now: float) -> Turn | None:
+def next_turn(
+    present: Turn | None, contenders: Contenders, peers: Iterable[Turn], now: float, rests_lit: bool
+) -> Turn | None:
     """An LED's turn from now on. `peers` are the turns of the other LEDs that have the same contenders."""
     if not contenders:
         return None
@@ -43,10 +45,11 @@ def next_turn(present: Turn | None, contenders: Contenders, peers: Iterable[Turn
             return _going_on_alone(present, peers, now)
         if now < present.end:
             return _in_rotation(present, now)
+    cuts_a_light = present is not None or rests_lit
     if len(contenders) == 1:
         (one,) = contenders.values()
-        return _beginning_alone(present, one, peers, now)
-    return _in_rotation(_next_in_rotation(present, contenders, peers, now), now)
+        return _beginning_alone(present, one, peers, now, cuts_a_light)
+    return _in_rotation(_next_in_rotation(present, contenders, peers, now, cuts_a_light), now)
 
 
 def last_round(turn: Turn, now: float) -> Turn | None:
@@ -71,13 +74,15 @@ def _going_on_alone(present: Turn, peers: Iterable[Turn], now: float) -> Turn:
     return present._replace(end=one.end)
 
 
-def _beginning_alone(present: Turn | None, one: Notification, peers: Iterable[Turn], now: float) -> Turn:
+def _beginning_alone(
+    present: Turn | None, one: Notification, peers: Iterable[Turn], now: float, cuts_a_light: bool = True
+) -> Turn:
     turn = Turn(one, one.start, one.end, last_in_rotation=present.last_in_rotation if present else 0)
     if not one.is_code:
         return turn
     peer = next((turn for turn in peers if turn.notification is one), None)
-    # The blinks of the pattern that it cuts would be counted with its own.
-    needs_pause = present and one.indicator and one.end == inf
+    # A steady light would swallow its first blink, and a pattern's blinks would be counted with its own.
+    needs_pause = cuts_a_light and one.indicator and one.end == inf
     if one.start >= now and not needs_pause and (peer is None or peer.start == one.start):
         return turn
     dark_since = _dark_since(present, now)
@@ -89,7 +94,7 @@ def _beginning_alone(present: Turn | None, one: Notification, peers: Iterable[Tu
 
 
 def _next_in_rotation(
-    present: Turn | None, contenders: Contenders, peers: Iterable[Turn], now: float
+    present: Turn | None, contenders: Contenders, peers: Iterable[Turn], now: float, cuts_a_light: bool
 ) -> Turn:
     dark_since = _dark_since(present, now)
     if peer := next((turn for turn in peers if turn.notification.id in contenders and now < turn.end), None):
@@ -99,7 +104,7 @@ def _next_in_rotation(
     last_id = present.last_in_rotation if present else 0
     chosen = contenders[min((id for id in contenders if id > last_id), default=min(contenders))]
     follows_a_turn = present and present.notification.indicator and now >= present.end
-    is_uncovered_code = chosen.is_code and (present or chosen.start < now)
+    is_uncovered_code = chosen.is_code and (cuts_a_light or chosen.start < now)
     start = max(dark_since + PAUSE_S, now) if follows_a_turn or is_uncovered_code else now
     return Turn(chosen, start, chosen.end, start, dark_since)
 

@@ -283,7 +283,8 @@ class Notifier:
             if present and present.is_last and now >= present.end:
                 self.stack.leave(led.name, present.notification)
             contenders = self._contenders(led)
-            self._set_turn(led, next_turn(present, contenders, self._peers(led, contenders), now))
+            peers = self._peers(led, contenders)
+            self._set_turn(led, next_turn(present, contenders, peers, now, led.resting.on))
             if present and present.is_last and led.notification is not present.notification:
                 self.stack.leave(led.name, present.notification)
         if self._finishing:

@@ -90,7 +90,7 @@ async def _start_upower(context: Context) -> Reading:
 
 
 @dataclass(frozen=True)
-class _ChargeTest:
+class ChargeTest:
     of_states: Test | None
     of_percent: Threshold
 
@@ -119,7 +119,7 @@ def _condition(value: object) -> Condition:
     is_possible = of_percent.above < 100 and of_percent.below > 0
     return Condition(
         BatteryState(tells_charge=True),
-        _ChargeTest(states.test if states else None, of_percent),
+        ChargeTest(states.test if states else None, of_percent),
         wanted,
         never="" if is_possible else "a battery's charge is from 0% to 100%",
     )

@@ -115,7 +115,10 @@ def test_indicators_by_name_show_the_match_and_what_cannot_hold(leddctl, board, 
     assert f"{tmp_path}/match" in leddctl("indicators", "real").out
     until(lambda: "A condition cannot hold; see: leddctl indicators typo\n" in leddctl().out)
     out = leddctl("indicators", "typo").out
-    assert re.search(r"^typo +code:4 +cannot hold$", out, re.MULTILINE) and out.count("not a number") == 1
+    assert (
+        re.search(r"^typo +code:4 +inactive; a condition cannot hold$", out, re.MULTILINE)
+        and out.count("not a number") == 1
+    )
     assert "cannot hold" not in leddctl("indicators", "hot").out  # an absent flag file is no fault
 
 

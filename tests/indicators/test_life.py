@@ -170,6 +170,19 @@ def test_after_s_ends_with_a_fresh_reading(word, first, then):
         assert world.active()
 
 
+def test_other_conditions_are_another_fault_that_nobody_has_acknowledged():
+    first, second = (
+        RGB + indicator("x", when, 'pattern = "blink"')
+        for when in ('when.network = "offline"', 'when.battery = "low"')
+    )
+    with World(first, {"network": "offline", "battery": "low"}) as world:
+        world.acknowledge("x")
+        world.reload(first)
+        assert not world.playing()
+        world.reload(second)
+        assert list(world.playing()) == ["x"]
+
+
 def test_a_reload_that_adds_an_led_starts_no_pattern_again():
     names = {"seen": "", "played": "count = 1", "playing": "priority = 1"}
     three = "".join(indicator(name, WHEN_OFFLINE, SOLID, 'leds = "*"', key) for name, key in names.items())

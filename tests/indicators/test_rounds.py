@@ -95,6 +95,14 @@ def test_a_last_round_that_is_cut_does_not_come_back(cut):
         assert (counted(world), world.playing()) == ([2], {})
 
 
+def test_a_resting_light_does_not_swallow_the_first_blink():
+    with World(LAN_1 + "startup = {}\n" + code(), {"network": "online"}) as world:
+        world.take_writes()
+        world.tell("network", "offline")
+        world.wait(9)
+        assert counted(world) == [4, 4]
+
+
 def test_a_code_that_covers_another_is_not_counted_with_it():
     urgent = indicator("urgent", 'when.battery = "low"', 'pattern = "code:3"', "priority = 200", 'leds = "*"')
     with World(LAN_1 + LAN_2 + code() + urgent, OFFLINE | {"battery": "full"}) as world:

@@ -81,7 +81,7 @@ def _state(indicator: Options) -> Span:
     state, is_in_trial = indicator["state"], "trial_ms" in indicator
     if not indicator["active"]:
         if indicator.get("faults") and state in ("inactive", "undecided"):
-            return Span("cannot hold", RED)
+            return Span(f"{state}; a condition cannot hold", RED)
         return Span(f"{state}, not tried" if is_in_trial else state, DIM)
     state = "tried" if is_in_trial else state
     id = f" (id {indicator['id']})" if "id" in indicator else ""

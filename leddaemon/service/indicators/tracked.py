@@ -25,7 +25,10 @@ class Tracked:
             if memory.life.state is not State.UNDECIDED:
                 self.life = memory.life
         if memory and memory.effect_sum == self._effect_sum:
-            self.progress, self.notification_id = memory.progress, memory.notification_id
+            self.notification_id = memory.notification_id
+            # Other conditions are another fault, which nobody has seen yet.
+            if memory.when_sum == self._when_sum:
+                self.progress = memory.progress
 
     @property
     def has_effect(self) -> bool:
