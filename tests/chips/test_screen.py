@@ -171,7 +171,9 @@ def test_the_sensor_governs_from_the_start_and_goes_on_from_another_programs_lig
 
 
 def test_a_cap_by_night_dims_a_screen_that_was_only_found():
-    night = indicator("night", 'when.file = { path = "/night", is = "yes" }', 'leds = ["screen"]', "max_brightness = 20")
+    night = indicator(
+        "night", 'when.file = { path = "/night", is = "yes" }', 'leds = ["screen"]', "max_brightness = 20"
+    )
     with World(SCREEN + 'curve = "linear"\n' + night) as world:
         (label,) = world.reports
         for is_night, level in (("yes", 51), ("no", 255)):

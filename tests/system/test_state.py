@@ -37,7 +37,7 @@ def test_a_restart_keeps_the_state_and_the_notifications_and_shows_no_other_colo
         assert (covered.get("Notification"), bus.manager.get("MaxBrightness")) == (id, 50)
     finally:
         bus.manager.set("MaxBrightness", "d", 100)
-        eventually(lambda: json.loads(read(STATE))["max_brightness"], 100)  # a later crash would bring 50 back
+        eventually(lambda: json.loads(read(STATE))["max_brightness"], 100)  # or a crash would bring 50 back
 
 
 def test_a_crash_in_a_notification_leaves_kept_lights_as_they_were_found(service):
