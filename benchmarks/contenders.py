@@ -166,9 +166,11 @@ class Leddaemon(Contender):
         return cpu_s
 
     def _wait_until_idle(self) -> None:
-        cpu_before = None
-        while cpu_before != (cpu_before := self.cpu_s()):
+        while True:
+            cpu_before = self.cpu_s()
             time.sleep(0.3)
+            if self.cpu_s() == cpu_before:
+                return
 
 
 def _indicators_toml(count: int) -> str:

@@ -14,7 +14,8 @@ _CONFIG = ROOT / "examples/boards/router.toml"
 # The real daemon and its real port, with plain files in place of /sys/class/leds. As in the kernel, the
 # trigger that is chosen stands in brackets and brings its own files.
 _DAEMON = """
-import pathlib, runpy
+import pathlib, runpy, sys
+sys.modules["ssl"] = None  # as the daemon does, but the next line would come first
 from leddaemon.ports import class_device, kernel_led
 
 def write(device, file, text, plain_write=class_device.ClassDevice.write):

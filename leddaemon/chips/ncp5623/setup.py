@@ -1,14 +1,13 @@
 """How one NCP5623 is wired and limited: all that its driver needs of the configuration."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.mixing import ChipMixer, Limits, Outputs, mixer_for
 from leddaemon.light.color import Light
 from leddaemon.light.cue import FadeMode
 
 
-@dataclass(frozen=True)
-class Setup:
+class Setup(NamedTuple):
     bus: str
     address: int
     enable: str | None
