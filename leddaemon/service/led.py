@@ -296,7 +296,7 @@ class Led:
 
     def _follow_others(self) -> None:
         """Make another program's light the resting state, so that what follows starts from it."""
-        if self.turn or self._is_removed:
+        if self._is_removed:
             return
         if (light := self.chip.driver.changed_by_others(self.settings.lamp)) is not None:
             self._stage(resting_at(self._scene._replace(found=light), light))

@@ -149,6 +149,16 @@ def test_another_programs_blanking_outlasts_a_notification_with_its_brightness(w
         assert (panel(rig).state, rig.led().resting.on) == ((30, False), False)
 
 
+def test_another_program_is_followed_and_capped_under_a_notification():
+    with started("max_brightness = 40") as rig:
+        brightnessctl(rig, 0)
+        rig.notify("blink", led="screen", count=2)
+        brightnessctl(rig, 90)
+        assert panel(rig).state == lit(40)
+        rig.wait(10)
+        assert (panel(rig).state, rig.led().resting.shown_brightness) == (lit(40), 90)
+
+
 def test_a_cap_holds_against_another_program():
     with started("max_brightness = 40") as rig:
         assert panel(rig).state == lit(40)
