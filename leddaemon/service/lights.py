@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from math import inf
 from typing import Any, NamedTuple
 
 from leddaemon import clock
@@ -12,9 +13,10 @@ from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.led import LedSettings
 from leddaemon.config.model import Config
 from leddaemon.events import Event
+from leddaemon.light.cue import Layer
 from leddaemon.light.handover import Handover
 from leddaemon.light.limits import Limit, LimitsInForce
-from leddaemon.light.parking import ParkReason
+from leddaemon.light.parking import ParkReason, Policy, Preset
 from leddaemon.light.resting import Resting
 from leddaemon.ports.base import Ports
 from leddaemon.service.led import Led
@@ -188,11 +190,14 @@ class Lights:
     def _set_up_led(self, settings: LedSettings) -> Led:
         chip = self._chips[settings.place]
         inherited = self._inherited.pop(settings.name, None)
+        # With no clean-up after a crash, a screen may still be under a cap, or in the dark half of a blink.
+        was_abandoned = self._unattended_at > -inf and inherited and inherited.layer is not Layer.AS_FOUND
+        must_relight = was_abandoned and settings.starts_as_found and settings.on_stop is Policy.LAST_LIT
         if inherited and inherited.is_dimmed and settings.name not in self._absent:
             inherited = None  # there is no stored state to go on with
         stored = self._absent.pop(settings.name, Resting(on=self.config.chips[settings.place].starts_on))
         led = self.leds.get(settings.name) or Led(
-            settings,
+            settings._replace(startup=Preset(on=True)) if must_relight else settings,
             chip,
             stored,
             inherited,

@@ -6,6 +6,7 @@ import pytest
 
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.limits import Limit
+from leddaemon.service.lights import Remembered
 from tests.indicators.support import World
 from tests.support.virtual import RGB, Rig
 
@@ -62,6 +63,19 @@ def test_it_sleeps_as_it_is_unless_told_otherwise(key, asleep):
         rig.do(rig.lights.wake)
         rig.wait(0.1)
         assert percent(rig) == 100
+
+
+@pytest.mark.parametrize("cap", [0, 20])
+def test_a_start_after_a_crash_with_no_clean_up_does_not_keep_what_the_crash_left(cap):
+    with Rig(SCREEN) as rig:
+        rig.set(brightness=60)
+        rig.do(rig.lights.set_max_brightness, cap)
+        rig.wait(0.1)
+        handovers, resting = rig.do(rig.lights.handovers), rig.lights.remembered().resting
+        rig._kill()
+        rig._start(Remembered(resting), rig.now, handovers)
+        rig.wait(0.1)
+        assert percent(rig) == 60
 
 
 def sleep_and_wake(rig):
