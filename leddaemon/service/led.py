@@ -66,6 +66,8 @@ class Led:
         self._limits = LimitsInForce()
         self._fade_watch: FadeWatch | None = None
         self._is_stepping = False  # the last request was a step
+        self._room_scale = 1.0  # the scene's own may have given way to another program
+        self._blanked: Light | None = None  # what it showed until another program darkened it
         self._is_removed = False
         self._logged_error = ""
 
@@ -232,6 +234,7 @@ class Led:
 
     def set_ambient(self, percent: float, fade_s: float) -> None:
         """Scale the brightness of all that the LED shows."""
+        self._room_scale = percent / 100
         if percent / 100 != self._scene.ambient.target and not self._is_removed:
             self._follow_others()
             now = clock.now()
@@ -299,9 +302,18 @@ class Led:
         if self._is_removed:
             return
         if (light := self.chip.driver.changed_by_others(self.settings.lamp)) is not None:
-            self._stage(resting_at(self._scene._replace(found=light), light))
+            self._stage(self._set_by_others(light))
             self._abandon_fade(self.shown())
             self._on_resting_change(self)
+
+    def _set_by_others(self, light: Light) -> Scene:
+        scene, blanked = self._scene._replace(found=light), self._blanked
+        self._blanked = None if max(light) else self.lamp.rounded(scene.resting_light(clock.now()))
+        if not max(light):
+            return resting_at(scene, light)
+        if light == blanked and not scene.is_as_found:  # our own light is back, which may be a dimmed one
+            return scene._replace(resting=scene.resting.changed(on=True))
+        return resting_at(scene._replace(ambient=Scale(self._room_scale, self._room_scale)), light)
 
     def _stage(self, scene: Scene) -> None:
         self._scene, self._show = scene, show_of(scene, clock.now())

@@ -44,6 +44,27 @@ def test_it_ends_at_its_last_lit_brightness_with_no_cap_and_no_dimming(end):
         assert percent(world) == 80
 
 
+def test_another_programs_blanking_and_unblanking_keep_the_stored_brightness():
+    with Rig(SCREEN) as rig:
+        panel = rig.board.wires["lcd"]
+        rig.set(brightness=100)
+        for is_powered, room in [(True, 20), (False, 100), (True, 20)]:
+            panel.last = panel.state._replace(is_powered=is_powered)
+            rig.do(rig.led().set_ambient, room, 0)
+            rig.wait(0.1)
+        assert (percent(rig), rig.led().remembered.shown_brightness) == (20, 100)
+
+
+def test_another_programs_writes_in_a_dark_room_are_measured_against_the_room():
+    with World(SCREEN + AMBIENT, {"light sensor eye": 0.0}) as world:
+        world.wait(0.1)
+        write_as_another_program(world, 80)
+        write_as_another_program(world, 10)
+        world.restart()
+        world.wait(0.1)
+        assert percent(world) == 10
+
+
 def test_the_sensor_governs_from_the_start_and_a_step_starts_from_what_another_program_set():
     with World(SCREEN + AMBIENT, {"light sensor eye": 0.0}) as world:
         world.wait(0.1)
