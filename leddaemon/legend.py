@@ -118,7 +118,8 @@ class Legend:
 def _simulated_lamp(chip: ChipSettings, led: LedSettings) -> Lamp:
     """The lamp as the simulator has it, since the board may be elsewhere."""
     driver = chip.driver(Board(lambda: 0.0).wire_up(chip), -inf)
-    if driver.capabilities() is None and (open_device := driver.plan([Cue()], 0.0).job):
+    is_unseen = not max(driver.rounded(led.lamp, (1.0, 1.0, 1.0)))
+    if is_unseen and (open_device := driver.plan([Cue()], 0.0).job):
         open_device()
     return lamp_of(led, driver)
 

@@ -21,6 +21,13 @@ def warnings_of(*tables, leds=RGB):
     return [line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")]
 
 
+def test_a_screen_is_not_dark_in_the_legend():
+    screen = '[leds.screen]\nchip = "backlight"\n'
+    tables = indicator("down", OFFLINE, BLINK), indicator("flat", LOW, CODE)
+    assert "blinking" in "".join(report(config_of(screen + "".join(tables))))
+    assert warnings_of(*tables, leds=screen) == []
+
+
 def test_the_legend_has_the_colours_that_each_led_really_shows():
     config = config_of(
         f'{RGB}max_brightness = 30\non_halt = {{ color = "blue" }}\n{WAN}startup = "off"\n'
