@@ -245,6 +245,16 @@ def test_a_reload_darkens_the_pixels_that_it_drops_and_leaves_the_others_lit():
         assert pixels(rig) == [OFF] * 3
 
 
+def test_a_reload_that_changes_the_size_of_a_pixel_darkens_the_strip_first():
+    with Rig(strip("sk6812", 12)) as rig:
+        rig.set(color="red")
+        rig.reload(strip("sk6812", 12) + 'order = "grb"')
+        assert frames(rig)[-2] == PARTS["sk6812"].frame([PARTS["sk6812"].pixel((0, 0, 0, 0))] * 12)
+    with Rig(strip("ws2812", 144)) as rig:
+        rig.reload(strip("ws2812", 100) + 'order = "grbw"')
+        assert rig.led().error == ""
+
+
 def test_a_reload_applies_a_lower_limit_at_once_and_a_fade_goes_on():
     with Rig(strip("apa102", 2)) as rig:
         rig.set(color="red")

@@ -59,6 +59,8 @@ class StripSettings(StripSetup, ChipSettings):
     def can_become(self, other: ChipSettings) -> bool:
         if not isinstance(other, StripSettings) or (other.part, other.enable) != (self.part, self.enable):
             return False
+        if len(other.order) != len(self.order):  # the same pixels would be another stretch of the wire
+            return False
         # Frames that may be too long for the device could never darken what is lit, so that is done first.
         return other.frame_size <= max(self.frame_size, USUAL_BUFSIZ)
 
