@@ -279,6 +279,15 @@ def test_a_patterns_first_fade_goes_on_through_a_reload():
         assert pixels(rig)[0] == pytest.approx(before, abs=3)
 
 
+def test_a_reload_that_lowers_the_limit_reaches_a_kept_strip():
+    kept = strip("ws2812", 20) + KEEP + 'on_stop = "keep"\n'
+    with Rig(kept) as rig:
+        rig.set(color="white")
+        rig.restart()
+        rig.reload(kept + "max_total_ma = 100")
+        assert 90 < sum(model_of(rig).currents_ma()) <= 100
+
+
 def test_a_kept_strip_is_left_alone_until_one_of_its_leds_is_set():
     with Rig(strip("ws2812", [0]) + KEEP + strip("ws2812", [1], "other") + KEEP) as rig:
         assert (rig.take_writes(), rig.led().chip.driver.can_show_as_found()) == ([], True)

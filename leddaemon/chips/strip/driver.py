@@ -39,9 +39,12 @@ class StripDriver(Driver):
         self._is_powered = False  # as far as we know
         self._courses: dict[Pixels, _Course] = {}  # not by the lamp's number, which a reload may change
         self._reached_length = 0  # a reload that shortens the strip must darken the pixels that it drops
+        self._setup = setup
         self.adopt(setup)
 
     def adopt(self, settings: StripSetup) -> None:
+        if settings.budget < self._setup.budget:  # a light that was found may be over the new limit
+            self._is_left_as_found = False
         self._setup = settings
         self._mixers = [settings.mixer(lamp) for lamp in range(len(settings.lamps))]
         self._courses = {lamp.pixels: self._courses.get(lamp.pixels, _Course()) for lamp in settings.lamps}
