@@ -12,7 +12,7 @@ from leddaemon.errors import InvalidInputError, NotSupportedError
 from leddaemon.light.color import Color, Light
 from leddaemon.light.cue import Cue, FadeMode, Layer, steady
 from leddaemon.light.fade import Scale
-from leddaemon.light.handover import Handover, handover_of, is_own_light, resting_at
+from leddaemon.light.handover import Handover, handover_of
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Cause, CauseKind, LimitsInForce
 from leddaemon.light.notification import Notification
@@ -22,6 +22,7 @@ from leddaemon.light.scene import Scene, show_of
 from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.light.turns import Turn
 from leddaemon.service.fade_watch import FadeWatch
+from leddaemon.service.foreign_light import ForeignLight
 from leddaemon.text import quoted
 
 log = logging.getLogger(__name__)
@@ -54,7 +55,7 @@ class Led:
         self._on_change = on_change
         self._on_resting_change = on_resting_change
         self._stored = stored
-        self._inherited = inherited  # until it is known whether the light is still the last daemon's
+        self._foreign = ForeignLight(inherited)
         resting = stored.changed(*settings.startup) if isinstance(settings.startup, Preset) else stored
         self._scene = Scene(
             lamp_of(self.settings, self.chip.driver), resting, is_as_found=settings.starts_as_found
@@ -66,8 +67,6 @@ class Led:
         self._limits = LimitsInForce()
         self._fade_watch: FadeWatch | None = None
         self._is_stepping = False  # the last request was a step
-        self._room_scale = 1.0  # the scene's own may have given way to another program
-        self._blanked: Light | None = None  # what it showed until another program darkened it
         self._is_removed = False
         self._logged_error = ""
 
@@ -234,7 +233,7 @@ class Led:
 
     def set_ambient(self, percent: float, fade_s: float) -> None:
         """Scale the brightness of all that the LED shows."""
-        self._room_scale = percent / 100
+        self._foreign.room_scale = percent / 100
         if percent / 100 != self._scene.ambient.target and not self._is_removed:
             self._follow_others()
             now = clock.now()
@@ -281,39 +280,20 @@ class Led:
         is_as_found = self._scene.is_as_found and self.settings.starts_as_found and driver.can_show_as_found()
         # A kernel LED may have turned out to have one colour.
         scene = self._scene._replace(lamp=lamp_of(self.settings, self.chip.driver), is_as_found=is_as_found)
-        self._stage(self._as_found(scene) if is_as_found else scene)
+        found = driver.found(self.settings.lamp) if is_as_found else None
+        has_looked = found is not None or self.chip.has_shown
+        self._stage(self._foreign.as_found(scene, found) if is_as_found and has_looked else scene)
         if self.resting != resting:
             self._on_resting_change(self)
-
-    def _as_found(self, scene: Scene) -> Scene:
-        """The scene for what the chip shows, unless the last daemon left that: then its state goes on."""
-        found, inherited = self.chip.driver.found(self.settings.lamp), self._inherited
-        if found is None and not self.chip.has_shown:
-            return scene
-        self._inherited = None
-        if found is None:  # it cannot be read, so the last daemon's word has to do
-            return scene._replace(is_as_found=not (inherited and inherited.is_dimmed))
-        if scene.found is None and is_own_light(scene, found, inherited):
-            return scene._replace(is_as_found=False)
-        return resting_at(scene._replace(found=found), found)
 
     def _follow_others(self) -> None:
         """Make another program's light the resting state, so that what follows starts from it."""
         if self._is_removed:
             return
         if (light := self.chip.driver.changed_by_others(self.settings.lamp)) is not None:
-            self._stage(self._set_by_others(light))
+            self._stage(self._foreign.set_by_others(self._scene, light, clock.now()))
             self._abandon_fade(self.shown())
             self._on_resting_change(self)
-
-    def _set_by_others(self, light: Light) -> Scene:
-        scene, blanked = self._scene._replace(found=light), self._blanked
-        self._blanked = None if max(light) else self.lamp.rounded(scene.resting_light(clock.now()))
-        if not max(light):
-            return resting_at(scene, light)
-        if light == blanked and not scene.is_as_found:  # our own light is back, which may be a dimmed one
-            return scene._replace(resting=scene.resting.changed(on=True))
-        return resting_at(scene._replace(ambient=Scale(self._room_scale, self._room_scale)), light)
 
     def _stage(self, scene: Scene) -> None:
         self._scene, self._show = scene, show_of(scene, clock.now())
