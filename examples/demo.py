@@ -207,8 +207,10 @@ def play(log: Path) -> int:
         "A simulated daemon runs until you leave this shell. In it, busctl and leddctl reach that daemon:\n"
         "  leddctl color orange --fade 500ms; leddctl notify breathe; leddctl watch\n"
         "  leddctl try    # each indicator in turn\n"
-        '  $EDITOR "$CONFIG"; leddctl reload    # change the configuration\n'
-        f"  tail -f {log}    # the wire\n"
+        '  ${EDITOR:-nano} "$CONFIG"; leddctl reload    # change the configuration\n'
+        '  leddaemon --check --config "$CONFIG"    # its legend\n'
+        f"  tail -f {log}    # every write to a chip\n"
+        "Its bus has no systemd or UPower, so conditions on those show only in leddctl try.\n"
         f"From another terminal: export DBUS_SYSTEM_BUS_ADDRESS={address}",
         flush=True,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from leddaemon.config.impossible import why_never
 from leddaemon.config.indicators import Indicator
 from leddaemon.config.led import LedSettings
+from leddaemon.config.load import DEFAULT_PATH
 from leddaemon.config.model import Config
 from leddaemon.legend import Legend
 from leddaemon.light.pattern import BUILT_IN
@@ -47,7 +48,14 @@ def report(config: Config) -> list[str]:
     if config.indicators:
         lines.append("")
     lines += [f"warning: {warning}" for warning in warnings]
-    return [*lines, "The configuration is valid." if config.leds else "No LED is configured."]
+    if config.leds:
+        return [*lines, "The configuration is valid."]
+    return [
+        *lines,
+        "No LED is configured."
+        if config.documents
+        else f"No LED is configured, as there is no {DEFAULT_PATH}.",
+    ]
 
 
 def _describe(config: Config, led: LedSettings) -> Iterator[str]:

@@ -40,7 +40,8 @@ def test_changes_are_announced_but_frames_are_not(daemon, monitor):
     until(lambda: changes() == expected)
     until(lambda seen=set(): seen.add(*daemon.led().call("GetLight")) or len(seen) == 2)
     daemon.manager.set("MaxBrightness", "d", 20)
-    until(lambda: changes() == [*expected, (ROOT_PATH, {"MaxBrightness": 20})])
+    cap = {"Cap": 20, "Causes": [{"kind": "cap", "source": "", "percent": 20}]}
+    until(lambda: sorted(changes()[len(expected) :]) == [(ROOT_PATH, {"MaxBrightness": 20}), (STATUS, cap)])
 
 
 async def test_a_reader_does_not_raise_the_rate(bus, daemon, monitor):

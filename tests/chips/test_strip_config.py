@@ -118,3 +118,8 @@ def test_only_a_board_with_a_strip_loads_its_code(config, is_loaded, tmp_path):
     command = [sys.executable, "-c", program, tmp_path / "config.toml"]
     modules = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout.split()
     assert any("strip" in name or name.endswith(".spi") for name in modules) == is_loaded
+
+
+def test_a_count_of_pixels_may_stand_in_quotes():
+    quoted, bare = (config_of(f'[leds.a]\nchip = "ws2812"\nspi = "0.0"\npixels = {n}') for n in ('"12"', 12))
+    assert quoted.chips == bare.chips

@@ -57,7 +57,9 @@ def test_a_trial_shows_is_told_of_and_ends_when_interrupted(leddctl, shell, boar
     for verb in ("status", "indicators"):
         assert "A trial runs for another " in leddctl(verb).out
     assert re.search(
-        r"real +solid +active, not tried\n.*hot +solid +tried, showing", leddctl("indicators").out, re.S
+        r"real +solid +active, left out of the trial\n.*hot +solid +tried, showing",
+        leddctl("indicators").out,
+        re.S,
     )
     refused = leddctl("cancel", "real")
     assert refused.status == 1 and "during a trial" in refused.err
@@ -68,9 +70,20 @@ def test_a_trial_shows_is_told_of_and_ends_when_interrupted(leddctl, shell, boar
     assert "trial" not in leddctl().out and leddctl("--json").json["trial_ms"] == 0
 
 
+@pytest.mark.parametrize("length_ms", [0, 300_000])
+def test_it_stops_waiting_for_a_trial_that_another_has_ended_or_replaced(leddctl, shell, board, length_ms):
+    process = shell.start("leddctl", "try", "hot", "--for", "10min")
+    until(process.out)
+    board.manager.call("TryIndicators", "asu", 1, "night", length_ms)
+    assert (process.wait(30), process.err()) == (0, "")
+    assert active(leddctl) == (["night"] if length_ms else ["real"])
+
+
 def test_without_names_each_is_tried_in_turn(leddctl, board, monkeypatch):
     seen, describe = [], trial._describe
-    monkeypatch.setattr(trial, "_describe", lambda client, one: seen.append(one) or describe(client, one))
+    monkeypatch.setattr(
+        trial, "_describe", lambda client, one, **how: seen.append(one) or describe(client, one, **how)
+    )
     status, out, _ = leddctl("try", "--for", "400ms")
     assert status == 0 and re.findall(r"^\w+", out, re.MULTILINE) == ["real", "hot", "night", "typo"]
     assert "4 blinks" in out and all(one["active"] for one in seen)

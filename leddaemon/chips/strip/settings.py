@@ -130,14 +130,14 @@ def _spi_device(value: object) -> str:
 
 
 def _count(value: object) -> int:
-    return values.integer(value, 1, MAX_PIXELS)
+    return values.integer(fields.quantity(1, MAX_PIXELS)(value), 1, MAX_PIXELS)
 
 
 def _pixels(value: object) -> Pixels:
     def number(pixel: object) -> int:
         return values.integer(pixel, 0, MAX_PIXELS - 1)
 
-    if isinstance(value, int | float):
+    if isinstance(value, int | float) or (isinstance(value, str) and value.strip().isdigit()):
         return tuple(range(_count(value)))
     if isinstance(value, str) and (ends := re.fullmatch(r"\s*([0-9]{1,9})\s*-\s*([0-9]{1,9})\s*", value)):
         first, last = sorted(number(int(end)) for end in ends.groups())

@@ -82,7 +82,7 @@ def _state(indicator: Options) -> Span:
     if not indicator["active"]:
         if indicator.get("faults") and state in ("inactive", "undecided"):
             return Span(f"{state}; a condition cannot hold", RED)
-        return Span(f"{state}, not tried" if is_in_trial else state, DIM)
+        return Span(f"{state}, left out of the trial" if is_in_trial else state, DIM)
     state = "tried" if is_in_trial else state
     id = f" (id {indicator['id']})" if "id" in indicator else ""
     if "pattern" not in indicator:

@@ -15,11 +15,12 @@ from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import OverLimitError, UnreachableError
 from leddaemon.ctl.plumbing.owner import Owner
 from leddaemon.ctl.plumbing.snapshot import Options
-from leddaemon.ctl.verbs.indicators import NAMES, effect_of, find_indicators
+from leddaemon.ctl.verbs.indicators import NAMES, effect_of, find_indicators, trial_left_ms
 from leddaemon.errors import InvalidInputError, LedError
 
 _FOR = time_argument("--for", "how long a trial lasts; 0 ends one", duration_ms, "10s")
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_LOOK_EVERY_S = 1.0
 _HANDOVER_S = 0.1  # the next trial comes this early, so that the real state never shows in between
 
 
@@ -49,17 +50,27 @@ def _try_in_turn(client: Client, trials: list[list[str]], args: Args) -> int | N
             end = time.monotonic() + length_ms / 1000 - (0 if names is trials[-1] else _HANDOVER_S)
             try:
                 for one in [] if args.json else find_indicators(client, names):
-                    _describe(client, one)
+                    _describe(client, one, is_alone=len(names) == 1)
                 while (left_s := end - time.monotonic()) > 0:
-                    if client.bus.wait(left_s, [interrupts]):
+                    if client.bus.wait(min(left_s, _LOOK_EVERY_S), [interrupts]):
                         return os.read(interrupts, 1)[0]
                     if owner.name != daemon:
                         raise UnreachableError("leddaemon has stopped, and the trial with it")
+                    if _has_lost_its_trial(client, end):
+                        end = 0
+                        return None
             finally:
                 if time.monotonic() < end and owner.name == daemon:
                     with suppress(LedError):
                         _call(client, [], 0)
     return None
+
+
+def _has_lost_its_trial(client: Client, end: float) -> bool:
+    """Whether somebody has ended or replaced it. No signal says so."""
+    left_s = trial_left_ms(client.indicators()) / 1000
+    own_left_s = end - time.monotonic()
+    return own_left_s > _LOOK_EVERY_S and abs(left_s - own_left_s) > _LOOK_EVERY_S
 
 
 def _call(client: Client, names: list[str], length_ms: int) -> None:
@@ -69,12 +80,12 @@ def _call(client: Client, names: list[str], length_ms: int) -> None:
         raise InvalidInputError(f"--for: {error}") from None
 
 
-def _describe(client: Client, indicator: Options) -> None:
-    """Says what it should look like, and if it cannot be seen, why not."""
+def _describe(client: Client, indicator: Options, is_alone: bool) -> None:
+    """Says what it should look like, and why it cannot be seen, unless others of the trial may cover it."""
     where = f" on {', '.join(indicator['leds'])}" if "pattern" in indicator else ""
     look = indicator.get("look") or effect_of(indicator)
     terminal.show(*layout.wrapped(f"{indicator['name']}{where}: {look}"))
-    if "id" in indicator and terminal.has_reader():
+    if is_alone and "id" in indicator and terminal.has_reader():
         hints.after_notify(client, indicator["id"], {})
 
 
