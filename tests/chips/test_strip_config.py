@@ -59,7 +59,7 @@ def test_what_check_says(config, text):
         (strip("ws2812", 0), "lamp.pixels: 0 is not between 1 and 1000"),
         (strip("ws2812", "true"), "expected a number"),
         (strip("ws2812", []), "names no pixels"),
-        (strip("ws2812", '"4"'), "names no pixels"),
+        (strip("ws2812", '"4-"'), "names no pixels"),
         (strip("ws2812", '"0-1000"'), "not between 0 and 999"),
         (strip("ws2812", [1, 1]), "listed twice"),
         (

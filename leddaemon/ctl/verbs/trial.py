@@ -68,7 +68,10 @@ def _try_in_turn(client: Client, trials: list[list[str]], args: Args) -> int | N
 
 def _has_lost_its_trial(client: Client, end: float) -> bool:
     """Whether somebody has ended or replaced it. No signal says so."""
-    left_s = trial_left_ms(client.indicators()) / 1000
+    try:
+        left_s = trial_left_ms(client.indicators()) / 1000
+    except UnreachableError:  # it is stopping, which the caller is about to hear of
+        return False
     own_left_s = end - time.monotonic()
     return own_left_s > _LOOK_EVERY_S and abs(left_s - own_left_s) > _LOOK_EVERY_S
 
