@@ -118,7 +118,7 @@ def measure_leddctl(tap: Path) -> None:
 
 def measure_start(tap: Path) -> None:
     times = {Leddaemon: [], Floor: []}
-    for _ in range(11):
+    for _ in range(31):
         for kind, own in times.items():
             with kind(tap) as contender:
                 own.append(1000 * contender.first_light_s())
