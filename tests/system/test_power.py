@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.wire import judge, read_frames
 from tests.system.guest import bus
-from tests.system.guest.power import HAS_SOFT_REBOOT, LED, LIGHTS, OBSERVER, RECORDS, UNITS
+from tests.system.guest.power import HAS_SOFT_REBOOT, LED, LIGHTS, OBSERVER, RECORDS, UNITS, await_end_of_boot
 from tests.system.guest.service import UNIT, Service
 from tests.system.guest.shell import eventually, read, run, unit_property, write
 
@@ -109,6 +109,7 @@ def test_no_boot_had_an_ordering_cycle_or_a_fault():
 
 
 def test_a_soft_reboot_ends_notifications():
+    await_end_of_boot()
     if HAS_SOFT_REBOOT:
         assert run("systemctl", "show", "--value", "--property=SoftRebootsCount") == "1"
     assert [one for one in bus.pending() if "indicator" not in one] == []

@@ -139,9 +139,9 @@ def troubled_boot():
 def soft_reboot():
     bus.notify(bus.Led("rgb"), "red")
     if HAS_SOFT_REBOOT:
-        # The kernel keeps the board's devices, so only the mount is left to do.
-        mount = "ExecStart=-mount -t 9p -o trans=virtio job /job"
-        write(UNITS / "board.service.d/soft.conf", f"[Service]\nExecStart=\n{mount}")
+        # board.service stays active over a soft reboot, but what it has mounted does not.
+        mount = "ExecStartPre=mount -t 9p -o trans=virtio job /job"
+        write("/run/systemd/system/job.service.d/mount.conf", f"[Service]\n{mount}")
         end_boot("soft-reboot")
     # An older systemd has none, so this does the part of it that concerns the daemon.
     run("systemctl", "stop", UNIT)
