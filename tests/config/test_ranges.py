@@ -4,7 +4,7 @@ import pytest
 
 from leddaemon.errors import ConfigError
 from tests.chips.lamps import BOOST, EN, KNOB_RGB, strip
-from tests.support.virtual import config_of
+from tests.support.virtual import RGB, config_of
 
 
 @pytest.mark.parametrize(
@@ -15,6 +15,7 @@ from tests.support.virtual import config_of
         (KNOB_RGB + 'startup = { color = "%sK" }', 1000, 999),
         (KNOB_RGB + 'startup = { color = "%sK" }', 15000, 15001),
         (strip("sk6812", 1) + 'order = "%s"', "wrgb", "wrg"),
+        (RGB + "balance = [1, %s, 1]", 0.01, 0.009),
         (KNOB_RGB + '[patterns.p]\nlike = "blink"\nleds = %s', '"lamp"', 17),
     ],
 )
