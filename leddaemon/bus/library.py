@@ -1,9 +1,10 @@
-"""The parts of dbus-next that we use. Only this module imports it, as that takes two precautions."""
+"""The parts of dbus-next that we use. Only this module imports it, as that takes some precautions."""
 
 import sys
 import typing
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 __all__ = [
     "Message",
@@ -30,11 +31,16 @@ def _stand_in(namespace: dict[str, typing.Any], name: str, value: object) -> Ite
         del namespace[name]
 
 
+_NO_XML = SimpleNamespace(Element=object)
+
 with (
     # Python 3.15 removed this decorator, which means something only to type checkers.
     _stand_in(vars(typing), "no_type_check_decorator", lambda decorator: decorator),
-    # dbus-next loads GLib wherever PyGObject is installed, which costs megabytes. None prevents it.
-    _stand_in(sys.modules, "gi", None),
+    # Its GLib part loads PyGObject wherever that is installed, which costs megabytes.
+    _stand_in(sys.modules, "dbus_next.glib", SimpleNamespace()),
+    # It needs the XML parser only for proxies and its own introspection, and we use neither.
+    _stand_in(sys.modules, "xml.etree", SimpleNamespace(__name__="xml.etree")),
+    _stand_in(sys.modules, "xml.etree.ElementTree", _NO_XML),
 ):
     from dbus_next import Message, MessageFlag, MessageType, SignatureTree, SignatureType, Variant
     from dbus_next._private.unmarshaller import Unmarshaller
