@@ -1,6 +1,7 @@
 """No import runs upward or in a circle. Imports inside functions and for type checkers count too."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from tests.support.bus import ROOT
@@ -81,3 +82,9 @@ def test_deciding_what_shows_does_no_io():
     light = {module: IMPORTS[module] & WAYS_TO_DO_IO for module in FILES if package_of(module) == "light"}
     assert "leddaemon.light.scene" in light
     assert not any(light.values()), light
+
+
+def test_a_class_s_name_means_one_thing():
+    classes = [node for file in FILES.values() for node in ast.parse(file.read_text()).body]
+    names = Counter(node.name for node in classes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 from leddaemon.bus.connection import Variant
 
-Args = Mapping[str, str]  # from an argument's name to its signature
-_NO_ARGS: Args = {}
+Signatures = Mapping[str, str]  # from an argument's name to its signature
+_NO_ARGS: Signatures = {}
 
 
 class Method(NamedTuple):
     """A D-Bus method. Its handler returns the values of the reply, or a Later."""
 
     handler: Callable[..., Any]
-    takes: Args = _NO_ARGS
-    gives: Args = _NO_ARGS
+    takes: Signatures = _NO_ARGS
+    gives: Signatures = _NO_ARGS
     needs_caller: bool = False  # its first argument is then the Caller
 
 
@@ -38,7 +38,7 @@ class Interface(NamedTuple):
     name: str
     methods: Mapping[str, Method] = {}
     properties: Mapping[str, Property] = {}
-    signals: Mapping[str, Args] = {}
+    signals: Mapping[str, Signatures] = {}
 
     def announced_values(self) -> dict[str, object]:
         return {name: each.get() for name, each in self.properties.items() if each.announces}
@@ -74,5 +74,5 @@ def introspection_xml(interfaces: Iterable[Interface], children: Iterable[str]) 
     return "\n".join([*lines, *(f' <node name="{child}"/>' for child in children), "</node>", ""])
 
 
-def _args(args: Args, direction: str = "") -> str:
+def _args(args: Signatures, direction: str = "") -> str:
     return "".join(f'<arg name="{name}" type="{signature}"{direction}/>' for name, signature in args.items())

@@ -30,17 +30,17 @@ class Written(Enum):
 
 WRITTEN = Written.WRITTEN
 Outcome = Written | HardwareError  # the error is not raised, because most outcomes are never awaited
-Pending = asyncio.Future[Outcome]
+FutureOutcome = asyncio.Future[Outcome]
 
 
 class _Waiters:
     """Those who wait for an outcome. All between two plans share one future, so a flood adds nothing."""
 
     def __init__(self) -> None:
-        self._newest: Pending | None = None
-        self._planned_for: list[Pending] = []
+        self._newest: FutureOutcome | None = None
+        self._planned_for: list[FutureOutcome] = []
 
-    def join(self) -> Pending:
+    def join(self) -> FutureOutcome:
         if self._newest is None or self._newest.done():
             self._newest = asyncio.get_running_loop().create_future()
         return self._newest
@@ -89,15 +89,15 @@ class ChipRunner:
         self.driver.adopt(settings)
         self._shows = [steady(Cue())] * lamps
 
-    def resync(self) -> Pending:
+    def resync(self) -> FutureOutcome:
         self.driver.resync()
         return self.shown()
 
-    def shown(self) -> Pending:
+    def shown(self) -> FutureOutcome:
         """Done when the first frames of the present shows, or of newer ones, are written."""
         return self._wait_in(self._shown)
 
-    def exact(self) -> Pending:
+    def exact(self) -> FutureOutcome:
         """Done when the chip no longer lags behind the shows, as it does behind a ramp."""
         return self._wait_in(self._exact)
 
@@ -123,7 +123,7 @@ class ChipRunner:
             log.warning("%s", released.result())
         return released.done()
 
-    def _wait_in(self, waiters: _Waiters) -> Pending:
+    def _wait_in(self, waiters: _Waiters) -> FutureOutcome:
         self._wake.set()
         outcome = waiters.join()
         if self._is_stuck:

@@ -6,7 +6,7 @@ from functools import partial
 
 from leddaemon import clock
 from leddaemon.chips.driver import COLOR, Driver
-from leddaemon.chips.runner import ChipRunner, Pending
+from leddaemon.chips.runner import ChipRunner, FutureOutcome
 from leddaemon.config.led import LedSettings
 from leddaemon.errors import InvalidInputError, NotSupportedError
 from leddaemon.light.color import Color, Light
@@ -163,7 +163,7 @@ class Led:
     def free_at(self) -> float:
         return self.chip.driver.free_at()
 
-    def shown(self) -> Pending:
+    def shown(self) -> FutureOutcome:
         return self.chip.shown()
 
     # What callers ask of it.
@@ -176,7 +176,7 @@ class Led:
         fade_ms: int = 0,
         mode: FadeMode | None = None,
         wait: bool = False,
-    ) -> Pending:
+    ) -> FutureOutcome:
         self._refuse_if_removed()
         if color and self.has_one_color:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
@@ -196,11 +196,11 @@ class Led:
         )
         return self._fade_watch.outcome if wait else shown
 
-    def toggle(self, fade_ms: int) -> Pending:
+    def toggle(self, fade_ms: int) -> FutureOutcome:
         self._follow_others()
         return self.change(on=not self.resting.on, fade_ms=fade_ms)
 
-    def step(self, delta: float, fade_ms: int) -> Pending:
+    def step(self, delta: float, fade_ms: int) -> FutureOutcome:
         self._refuse_if_removed()
         self._follow_others()
         if not delta:
@@ -210,7 +210,7 @@ class Led:
         self._is_stepping = True
         return shown
 
-    def resync(self) -> Pending:
+    def resync(self) -> FutureOutcome:
         self._refuse_if_removed()
         return self.chip.resync()
 
@@ -316,7 +316,7 @@ class Led:
             return self.resting.shown_brightness
         return round(self._scene.resting_shade(now).brightness, 1)
 
-    def _abandon_fade(self, answer: Pending) -> None:
+    def _abandon_fade(self, answer: FutureOutcome) -> None:
         if self._fade_watch:
             self._fade_watch.abandon(answer)
             self._fade_watch = None

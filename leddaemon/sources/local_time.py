@@ -23,7 +23,7 @@ _TIME_OF_DAY = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?"
 _DASH = r"[-\u2010-\u2015\u2212]"  # also those that word processors put in
 
 
-class Span(NamedTuple):
+class TimeSpan(NamedTuple):
     """A part of some days. Both times count from midnight, and an end before the start is on the next day."""
 
     start_s: int
@@ -48,7 +48,7 @@ class Span(NamedTuple):
 class LocalTime(Source):
     """Whether the time is in any of the spans. They are one source, so two that meet leave no gap."""
 
-    spans: tuple[Span, ...]
+    spans: tuple[TimeSpan, ...]
 
     @property
     def label(self) -> str:
@@ -87,7 +87,7 @@ def read_conditions(value: object) -> Alternatives:
     return (Condition(LocalTime(spans), OneOf((True,)), " or ".join(map(str, spans))),)
 
 
-def _span(value: object) -> Span:
+def _span(value: object) -> TimeSpan:
     text = value.strip() if isinstance(value, str) else ""
     parts = re.fullmatch(rf"([^0-9]*)(?:{_TIME_OF_DAY}\s*{_DASH}\s*{_TIME_OF_DAY})?", text)
     if not text or not parts:
@@ -96,7 +96,7 @@ def _span(value: object) -> Span:
         )
     days = _days(parts[1]) if parts[1] else EVERY_DAY
     if not parts[2]:
-        return Span(0, DAY_S, days)
+        return TimeSpan(0, DAY_S, days)
     numbers = [int(part or 0) for part in parts.groups()[1:]]
     start_s, end_s = (
         hour * 3600 + minute * 60 + second for hour, minute, second in (numbers[:3], numbers[3:])
@@ -106,8 +106,8 @@ def _span(value: object) -> Span:
     if start_s % DAY_S == end_s:
         raise InvalidInputError(f'{quoted(value)} ends when it starts; for the whole day write "00:00-24:00"')
     if start_s == DAY_S:
-        return Span(0, end_s, frozenset((day + 1) % 7 for day in days))
-    return Span(start_s, end_s, days)
+        return TimeSpan(0, end_s, frozenset((day + 1) % 7 for day in days))
+    return TimeSpan(start_s, end_s, days)
 
 
 def _days(text: str) -> frozenset[int]:

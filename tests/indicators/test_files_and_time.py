@@ -18,7 +18,7 @@ from leddaemon.sources import polling, wall_clock
 from leddaemon.sources.base import Context
 from leddaemon.sources.files import File
 from leddaemon.sources.following import Readings
-from leddaemon.sources.local_time import DAY_S, LocalTime, Span
+from leddaemon.sources.local_time import DAY_S, LocalTime, TimeSpan
 from leddaemon.sources.reading import Reading, missing, unreadable
 from tests.indicators.support import await_active, await_detail, indicator
 from tests.support.bus import until
@@ -30,7 +30,7 @@ CHANGES_OF_OFFSET = [int(datetime(2026, *day, 1, tzinfo=UTC).timestamp()) for da
 
 
 def time_span(start_s, end_s):
-    return LocalTime((Span(start_s, end_s),))
+    return LocalTime((TimeSpan(start_s, end_s),))
 
 
 @pytest.fixture

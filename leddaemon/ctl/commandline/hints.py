@@ -12,7 +12,7 @@ from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.listed import is_indicator, is_muted, leds_of, may_cancel
-from leddaemon.ctl.plumbing.snapshot import Cause, LedState, Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary, LedState, ReportedCause
 from leddaemon.errors import LedError
 from leddaemon.light.color import BLACK
 from leddaemon.light.stack import MUTED_BELOW
@@ -20,7 +20,7 @@ from leddaemon.text import quoted
 
 _MOST_IDS = 8
 
-Matters = Callable[[LedState, Cause], bool]
+Matters = Callable[[LedState, ReportedCause], bool]
 
 
 def line_to_type(client: Client, *words: object) -> str:
@@ -30,7 +30,7 @@ def line_to_type(client: Client, *words: object) -> str:
 
 def causes_in_words(client: Client, leds: list[LedState], matters: Matters = lambda *_: True) -> list[str]:
     """Gives a line for each thing that dims these LEDs, which starts with the LEDs that it dims."""
-    names: dict[Cause, list[str]] = {}
+    names: dict[ReportedCause, list[str]] = {}
     for led in leds:
         for cause in led.causes:
             if matters(led, cause):
@@ -41,7 +41,7 @@ def causes_in_words(client: Client, leds: list[LedState], matters: Matters = lam
 def after_change(client: Client, names: Collection[str], is_of_brightness: bool) -> None:
     """Explains a change of the resting state of these LEDs."""
 
-    def matters(led: LedState, cause: Cause) -> bool:
+    def matters(led: LedState, cause: ReportedCause) -> bool:
         dims = cause.kind == "ambient" or (cause.is_cap and cause.percent < led.brightness)
         return led.on and (cause.darkens or (is_of_brightness and dims))
 
@@ -54,11 +54,11 @@ def after_change(client: Client, names: Collection[str], is_of_brightness: bool)
                 terminal.warn(f"the colour of {led.name} is black, which gives no light; try: {line}")
 
 
-def after_notify(client: Client, id: int, options: Options) -> None:
+def after_notify(client: Client, id: int, options: Dictionary) -> None:
     with suppress(LedError):
         if own := next((one for one in client.notifications() if one["id"] == id), None):
 
-            def matters(led: LedState, cause: Cause) -> bool:
+            def matters(led: LedState, cause: ReportedCause) -> bool:
                 return cause.darkens or (cause.kind == "mute" and is_muted(own, led))
 
             leds = client.states_of(leds_of(own))
@@ -80,7 +80,7 @@ def after_cap(client: Client) -> None:
     with suppress(LedError):
         snapshot = client.snapshot()
 
-        def matters(_led: LedState, cause: Cause) -> bool:
+        def matters(_led: LedState, cause: ReportedCause) -> bool:
             if cause.kind == "as-found":
                 return cause.percent > snapshot.max_brightness
             return cause.kind == "ambient" or (cause.is_cap and cause.percent < snapshot.max_brightness)
@@ -88,7 +88,7 @@ def after_cap(client: Client) -> None:
         terminal.warn(*causes_in_words(client, snapshot.leds, matters))
 
 
-def _in_words(client: Client, cause: Cause) -> str:
+def _in_words(client: Client, cause: ReportedCause) -> str:
     percent, source = format_percent(cause.percent), quoted(cause.source)
     if cause.kind == "ambient":
         return f"dimmed to {percent} by the ambient light at the sensor {source}"

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, plain
 from leddaemon.bus.names import DBUS, DBUS_PATH, PROPERTIES
 from leddaemon.ctl.desktop import session
-from leddaemon.ctl.desktop.rules import Verdict
+from leddaemon.ctl.desktop.rules import Ruling
 from leddaemon.ctl.desktop.session import GNOME_SHELL, GTK_SERVER, SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL
 from leddaemon.ctl.desktop.traits import Text, Traits, read_gtk, traits_of
 from leddaemon.ctl.desktop.unread import GtkKey, Key, ServerKey
@@ -33,11 +33,11 @@ _EXPIRED = 1  # the other reasons: dismissed, closed by its application, undefin
 _MOST_UNANSWERED = 1024
 _MOST_RECENT_CLOSES = 64
 
-Judge = Callable[[Traits, Text], Verdict | None]
+Judge = Callable[[Traits, Text], Ruling | None]
 
 
-class Listener(Protocol):
-    def arrived(self, key: Key, traits: Traits, verdict: Verdict | None) -> None: ...
+class DesktopListener(Protocol):
+    def arrived(self, key: Key, traits: Traits, verdict: Ruling | None) -> None: ...
 
     def dismissed(self, key: Key) -> None: ...
 
@@ -57,7 +57,7 @@ class _Call(NamedTuple):
     """A Notify that waits for its reply, which holds the id."""
 
     traits: Traits
-    verdict: Verdict | None
+    verdict: Ruling | None
     replaces_id: int
     closes_before: int  # how many closes had been heard by then
 
@@ -68,7 +68,7 @@ class _Close(NamedTuple):
     has_expired: bool
 
 
-async def start_monitor(listener: Listener, judge: Judge) -> Connection:
+async def start_monitor(listener: DesktopListener, judge: Judge) -> Connection:
     """Opens a connection that only listens. The bus drops it if anything is sent on it."""
     bus = await session.connect_to_session()
     bus.listen(Monitor(listener, judge).hear)
@@ -82,7 +82,7 @@ async def start_monitor(listener: Listener, judge: Judge) -> Connection:
 class Monitor:
     """Turns messages into events. It has a notification judged at once, so that no text is kept."""
 
-    def __init__(self, listener: Listener, judge: Judge) -> None:
+    def __init__(self, listener: DesktopListener, judge: Judge) -> None:
         self._judge = judge
         self._listener = listener
         self._server_number = 0

@@ -12,7 +12,7 @@ from leddaemon.bus.connection import Connection
 from leddaemon.ctl.desktop import gnome
 from leddaemon.ctl.desktop.monitor import start_monitor
 from leddaemon.ctl.desktop.quiet import Quiet, ask_quiet
-from leddaemon.ctl.desktop.rules import Look, Rule, Verdict, judge
+from leddaemon.ctl.desktop.rules import Look, Rule, Ruling, judge
 from leddaemon.ctl.desktop.session import connect_to_session
 from leddaemon.ctl.desktop.traits import Traits
 from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
@@ -20,7 +20,7 @@ from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client, Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
 from leddaemon.ctl.plumbing.follower import is_answering
-from leddaemon.ctl.plumbing.owner import Ended, News, Owner
+from leddaemon.ctl.plumbing.owner import DaemonNews, DaemonOwner, Ended
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32
 
@@ -55,9 +55,9 @@ class Relay:
         self._has_news = asyncio.Event()
         self._arrivals: dict[Key, Traits] = {}
         self._ends: dict[Ticket, str] = {}
-        self._owner = Owner(client, self._heard_of_daemon, "Ended")
+        self._owner = DaemonOwner(client, self._heard_of_daemon, "Ended")
 
-    def arrived(self, key: Key, traits: Traits, verdict: Verdict | None) -> None:
+    def arrived(self, key: Key, traits: Traits, verdict: Ruling | None) -> None:
         self._unread.add(key, traits, verdict, clock.now())
         if verdict:
             self._arrivals[key] = traits
@@ -110,7 +110,7 @@ class Relay:
             if has_arrivals or self._owner.name not in ("", self._stopping_daemon):
                 self._catch_up()
 
-    def _heard_of_daemon(self, news: News) -> None:
+    def _heard_of_daemon(self, news: DaemonNews) -> None:
         if isinstance(news, Ended):
             self._ends[news.ticket] = news.reason
         self._has_news.set()

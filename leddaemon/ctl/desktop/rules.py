@@ -41,7 +41,7 @@ class Look(NamedTuple):
     options: tuple[tuple[str, Any], ...]
 
 
-class Verdict(NamedTuple):
+class Ruling(NamedTuple):
     """The light that a notification gets, and for how long."""
 
     look: Look
@@ -61,7 +61,7 @@ class Rule(NamedTuple):
         )
 
 
-def judge(rules: list[Rule], traits: Traits, text: Text, default_leds: Sequence[str] = ()) -> Verdict | None:
+def judge(rules: list[Rule], traits: Traits, text: Text, default_leds: Sequence[str] = ()) -> Ruling | None:
     """Lays the first rule that matches over the defaults for the urgency. None means no light."""
     facts = _facts(traits, text)
     rule = next((rule for rule in rules if rule.matches(facts)), Rule("", {}, {}))
@@ -81,7 +81,7 @@ def judge(rules: list[Rule], traits: Traits, text: Text, default_leds: Sequence[
         options["leds"] = (leds,) if isinstance(leds, str) else tuple(leds)
     options["tag"] = ":".join(filter(None, (_TAG_PREFIX, rule.name, traits.urgency)))
     look = Look(effects["pattern"], tuple(options.items()))
-    return Verdict(look, effects.get("timeout"), effects["linger"])
+    return Ruling(look, effects.get("timeout"), effects["linger"])
 
 
 def _facts(traits: Traits, text: Text) -> dict[str, tuple[str, ...]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from leddaemon.ctl.desktop.rules import Look, Verdict
+from leddaemon.ctl.desktop.rules import Look, Ruling
 from leddaemon.ctl.desktop.traits import Traits
 
 MOST_UNREAD = 4096
@@ -38,7 +38,7 @@ class Wanted(NamedTuple):
 @dataclass
 class _Entry:
     traits: Traits
-    verdict: Verdict
+    verdict: Ruling
     arrival: int  # its place in the order of arrivals
     arrived_at: float
     expired_at: float | None = None  # None until the server reports that its pop-up has timed out
@@ -60,7 +60,7 @@ class Unread:
         self._entries: dict[Key, _Entry] = {}  # oldest first
         self._arrivals = 0
 
-    def add(self, key: Key, traits: Traits, verdict: Verdict | None, now: float) -> None:
+    def add(self, key: Key, traits: Traits, verdict: Ruling | None, now: float) -> None:
         """Takes it in, in place of what it updates or repeats. With no verdict it gets no light."""
         old = self._entries.pop(key, None)
         # One that has expired cannot be dismissed, so the repeat, which can, stands for both.

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from leddaemon.bus import names
-from leddaemon.ctl.plumbing.connection import Connection, Reply
+from leddaemon.ctl.plumbing.connection import BlockingConnection, Reply
 from leddaemon.ctl.plumbing.failures import UnknownLedError
-from leddaemon.ctl.plumbing.snapshot import LedState, Options, Snapshot
+from leddaemon.ctl.plumbing.snapshot import Dictionary, LedState, Snapshot
 from leddaemon.errors import InvalidInputError, LedError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Client:
         self.where = where
         self.limit_s = limit_s or CALL_LIMIT_S  # for connecting, and for each call
         self.destination = names.SERVICE
-        self._bus: Connection | None = None
+        self._bus: BlockingConnection | None = None
 
     def __enter__(self) -> "Client":
         return self
@@ -40,9 +40,9 @@ class Client:
             self._bus.close()
 
     @property
-    def bus(self) -> Connection:
+    def bus(self) -> BlockingConnection:
         if self._bus is None:
-            self._bus = Connection(self.where, self.limit_s)
+            self._bus = BlockingConnection(self.where, self.limit_s)
         return self._bus
 
     def request(self, destination: str, path: str, interface: str, member: str, *call: Any) -> Reply:
@@ -86,7 +86,7 @@ class Client:
 
         return parse_color(self.call(names.LED, "GetLight", path=names.led_path(led.name))[0])
 
-    def notify(self, pattern: str, options: Options) -> Ticket:
+    def notify(self, pattern: str, options: Dictionary) -> Ticket:
         call = ("Notify", "sa{sv}", pattern, variants(options))
         reply = self.request(self.destination, names.ROOT_PATH, names.NOTIFICATIONS, *call)
         return Ticket(reply.sender, reply.body[0])
@@ -94,10 +94,10 @@ class Client:
     def cancel(self, ticket: Ticket) -> None:
         self.request(ticket.daemon, names.ROOT_PATH, names.NOTIFICATIONS, "Cancel", "u", ticket.id)
 
-    def notifications(self) -> list[Options]:
+    def notifications(self) -> list[Dictionary]:
         return [plain(one) for one in self.call(names.NOTIFICATIONS, "List")[0]]
 
-    def indicators(self) -> list[Options]:
+    def indicators(self) -> list[Dictionary]:
         return [plain(one) for one in self.call(names.MANAGER, "ListIndicators")[0]]
 
     def pattern_names(self) -> list[str]:
@@ -108,7 +108,7 @@ class Client:
         steps, defaults = self.call(names.NOTIFICATIONS, "GetPattern", "s", name)
         return steps, plain(defaults)
 
-    def options_in_force(self, pattern: str, options: Options) -> dict[str, Any]:
+    def options_in_force(self, pattern: str, options: Dictionary) -> dict[str, Any]:
         """The options of Notify, with the pattern's own defaults for those that are not given."""
         defaults = self.pattern(pattern)[1] if pattern else {}
         if "led" in options or "leds" in options:
@@ -117,13 +117,13 @@ class Client:
         return {**defaults, **options}
 
 
-def variants(options: Options) -> dict[str, tuple[str, Any]]:
+def variants(options: Dictionary) -> dict[str, tuple[str, Any]]:
     """A dictionary as jeepney sends an a{sv}."""
     return {
         key: (_LIST_SIGNATURES.get(key) or _SIGNATURES[type(value)], value) for key, value in options.items()
     }
 
 
-def plain(entries: Options) -> dict[str, Any]:
+def plain(entries: Dictionary) -> dict[str, Any]:
     """An a{sv} that jeepney has received, without the signatures."""
     return {key: value for key, (_signature, value) in entries.items()}

@@ -18,14 +18,14 @@ class Reply(NamedTuple):
     body: tuple[Any, ...]  # a variant in it is a pair of its signature and its value
 
 
-class Signal(NamedTuple):
+class ReceivedSignal(NamedTuple):
     sender: str
     member: str
     signature: str
     body: tuple[Any, ...]
 
 
-class Connection:
+class BlockingConnection:
     def __init__(self, where: str, limit_s: float) -> None:
         """Connects to `where`, which is "system", "session" or an address."""
         self._where = where
@@ -34,7 +34,7 @@ class Connection:
         except StartError as error:
             raise NoBusError(error) from None
         self._replies: dict[int, Any] = {}  # by the serial of the call; None until it has come
-        self.on_signal: Callable[[Signal], None] = lambda _signal: None
+        self.on_signal: Callable[[ReceivedSignal], None] = lambda _signal: None
 
     def close(self) -> None:
         self._bus.close()
@@ -97,7 +97,9 @@ class Connection:
         kind, fields = message.header.message_type, message.header.fields
         if kind is MessageType.signal:
             sender, member = fields[HeaderFields.sender], fields[HeaderFields.member]
-            self.on_signal(Signal(sender, member, fields.get(HeaderFields.signature, ""), message.body))
+            self.on_signal(
+                ReceivedSignal(sender, member, fields.get(HeaderFields.signature, ""), message.body)
+            )
         elif kind is not MessageType.method_call and fields[HeaderFields.reply_serial] in self._replies:
             self._replies[fields[HeaderFields.reply_serial]] = message
         return True

@@ -7,8 +7,8 @@ from enum import Enum, auto
 from leddaemon.bus import names
 from leddaemon.ctl.plumbing.client import Client, Ticket
 from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.ctl.plumbing.owner import Ended, News, Owner, OwnerChanged
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.owner import DaemonNews, DaemonOwner, Ended, OwnerChanged
+from leddaemon.ctl.plumbing.snapshot import Dictionary
 
 DAEMON_LEFT = "daemon-left"  # a reason of our own, beside those of the signal Ended
 
@@ -33,10 +33,10 @@ class Follower:
     def __init__(self, client: Client) -> None:
         self.ticket: Ticket | None = None  # of our notification, while it lasts
         self._client = client
-        self._news: deque[News] = deque()
-        Owner(client, self._news.append, "Ended")
+        self._news: deque[DaemonNews] = deque()
+        DaemonOwner(client, self._news.append, "Ended")
 
-    def notify(self, pattern: str, options: Options) -> Ticket:
+    def notify(self, pattern: str, options: Dictionary) -> Ticket:
         self.ticket = self._client.notify(pattern, {**options, "bind": True})
         return self.ticket
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from leddaemon.bus import names
 from leddaemon.ctl.plumbing.client import Client, Ticket
-from leddaemon.ctl.plumbing.connection import Signal
+from leddaemon.ctl.plumbing.connection import ReceivedSignal
 from leddaemon.ctl.plumbing.failures import UnreachableError
 
 _OWNERS = f"type='signal',sender='{names.DBUS}',member='NameOwnerChanged',arg0='{names.SERVICE}'"
@@ -23,13 +23,13 @@ class Ended(NamedTuple):
     reason: str
 
 
-News = OwnerChanged | Ended | None  # None for any other signal of the daemon
+DaemonNews = OwnerChanged | Ended | None  # None for any other signal of the daemon
 
 
-class Owner:
+class DaemonOwner:
     """Keeps a client's calls going to the running daemon, so that none restarts one that has just stopped."""
 
-    def __init__(self, client: Client, on_news: Callable[[News], None], member: str = "") -> None:
+    def __init__(self, client: Client, on_news: Callable[[DaemonNews], None], member: str = "") -> None:
         """Starts to follow. `member` narrows the daemon's signals to one."""
         self.name = ""  # the running daemon's unique name, or "" while none runs
         self._client = client
@@ -44,7 +44,7 @@ class Owner:
         self.name = name
         self._client.destination = name or names.SERVICE
 
-    def _hear(self, signal: Signal) -> None:
+    def _hear(self, signal: ReceivedSignal) -> None:
         # Anyone may address a signal to us, whatever we subscribed to, so the sender is checked.
         sender, member, signature, body = signal
         if (sender, member) == (names.DBUS, "NameOwnerChanged"):

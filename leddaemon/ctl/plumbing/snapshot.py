@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from leddaemon.ctl.plumbing.failures import OldDaemonError
 from leddaemon.wildcards import is_wildcard
 
-Options = Mapping[str, Any]
+Dictionary = Mapping[str, Any]
 
 
-class Cause(NamedTuple):
+class ReportedCause(NamedTuple):
     """One thing that dims or darkens an LED: a row of its property Causes."""
 
     kind: str  # "ambient", "cap", "own-cap", "mute" or "as-found"
@@ -41,16 +41,18 @@ class LedState(NamedTuple):
     cap: float
     ambient: float
     muted: bool
-    causes: list[Cause]
+    causes: list[ReportedCause]
 
     @classmethod
-    def of(cls, properties: Options) -> "LedState":
+    def of(cls, properties: Dictionary) -> "LedState":
         """Fills each field from the property of the same name: `currents_ma` from Currents."""
         try:
             state = cls(*(properties[field.removesuffix("_ma").title()] for field in cls._fields))
         except KeyError:
             raise OldDaemonError from None
-        causes = [Cause(*(row[key][1] for key in Cause._fields)) for row in properties["Causes"]]
+        causes = [
+            ReportedCause(*(row[key][1] for key in ReportedCause._fields)) for row in properties["Causes"]
+        ]
         return state._replace(causes=causes)
 
     @property

@@ -8,7 +8,7 @@ from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
 from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, may_cancel
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary
 from leddaemon.ctl.verbs.indicators import find_indicators
 from leddaemon.errors import AccessDeniedError, InvalidInputError, LedError
 from leddaemon.text import quoted
@@ -41,14 +41,14 @@ def cancel(client: Client, args: Args) -> None:
         terminal.show_json({"cancelled": cancelled})
 
 
-def _on_leds(client: Client, listed: list[Options], wanted: list[str]) -> list[Options]:
+def _on_leds(client: Client, listed: list[Dictionary], wanted: list[str]) -> list[Dictionary]:
     if not wanted:
         return listed
     chosen = set(client.find_leds(wanted))
     return [one for one in listed if chosen.intersection(leds_of(one))]
 
 
-def _to_acknowledge(client: Client, names: list[str]) -> list[Options]:
+def _to_acknowledge(client: Client, names: list[str]) -> list[Dictionary]:
     """Gives the notifications of these indicators, even one that waits and is not listed yet."""
     found = find_indicators(client, names) if names else []
     for one in found:
@@ -63,7 +63,7 @@ def _to_acknowledge(client: Client, names: list[str]) -> list[Options]:
     return [{**one, "indicator": one["name"]} for one in found if "id" in one]
 
 
-def _by_id(client: Client, matches: list[Options]) -> list[int]:
+def _by_id(client: Client, matches: list[Dictionary]) -> list[int]:
     for one in matches:  # found out first, so that none of several ids is cancelled
         if not may_cancel(one):
             raise AccessDeniedError(f"{_whose(one)}; only that user and root may cancel it")
@@ -73,7 +73,7 @@ def _by_id(client: Client, matches: list[Options]) -> list[int]:
     return ids
 
 
-def _by_tag_or_all(client: Client, matches: list[Options], args: Args) -> list[int]:
+def _by_tag_or_all(client: Client, matches: list[Dictionary], args: Args) -> list[int]:
     """Cancels all but indicators: a fault that is acknowledged by accident is not seen again."""
     own = [one for one in matches if may_cancel(one) and not is_indicator(one)]
     if args.leds or any(map(is_indicator, matches)):
@@ -90,5 +90,5 @@ def _by_tag_or_all(client: Client, matches: list[Options], args: Args) -> list[i
     return [one["id"] for one in own]
 
 
-def _whose(notification: Options) -> str:
+def _whose(notification: Dictionary) -> str:
     return f"notification {notification['id']} belongs to {user_name(notification['uid'])}"

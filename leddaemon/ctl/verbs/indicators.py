@@ -8,7 +8,7 @@ from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import OldDaemonError
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
@@ -33,9 +33,9 @@ def indicators(client: Client, args: Args) -> None:
             terminal.show("", *layout.wrapped(trial_note(client, left_ms), YELLOW))
 
 
-def find_indicators(client: Client, names: Sequence[str]) -> list[Options]:
+def find_indicators(client: Client, names: Sequence[str]) -> list[Dictionary]:
     """The entries of ListIndicators that have these names; with none, all."""
-    known: dict[str, Options] = {one["name"]: one for one in client.indicators()}
+    known: dict[str, Dictionary] = {one["name"]: one for one in client.indicators()}
     if any("state" not in one for one in known.values()):
         raise OldDaemonError
     for name in names:
@@ -45,7 +45,7 @@ def find_indicators(client: Client, names: Sequence[str]) -> list[Options]:
     return [one for name, one in known.items() if name in names or not names]
 
 
-def trial_left_ms(indicators: Sequence[Options]) -> int:
+def trial_left_ms(indicators: Sequence[Dictionary]) -> int:
     return max((one.get("trial_ms", 0) for one in indicators), default=0)
 
 
@@ -56,7 +56,7 @@ def trial_note(client: Client, left_ms: int) -> str:
     )
 
 
-def effect_of(indicator: Options) -> str:
+def effect_of(indicator: Dictionary) -> str:
     if "pattern" in indicator:
         return str(indicator["pattern"] or "(steps)")
     effects = ["mute"] if indicator["mute"] else []
@@ -65,7 +65,7 @@ def effect_of(indicator: Options) -> str:
     return ", ".join(effects) + (f" on {','.join(indicator['leds'])}" if "leds" in indicator else "")
 
 
-def _details(indicator: Options) -> list[Span]:
+def _details(indicator: Dictionary) -> list[Span]:
     """Gives what its conditions see, with their faults in red. A detail may tell of a fault already."""
     details, faults = indicator["details"], tuple(indicator.get("faults", ()))
     texts = [*details, *(fault for fault in faults if not any(one.startswith(fault) for one in details))]
@@ -76,7 +76,7 @@ def _details(indicator: Options) -> list[Span]:
     ]
 
 
-def _state(indicator: Options) -> Span:
+def _state(indicator: Dictionary) -> Span:
     """Sums it up in a few words. If an active one does not show, its details say why."""
     state, is_in_trial = indicator["state"], "trial_ms" in indicator
     if not indicator["active"]:

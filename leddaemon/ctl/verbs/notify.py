@@ -5,7 +5,7 @@ from leddaemon.ctl.commandline.grammar import Args, Argument, verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import CutShortError, UnreachableError
-from leddaemon.ctl.plumbing.snapshot import Options, may_be_several
+from leddaemon.ctl.plumbing.snapshot import Dictionary, may_be_several
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.options import OPTIONS, Kind
 
@@ -62,14 +62,14 @@ def notify(client: Client, args: Args) -> int:
     return 0
 
 
-def _hint_if_unseen(client: Client, id: int, options: Options) -> None:
+def _hint_if_unseen(client: Client, id: int, options: Dictionary) -> None:
     if terminal.has_reader():
         from leddaemon.ctl.commandline import hints
 
         hints.after_notify(client, id, options)
 
 
-def _options(args: Args) -> Options:
+def _options(args: Args) -> Dictionary:
     if bool(args.pattern) == bool(args.step):
         raise InvalidInputError("give either a pattern or --step; `leddctl patterns` shows the patterns")
     if args.command == []:
@@ -87,7 +87,7 @@ def _options(args: Args) -> Options:
     return options
 
 
-def _show_and_wait(client: Client, pattern: str, options: Options, as_json: bool) -> None:
+def _show_and_wait(client: Client, pattern: str, options: Dictionary, as_json: bool) -> None:
     from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower, Wakeup
     from leddaemon.light.notification import DEFAULT_TIMEOUT_MS
 

@@ -9,7 +9,7 @@ from leddaemon.ctl.plumbing.child import run_child
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.follower import DAEMON_LEFT, Follower, Wakeup
 from leddaemon.ctl.plumbing.owner import Ended
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary
 from leddaemon.errors import InvalidInputError, LedError
 
 PATIENCE_S = 5  # how long a daemon that hangs may delay the command, and then our exit
@@ -19,7 +19,7 @@ _SHARED_WITH_OUTCOME = ("led", "leds", "priority", "brightness", "tag")
 _PASSED_ON_AS_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE)
 
 
-def show_command(client: Client, pattern: str, options: Options, command: list[str]) -> int:
+def show_command(client: Client, pattern: str, options: Dictionary, command: list[str]) -> int:
     """Runs the command under the pattern. Gives its exit status, or the negated signal to die of."""
     client.limit_s = PATIENCE_S
     progress = _Progress(client, pattern, {"count": 0, "timeout_ms": 0, **options})
@@ -33,7 +33,7 @@ def show_command(client: Client, pattern: str, options: Options, command: list[s
 
 
 class _Progress:
-    def __init__(self, client: Client, pattern: str, options: Options) -> None:
+    def __init__(self, client: Client, pattern: str, options: Dictionary) -> None:
         self._client = client
         self._pattern = pattern
         self._options = options

@@ -7,7 +7,7 @@ from leddaemon.ctl.commandline.grammar import Args, Argument, verb
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary
 from leddaemon.ctl.plumbing.terminal import BOLD, Cell, Span
 from leddaemon.light.color import BLACK, Color, parse_color
 from leddaemon.light.glide import Glide
@@ -35,17 +35,17 @@ def patterns(client: Client, args: Args) -> None:
         terminal.show("", "code: takes other counts too, as in code:2L-3; morse: any letters and digits.")
 
 
-def _fetch(client: Client, name: str) -> tuple[str, Steps, Options]:
+def _fetch(client: Client, name: str) -> tuple[str, Steps, Dictionary]:
     steps, defaults = client.pattern(name)
     return name, tuple(Step(parse_color(color), *times) for color, *times in steps), defaults
 
 
-def _as_json(name: str, steps: Steps, defaults: Options) -> dict[str, Any]:
+def _as_json(name: str, steps: Steps, defaults: Dictionary) -> dict[str, Any]:
     described = [step._asdict() | {"color": step.color.hex} for step in steps]
     return {"name": name, "period_ms": period_of(steps), "steps": described, "defaults": defaults}
 
 
-def _rows(name: str, steps: Steps, defaults: Options) -> list[list[Cell]]:
+def _rows(name: str, steps: Steps, defaults: Dictionary) -> list[list[Cell]]:
     """Draws a pattern in one row, or in several if it is long and has short steps."""
     period_ms = period_of(steps)
     span_ms, row_count = _scale(steps)

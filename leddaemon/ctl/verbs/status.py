@@ -10,7 +10,7 @@ from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import user_name
 from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, visibility
-from leddaemon.ctl.plumbing.snapshot import LedState, Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary, LedState
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.ctl.verbs.indicators import trial_left_ms, trial_note
 from leddaemon.light.color import Color
@@ -97,7 +97,7 @@ def _current_text(led: LedState) -> str:
     return label.format(" + ".join(f"{current:.{decimals}f}" for current in led.currents_ma) + " mA")
 
 
-def _notes_on_indicators(client: Client, indicators: list[Options]) -> list[str]:
+def _notes_on_indicators(client: Client, indicators: list[Dictionary]) -> list[str]:
     notes = []
     if faulty := [one["name"] for one in indicators if one.get("faults")]:
         notes.append(f"A condition cannot hold; see: {line_to_type(client, 'indicators', *faulty)}")
@@ -106,7 +106,7 @@ def _notes_on_indicators(client: Client, indicators: list[Options]) -> list[str]
     return notes
 
 
-def _notification_lines(notifications: list[Options], leds: list[LedState], led_count: int) -> list[Cell]:
+def _notification_lines(notifications: list[Dictionary], leds: list[LedState], led_count: int) -> list[Cell]:
     rows: list[list[Cell]] = [
         [
             str(one["id"]),
@@ -128,13 +128,13 @@ def _shortened(tag: str) -> str:
     return tag if len(tag) <= _LONGEST_TAG else f"{tag[:_LONGEST_TAG]}..."
 
 
-def _time_left(notification: Options) -> str:
+def _time_left(notification: Dictionary) -> str:
     if "remaining_ms" in notification:
         return format_duration(notification["remaining_ms"])
     return "bound" if notification["bind"] else "no end"
 
 
-def _asker(notification: Options) -> str:
+def _asker(notification: Dictionary) -> str:
     if is_indicator(notification):
         return f"indicator {notification['indicator']}"
     process = notification.get("program", "")

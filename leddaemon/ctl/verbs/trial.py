@@ -13,8 +13,8 @@ from leddaemon.ctl.commandline.quantities import duration_ms
 from leddaemon.ctl.plumbing import layout, terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import OverLimitError, UnreachableError
-from leddaemon.ctl.plumbing.owner import Owner
-from leddaemon.ctl.plumbing.snapshot import Options
+from leddaemon.ctl.plumbing.owner import DaemonOwner
+from leddaemon.ctl.plumbing.snapshot import Dictionary
 from leddaemon.ctl.verbs.indicators import NAMES, effect_of, find_indicators, trial_left_ms
 from leddaemon.errors import InvalidInputError, LedError
 
@@ -42,7 +42,7 @@ def try_(client: Client, args: Args) -> int:
 
 def _try_in_turn(client: Client, trials: list[list[str]], args: Args) -> int | None:
     """Runs each trial for its time. Gives the number of the signal that interrupted them, if one did."""
-    owner = Owner(client, lambda _news: None, "Ended")
+    owner = DaemonOwner(client, lambda _news: None, "Ended")
     daemon, length_ms = owner.name, getattr(args, _FOR.key)
     with _interrupts() as interrupts:
         for names in trials:
@@ -83,7 +83,7 @@ def _call(client: Client, names: list[str], length_ms: int) -> None:
         raise InvalidInputError(f"--for: {error}") from None
 
 
-def _describe(client: Client, indicator: Options, is_alone: bool) -> None:
+def _describe(client: Client, indicator: Dictionary, is_alone: bool) -> None:
     """Says what it should look like, and why it cannot be seen, unless others of the trial may cover it."""
     where = f" on {', '.join(indicator['leds'])}" if "pattern" in indicator else ""
     look = indicator.get("look") or effect_of(indicator)

@@ -11,9 +11,9 @@ from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, verb
 from leddaemon.ctl.plumbing import terminal
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.failures import BusLostError, UnknownLedError, UnreachableError
-from leddaemon.ctl.plumbing.owner import Owner
+from leddaemon.ctl.plumbing.owner import DaemonOwner
 from leddaemon.ctl.plumbing.screen import Screen
-from leddaemon.ctl.plumbing.snapshot import LedState, Options
+from leddaemon.ctl.plumbing.snapshot import Dictionary, LedState
 from leddaemon.ctl.plumbing.terminal import BOLD, DIM, RED, Cell, Span
 from leddaemon.ctl.verbs.status import resting_text
 from leddaemon.errors import LedError
@@ -31,7 +31,7 @@ _STOPPED = "leddaemon has stopped; waiting for it"
 class _Sight(NamedTuple):
     led: LedState
     light: Color
-    notification: Options  # the one that shows; empty if none does
+    notification: Dictionary  # the one that shows; empty if none does
 
     @property
     def cause(self) -> str:
@@ -89,7 +89,7 @@ class _Eyes:
         self._wanted = wanted
         self._ticks_since_signal = 0
         self._sights: list[_Sight] | None = None
-        self._owner = Owner(client, self._stir)
+        self._owner = DaemonOwner(client, self._stir)
         client.find_leds(wanted)
 
     def look(self) -> list[_Sight] | None:
