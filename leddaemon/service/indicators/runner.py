@@ -80,6 +80,7 @@ class Indicators:
             if tracked.life.state is State.CONFIRMING:
                 self._ask_for_fresh_readings(tracked)
         self.readings.keep_only(self._tracked_on)
+        self._is_mended = {one: it for one, it in self._is_mended.items() if one.source in self._tracked_on}
         self._adopt_notifications(memories)
         self._limits.clear()
         self._unsettled = dict.fromkeys(self.tracked.values())
