@@ -20,9 +20,11 @@ def write_census(file):
             each._unmarshaller._cached_headers.clear()
     gc.collect()
     objects = gc.get_objects()
+    # asyncio keeps up to a hundred cancelled timers, each with its context, before it clears them out.
+    cancelled = sum(isinstance(each, asyncio.TimerHandle) and each.cancelled() for each in objects)
     census = {
         "tasks": sum(isinstance(each, asyncio.Task) and not each.done() for each in objects),
-        "objects": len(objects),
+        "objects": len(objects) - 2 * cancelled,
         "memory blocks": sys.getallocatedblocks(),
     }
     draft = file.with_suffix(".draft")
