@@ -140,7 +140,7 @@ def test_the_hook_is_told_of_another_configuration_folder(packager):
 
 
 def test_the_unit_is_told_of_another_configuration_folder(packager):
-    packager.install("PREFIX=/opt/leds", "SYSCONFDIR=/opt/leds/etc", "SHUTDOWNDIR=")
+    packager.install("PREFIX=/opt/leds", "SYSCONFDIR=/opt/leds/etc")
     unit = (packager.stage / "opt/leds/lib/systemd/system/leddaemon.service").read_text()
     assert "ExecStart=/opt/leds/bin/leddaemon --config /opt/leds/etc/leddaemon/config.toml\n" in unit
     assert [folder.name for folder in packager.stage.iterdir()] == ["opt"]
