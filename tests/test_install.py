@@ -87,7 +87,7 @@ def test_every_file_is_there_and_names_only_installed_programs(packager, prefix,
         *(f"{prefix}/{name}" for name in UNDER_THE_PREFIX),
         f"{policy_folder}/dbus-1/system.d/org.leddaemon1.conf",
         "etc/leddaemon/config.toml",
-        HOOK,
+        HOOK if prefix.startswith("usr") else HOOK.replace("usr", prefix),
     }
     assert {file.stat().st_mode & 0o777 for file in packager.stage.glob("*/**/*")} == {0o644, 0o755}
 
