@@ -21,7 +21,7 @@ from tests.support.wire import Frame
 DOCS = Path(__file__).parent
 RED_MA = 30
 FRAME_COLORS = {"current step": "#d97706", "PWM": "#2563eb", "ramp": "#16a34a"}
-DEMO_SCENES = (0, 2, 6, 15, 18, 19)
+DEMO_SCENES = (0, 2, 6, 15, 17, 19)
 
 Course = list[tuple[float, float]]  # each time at which the light changes, with its new lightness
 

@@ -80,6 +80,7 @@ def packager():
 )
 def test_every_file_is_there_and_names_only_installed_programs(packager, prefix, policy_folder):
     packager.install(f"PREFIX=/{prefix}")
+    hook = HOOK if prefix.startswith("usr") else HOOK.replace("usr", prefix)
     around_the_program = {
         file for file in packager.files() if not file.startswith(f"{prefix}/lib/leddaemon/")
     }
@@ -87,7 +88,7 @@ def test_every_file_is_there_and_names_only_installed_programs(packager, prefix,
         *(f"{prefix}/{name}" for name in UNDER_THE_PREFIX),
         f"{policy_folder}/dbus-1/system.d/org.leddaemon1.conf",
         "etc/leddaemon/config.toml",
-        HOOK if prefix.startswith("usr") else HOOK.replace("usr", prefix),
+        hook,
     }
     assert {file.stat().st_mode & 0o777 for file in packager.stage.glob("*/**/*")} == {0o644, 0o755}
 
@@ -97,7 +98,7 @@ def test_every_file_is_there_and_names_only_installed_programs(packager, prefix,
     assert programs == {
         f"/{prefix}/{name}" for name in UNDER_THE_PREFIX if name.startswith(("bin/", "libexec/"))
     }
-    assert f" /{prefix}/bin/leddaemon --halt" in (packager.stage / HOOK).read_text()
+    assert f" /{prefix}/bin/leddaemon --halt" in (packager.stage / hook).read_text()
     assert all(os.access(f"{packager.stage}{program}", os.X_OK) for program in programs)
 
 

@@ -54,7 +54,7 @@ def test_state_and_unbound_notifications_survive_a_restart(start_tapped, tap):
 @pytest.mark.parametrize("has_runtime_dir", [True, False])
 def test_sigkill_in_mid_ramp_and_a_restart_at_once(start_tapped, tap, has_runtime_dir):
     daemon = start_tapped()
-    daemon.led().call("SetColor", "su", "white", 6000)
+    daemon.led().call("Apply", "a{sv}", *options(color="white", fade_ms=6000, fade="hardware"))
     until(lambda: tap.judge().ramps)
     daemon.stop(signal.SIGKILL)
     if not has_runtime_dir:

@@ -251,7 +251,8 @@ def test_access(shell, daemon):
             f"os.setgroups([grp.getgrnam(name).gr_gid for name in {groups}])\n"
             f"os.setgid({NOBODY}); os.setuid({NOBODY}); sys.exit(leddaemon.ctl.cli.main())"
         )
-        return shell.run(sys.executable, "-c", program, *map(str, words))
+        uncovered = ("env", "-u", "COVERAGE_PROCESS_CONFIG")  # nor may it write a file of coverage
+        return shell.run(*uncovered, sys.executable, "-c", program, *map(str, words))
 
     looked = as_nobody("brightness")
     assert (looked.stderr, looked.stdout) == ("", "0%\n")

@@ -203,7 +203,7 @@ def test_files_are_read_in_the_sandbox_and_check_knows_which_it_hides(service):
     configure(
         service, **{name: f'file = {{ path = "{flag}", every_s = 0.5 }}' for name, flag in flags.items()}
     )
-    warned = [line for line in run("leddaemon", "--check").splitlines() if line.startswith("warning")]
+    warned = [line for line in run("leddaemon", "--check").splitlines() if "sandbox" in line]
     assert [line.split()[2] for line in warned] == ["tmp:", "home:"]
     try:
         for flag in reversed(flags.values()):
