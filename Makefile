@@ -66,8 +66,7 @@ install: ## Copy the files into DESTDIR and PREFIX; see docs/packaging.md
 deb: ## Build the Debian package into dist/
 	debian/build-deb
 
-pictures: .venv/has-daemon ## Redraw the manual's pictures
-	@debian/need $(BUS)
+pictures: .venv/has-test ## Redraw the manual's pictures
 	$(BIN)/python -m docs.draw_pictures
 
 clean: ## Remove all that was built

@@ -1,10 +1,5 @@
-"""`make pictures`: draws fades.svg and breath.svg from the real driver on a simulated chip, and demo.svg
-from a real run of the demo."""
+"""`make pictures`: draws fades.svg and breath.svg from the real driver on a simulated chip."""
 
-import os
-import re
-import subprocess
-import sys
 from html import escape
 from itertools import pairwise
 from pathlib import Path
@@ -21,7 +16,6 @@ from tests.support.wire import Frame
 DOCS = Path(__file__).parent
 RED_MA = 30
 FRAME_COLORS = {"current step": "#d97706", "PWM": "#2563eb", "ramp": "#16a34a"}
-DEMO_SCENES = (0, 2, 6, 15, 17, 19)
 
 Course = list[tuple[float, float]]  # each time at which the light changes, with its new lightness
 
@@ -156,30 +150,6 @@ def draw_breath() -> str:
     return svg(820, 262, "white", "sans-serif", parts)
 
 
-def draw_demo() -> str:
-    command = [sys.executable, DOCS.parent / "examples/demo.py"]
-    output = subprocess.check_output(command, env=os.environ | {"FORCE_COLOR": "1"}, text=True)
-    scenes = output.split("\n\n")[1:]
-    lines = "\n\n".join(scenes[n] for n in DEMO_SCENES).split("\n")
-    parts = []
-    for row, line in enumerate(lines):
-        column, top = 0, 14 + row * 17
-        for style, text in re.findall(r"(?:\x1b\[([\d;]+)m)?([^\x1b]+)(?:\x1b\[0m)?", line):
-            left = 14 + (column + len(text) - len(text.lstrip())) * 7.25
-            if style.startswith("38;2;"):
-                fill = f"rgb({style[5:].replace(';', ',')})"
-                parts.append(f'<rect x="{left:.1f}" y="{top}" width="7.8" height="15" fill="{fill}"/>')
-            elif text.strip():
-                font = {"1": 'fill="#fff" font-weight="bold"', "2": 'fill="#9ca3af"'}.get(
-                    style, 'fill="#e5e7eb"'
-                )
-                place = f'x="{left:.1f}" y="{top + 12}" xml:space="preserve"'
-                parts.append(f"<text {place} {font}>{escape(text.strip())}</text>")
-            column += len(text)
-    return svg(960, 28 + 17 * len(lines), "#1f2430", "DejaVu Sans Mono, monospace", parts)
-
-
 if __name__ == "__main__":
     (DOCS / "fades.svg").write_text(draw_fades())
     (DOCS / "breath.svg").write_text(draw_breath())
-    (DOCS / "demo.svg").write_text(draw_demo())
