@@ -28,7 +28,7 @@ HIDDEN_PATHS = {
 
 
 def report(config: Config) -> list[str]:
-    """Each LED's wiring, then the legends, then the warnings."""
+    """Lists each LED's wiring, then the legends, then the warnings."""
     lines = [line for led in config.leds.values() for line in _describe(config, led)]
     if own := [name for name, pattern in config.patterns.items() if pattern is not BUILT_IN.get(name)]:
         lines.append(f"patterns: {', '.join(own)}")

@@ -78,7 +78,7 @@ def _sockets_in(addresses: str) -> list[str]:
 
 
 def _unescaped(value: str) -> str:
-    """In an address, %xx stands for any byte."""
+    """Decodes a part of an address, in which %xx stands for any byte."""
     if "%" not in value:
         return value
     from urllib.parse import unquote_to_bytes

@@ -63,7 +63,7 @@ def _mean_color(steps: Sequence[Step]) -> Color:
 
 
 def _in_grey(steps: Steps) -> Steps:
-    """For a one-colour lamp: each step by its luminance, with the lightest at full."""
+    """Greys the steps for a one-colour lamp: each by its luminance, with the lightest at full."""
     lightest = max(luminance(step.color.light()) for step in steps)
 
     def grey(color: Color) -> Color:

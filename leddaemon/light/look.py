@@ -71,7 +71,7 @@ def _dimness(share: float) -> str:
 
 
 def _color_name(light: Light, lamp: Lamp) -> str:
-    """Empty for a lamp of one colour, which the daemon does not know."""
+    """Names a light's colour. That of a one-colour lamp is not known, so it gets no name."""
     if lamp.has_one_color:
         return ""
     full = scaled(light, 1 / max(light))

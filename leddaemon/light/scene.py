@@ -77,8 +77,10 @@ class Scene(NamedTuple):
         return scale._replace(origin=max(scale.origin, lowest), target=max(scale.target, lowest))
 
     def changed(self, resting: Resting, now: float, fade_s: float, mode: FadeMode | None) -> "Scene":
-        """With a new resting state. Its fade runs between the lights that the cap lets through, and so takes
-        the time that was asked for, instead of spending some of it over the cap."""
+        """The scene with a new resting state.
+
+        Its fade runs between the lights that the cap lets through, so that none of its time is spent unseen.
+        """
         new = self._replace(resting=resting, fade=Fade(), is_as_found=False)
         if not fade_s:
             return new
@@ -86,7 +88,7 @@ class Scene(NamedTuple):
         return new._replace(fade=Fade(origin, target, now, now + fade_s, mode))
 
     def dimmed(self, cap: float, ambient: Scale, now: float) -> "Scene":
-        """With another cap or scale. A fade that was aimed at the old cap goes on to the new one."""
+        """The scene with another cap or scale. A fade aimed at the old cap goes on to the new one."""
         new = self._replace(cap=cap, ambient=ambient)
         target = new._fade_target()
         if now >= self.fade.end or target.brightness <= self.fade.target.brightness:

@@ -61,7 +61,7 @@ def last_round(turn: Turn, now: float) -> Turn | None:
 
 
 def _going_on_alone(present: Turn, peers: Iterable[Turn], now: float) -> Turn:
-    """After taking turns on one of its LEDs, it has to get back in step with the others."""
+    """Continues a turn that has no rival left, and brings it back in step with its other LEDs."""
     one = present.notification
     if len(one.leds) > 1:
         if not one.is_code:

@@ -115,7 +115,7 @@ class KernelLed:
         return self._runtime_dir and self._runtime_dir / f"trigger-{as_identifier(self._found_on)}"
 
     def _take(self) -> None:
-        """Before the first write, note all that it takes to undo it."""
+        """Notes, before the first write, all that it takes to undo it."""
         self._device.require_same()
         if self._found is None:
             light, settings = self._light_files(), self._writable_files()

@@ -267,7 +267,7 @@ class Notifier:
     # Turns.
 
     def _begin_codes_anew(self, leds: list[Led]) -> None:
-        """For LEDs that were kept dark, which has hidden a part of the round."""
+        """Starts the codes again on LEDs that were kept dark, which has hidden a part of the round."""
         for led in leds:
             if led.turn and led.turn.notification.is_code:
                 if led.turn.is_last:

@@ -95,7 +95,7 @@ def _time_or_never(value: object) -> float:
 
 
 def _text(value: object) -> str:
-    """Any text at all, since a path that a wildcard has matched may be long or not be UTF-8."""
+    """Takes any text, since a path that a wildcard has matched may be long or not be UTF-8."""
     if not isinstance(value, str):
         raise InvalidInputError("expected text")
     return value

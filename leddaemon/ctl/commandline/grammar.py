@@ -43,7 +43,7 @@ class Verb(NamedTuple):
 
     @property
     def flags(self) -> dict[str, Argument]:
-        """Its own and the global ones, by each spelling. Its own may replace a global one."""
+        """The verb's flags and the global ones, by each spelling. Its own may replace a global one."""
         return by_spelling((*GLOBAL_FLAGS, *self.arguments))
 
     @property

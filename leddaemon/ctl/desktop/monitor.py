@@ -44,7 +44,7 @@ class DesktopListener(Protocol):
     def expired(self, key: Key) -> None: ...
 
     def expired_during(self, key: Key, newcomer: Traits) -> None:
-        """It was reported as expired while the server was taking in the newcomer."""
+        """Hears that one was reported as expired while the server was taking in the newcomer."""
 
     def server_left(self) -> None: ...
 

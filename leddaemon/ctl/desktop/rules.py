@@ -143,7 +143,7 @@ def condition_checks() -> dict[str, values.Check[tuple[str, ...]]]:
 
 
 def effect_checks(client: Client | None) -> dict[str, values.Check[Any]]:
-    """Only the daemon knows which patterns and LEDs there are, so it is asked."""
+    """Gives the check of each effect. Only the daemon knows the patterns and LEDs, so it is asked."""
 
     def pattern(value: object) -> str:
         name = _name(value)

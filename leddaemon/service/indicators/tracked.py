@@ -9,7 +9,7 @@ from leddaemon.service.indicators.life import Life, Memory, Progress, State
 
 class Tracked:
     def __init__(self, indicator: Indicator, memory: Memory | None, first_life: Life) -> None:
-        """It goes on from its memory as far as its configuration is the same, and else from `first_life`."""
+        """Goes on from its memory as far as its configuration is the same, and else from `first_life`."""
         self.indicator = indicator
         when, effect = indicator.when, indicator.effect
         # In words, which stay the same from one process, and as a rule from one release, to the next.
