@@ -31,10 +31,6 @@ class Verdict(NamedTuple):
     # The matches that hold, or "" for a source without a wildcard. It is all that hysteresis remembers.
     held: frozenset[str] = frozenset()
 
-    @property
-    def holds(self) -> bool:
-        return self.truth is Truth.HOLDS
-
 
 NO_VERDICT_YET = Verdict(Truth.NOT_YET)
 
