@@ -20,7 +20,6 @@ from leddaemon.light.resting import Resting
 from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.service.led import lamp_of
 from leddaemon.simulator.board import Board
-from leddaemon.sources.conditions import Alternatives
 from leddaemon.text import printable
 
 _MOMENTS = {
@@ -70,9 +69,10 @@ class Legend:
 
     def warnings(self) -> Iterator[str]:
         on_it = f"on the LED {self._led.name}"
-        for (first, first_play), (second, second_play) in combinations(self._plays, 2):
-            if (look := self._look(first_play)) == self._look(second_play):
-                yield f"indicators {first.name} and {second.name} look alike {on_it}: {look}"
+        looks = {indicator.name: self._look(play) for indicator, play in self._plays}
+        for first, second in combinations(looks, 2):
+            if looks[first] == looks[second]:
+                yield f"indicators {first} and {second} look alike {on_it}: {looks[first]}"
         for indicator, play in self._plays:
             for other in self._hiders_of(play):
                 if _holds_whenever(other.when, indicator.when):
@@ -127,15 +127,11 @@ def _simulated_lamp(chip: ChipSettings, led: LedSettings) -> Lamp:
 def _holds_whenever(wider: When, narrower: When) -> bool:
     """Whether an indicator with the first conditions is active all the while one with the second is."""
     return (
-        all(any(_leads_to(own, each) for own in narrower.conditions) for each in wider.conditions)
+        all(any(implies(own, each) for own in narrower.conditions) for each in wider.conditions)
         and set(chain(*wider.unless)) <= set(chain(*narrower.unless))
         and wider.after_s <= narrower.after_s
         and wider.linger_s >= narrower.linger_s
     )
-
-
-def _leads_to(these: Alternatives, those: Alternatives) -> bool:
-    return all(any(implies(one, other) for other in those) for one in these)
 
 
 def _words(when: When) -> list[str]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from typing import Self
 
 from leddaemon.chips.driver import BRIGHTNESS, ChipSettings, Driver, Plan
 from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
-from leddaemon.errors import HardwareError, InvalidInputError
+from leddaemon.errors import HardwareError
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue, Layer
 from leddaemon.light.glide import Glide
@@ -16,7 +17,6 @@ from leddaemon.ports.base import Ports
 from leddaemon.ports.screen import SCREENS, ScreenInfo, ScreenPort, ScreenState
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
-from leddaemon.text import quoted
 
 _OFF = ScreenState(0, is_powered=False)  # some panels ignore the one, and some the other
 
@@ -29,7 +29,7 @@ class ScreenSettings(ChipSettings):
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
         (table,) = tables
-        name = table.get("name", _screen_name, "*")
+        name = table.get("name", partial(fields.name_in, str(SCREENS)), "*")
         table.claim("name", f"the backlight {name}")
         return cls(name, follows_scale="curve" not in table)
 
@@ -45,13 +45,6 @@ class ScreenSettings(ChipSettings):
 
     def driver(self, ports: Ports, unattended_at: float) -> Driver:
         return ScreenDriver(self, ports.device(ScreenPort, self.name))
-
-
-def _screen_name(value: object) -> str:
-    name = fields.name(value).removeprefix(f"{SCREENS}/").removesuffix("/")
-    if "/" in name or name in ("", ".", ".."):
-        raise InvalidInputError(f"{quoted(value)} is not a name in {SCREENS}")
-    return name
 
 
 class ScreenDriver(LevelDriver):

@@ -1,6 +1,6 @@
 """Finding conditions that no board could satisfy. --check may run at a desk, so this looks at no source."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from leddaemon.sources.battery import ChargeTest
@@ -16,7 +16,7 @@ def why_never(when: Iterable[Alternatives], unless: Iterable[Alternatives] = ())
         if one.never:
             yield f"no board can satisfy '{one}': {one.never}"
     for alternatives in needed:
-        if all(any(implies(one, blocker) for blocker in blocking) for one in alternatives):
+        if implies(alternatives, blocking):
             yield f"it can never be active: unless rules out '{_either(alternatives)}'"
     for first, second in combinations(needed, 2):
         if all(_exclude_each_other(one, other) for one in first for other in second):
@@ -27,9 +27,12 @@ def _either(alternatives: Alternatives) -> str:
     return " or ".join(map(str, alternatives))
 
 
-def implies(one: Condition, other: Condition) -> bool:
-    """Whether the second holds whenever the first does."""
-    return one.source == other.source and _passes_too(one.test, other.test)
+def implies(these: Iterable[Condition], those: Sequence[Condition]) -> bool:
+    """Whether one of the second alternatives holds whenever one of the first does."""
+    return all(
+        any(one.source == other.source and _passes_too(one.test, other.test) for other in those)
+        for one in these
+    )
 
 
 def _passes_too(one: Test | None, other: Test | None) -> bool:

@@ -167,10 +167,7 @@ class Notifier:
         """Lets each code begin anew after a suspend, which has hidden a part of it."""
         self._is_asleep = False
         self._end(list(self._finishing.values()), "finished")
-        for led in self._lights.leds.values():
-            if led.notification and led.notification.is_code:
-                self._set_turn(led, None)
-        self._show(self._lights.leds, clock.now())
+        self._begin_codes_anew(list(self._lights.leds.values()))
 
     def stop(self) -> None:
         """Ends what cannot outlive the daemon. The rest is stored, and is for the next daemon to end."""

@@ -101,9 +101,14 @@ def pwm_channel(value: object) -> PwmChannel:
 
 
 def kernel_led_name(value: object) -> str:
-    text = name(value).removeprefix("/sys/class/leds/").removesuffix("/")
+    return name_in("/sys/class/leds", value)
+
+
+def name_in(folder: str, value: object) -> str:
+    """Reads the name of a device in a folder of sysfs, which may be written as its whole path."""
+    text = name(value).removeprefix(f"{folder}/").removesuffix("/")
     if "/" in text or text in ("", ".", ".."):
-        raise InvalidInputError(f"{quoted(value)} is not a name in /sys/class/leds")
+        raise InvalidInputError(f"{quoted(value)} is not a name in {folder}")
     return text
 
 
