@@ -36,7 +36,7 @@ test-slow: .venv/has-test ## Floods, a soak, and other people's services, decode
 	$(BIN)/python $(PYTEST) -m slow --timeout 900
 
 test-system: ## The package on a real kernel with systemd, in QEMU; needs root
-	tests/system/run
+	tests/qemu/run
 
 test-fresh: ## `make test` alone on a minimal Debian 13, or SUITE=bookworm; needs root
 	tests/fresh-debian $(or $(SUITE),trixie) test

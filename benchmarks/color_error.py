@@ -3,7 +3,7 @@
 import random
 from math import dist
 
-from leddaemon.chips.ncp5623.mixing import Limits, mixer_for
+from leddaemon.chips.ncp5623.current_mixer import Limits, mixer_for
 from leddaemon.light.color import Color
 from leddaemon.light.lightness import share_of
 

@@ -1,5 +1,6 @@
 """The processes that are measured. Each has a private bus, and the I2C tap in place of a kernel."""
 
+import json
 import os
 import random
 import re
@@ -17,7 +18,7 @@ from leddaemon.bus.connection import Variant
 from leddaemon.bus.names import DBUS, DBUS_PATH, LED, MANAGER, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
 from leddaemon.light.notification import Caller, build_notification
 from leddaemon.light.pattern import BUILT_IN
-from leddaemon.system import runtime
+from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT, SavedNotifications, boot_id
 from leddaemon.wildcards import LedNames
 from tests.indicators.stand_in import PROPERTIES, StandIn, variant
 from tests.support.bus import ROOT, PrivateBus, end_process, until
@@ -110,7 +111,7 @@ class Leddaemon(Contender):
         self._board = StandIn(self.bus, [_BOARD], {("/", f"Failed{n}"): False for n in range(indicators)})
         self.callback(self._board.close)
         stored = _stored_notifications(leds, notifications)
-        (self.runtime_dir / runtime.NOTIFICATIONS_FILE).write_bytes(stored)
+        (self.runtime_dir / NOTIFICATIONS_FORMAT.file_name).write_bytes(stored)
         self.start_leddaemon(config, LEDDAEMON)
 
     def call(self) -> float:
@@ -193,7 +194,8 @@ def _stored_notifications(leds: int, count: int) -> bytes:
         blink._replace(id=n + 1, leds=(f"led{n % leds}",), caller=Caller(uid=70_000 + n // 60))
         for n in range(count)
     ]
-    return runtime.NOTIFICATIONS_FORMAT.dumps(runtime.Pending(runtime.boot_id(), count, many, {}))
+    saved = SavedNotifications(boot_id(), count, many, {})
+    return json.dumps(NOTIFICATIONS_FORMAT.document(saved)).encode()
 
 
 class Floor(Contender):

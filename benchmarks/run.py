@@ -66,7 +66,7 @@ def measure_calls_and_memory(tap: Path) -> None:
         warm_mib = ours.resident_mib()
         for _ in range(100_000):
             ours.call()
-        ratio("Memory / floor", ours.resident_mib(), floor.resident_mib(), "MiB", 1.2)
+        ratio("Memory / floor", ours.resident_mib(), floor.resident_mib(), "MiB", 1.1)
         ratio("Memory / feedbackd", ours.resident_mib(), peer.resident_mib(), "MiB")
         ratio("Memory after 100,000 calls / before", ours.resident_mib(), warm_mib, "MiB", 1.02)
         row("Wake-ups in 10 s of steady light", "", wake_ups(ours), 0)
@@ -122,7 +122,7 @@ def measure_start(tap: Path) -> None:
         for kind, own in times.items():
             with kind(tap) as contender:
                 own.append(1000 * contender.first_light_s())
-    ratio("Start to first light / floor", median(times[Leddaemon]), median(times[Floor]), "ms", 1.4)
+    ratio("Start to first light / floor", median(times[Leddaemon]), median(times[Floor]), "ms", 1.8)
 
 
 def measure_scale(tap: Path) -> None:

@@ -1,13 +1,12 @@
-"""Starts the `leddaemon` command, and keeps its imports cheap."""
+"""Starts the `leddaemon` command."""
 
-import gc
 import sys
 
 
 def main() -> int:
-    # asyncio loads OpenSSL wherever it can, which costs megabytes. The daemon has no use for it.
+    # asyncio loads OpenSSL wherever it can, which costs megabytes that the daemon has no use for. The block
+    # must be in place before asyncio is imported, which is why the import below is not at the top.
     sys.modules.setdefault("ssl", None)  # type: ignore[arg-type]
-    gc.disable()  # modules are never garbage; the command turns it on again once it has imported them
     from leddaemon import cli
 
     return cli.main()

@@ -7,11 +7,12 @@ from pathlib import Path
 from leddaemon.config.impossible import why_never
 from leddaemon.config.indicators import Indicator
 from leddaemon.config.led import LedSettings
-from leddaemon.config.load import DEFAULT_PATH
-from leddaemon.config.model import Config
+from leddaemon.config.load import DEFAULT_PATH, Config
 from leddaemon.legend import Legend
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.sources.files import File
+
+WARNING_PREFIX = "warning: "
 
 # What leddaemon.service keeps from the daemon, and the setting that does it.
 HIDDEN_PATHS = {
@@ -32,7 +33,8 @@ def report(config: Config) -> list[str]:
     lines = [line for led in config.leds.values() for line in _describe(config, led)]
     if own := [name for name, pattern in config.patterns.items() if pattern is not BUILT_IN.get(name)]:
         lines.append(f"patterns: {', '.join(own)}")
-    warnings = [
+    warnings = list(config.warnings)
+    warnings += [
         f"indicator {indicator.name}: {problem}"
         for indicator in config.indicators.values()
         for problem in _why_never(indicator)
@@ -47,7 +49,7 @@ def report(config: Config) -> list[str]:
         warnings += legend.warnings()
     if config.indicators:
         lines.append("")
-    lines += [f"warning: {warning}" for warning in warnings]
+    lines += [WARNING_PREFIX + warning for warning in warnings]
     if config.leds:
         return [*lines, "The configuration is valid."]
     return [
@@ -59,7 +61,7 @@ def report(config: Config) -> list[str]:
 
 
 def _describe(config: Config, led: LedSettings) -> Iterator[str]:
-    yield f"{led.name}: {led.chip}, {config.chips[led.place].describe(led.lamp)}"
+    yield f"{led.name}: {led.chip}, {config.chips[led.chip_id].describe(led.lamp)}"
     if led.ambient:
         levels = ", ".join(f"{percent:g}% at {lux:g} lux" for lux, percent in led.ambient.levels)
         sensor = f"the light sensor {led.ambient.sensor}, read every {led.ambient.every_s:g} s"

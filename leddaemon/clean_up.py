@@ -1,58 +1,55 @@
 """The lights for moments when no daemon runs: on_stop after a crash, and on_halt."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable
 
 from leddaemon.config.led import LedSettings
-from leddaemon.config.load import load_config
-from leddaemon.config.model import Config
+from leddaemon.config.load import Config
+from leddaemon.lifecycle import Environment
 from leddaemon.light.cue import Cue, Layer
 from leddaemon.light.handover import Handover
 from leddaemon.light.parking import ParkReason, Policy, Preset
 from leddaemon.service.lights import Lights
-from leddaemon.system.marker import RunMarker
-from leddaemon.system.setup import Options, make_lights, state_store
+from leddaemon.system.run_marker import RunMarker
+from leddaemon.system.state_file import STATE_FORMAT
+from leddaemon.system.store import Store
 
 log = logging.getLogger(__name__)
 
 
-async def clean_up(options: Options) -> bool:
-    """Do what a crashed daemon would have done at its stop. False if a write hangs."""
-    marker = RunMarker(options.runtime_dir)
+async def clean_up(environment: Environment, load_config: Callable[[], Config]) -> bool:
+    """Applies `on_stop` if the last daemon crashed before it could. Returns False if a write hangs."""
+    marker = RunMarker(environment.runtime_dir)
     if marker.was_left_behind:
         log.info("the daemon did not stop cleanly; applying on_stop")
-        config = marker.noted_config() or load_config(options.config)
-        lights = make_lights(options, marker, state_store(options).load())
-        if not await apply_on_stop(lights, config, marker.handovers):
+        config = marker.recorded_config() or load_config()
+        lights = environment.make_lights(marker, Store(environment.state_dir, STATE_FORMAT).load())
+        leds = {name: _as_handed_over(led, marker.handovers.get(name)) for name, led in config.leds.items()}
+        if not await _apply_on_stop(lights, config._replace(leds=leds)):
             return False
     marker.remove()
     return True
 
 
-async def halt(options: Options) -> bool:
-    """Show the lights of on_halt. False if a write hangs."""
-    config = load_config(options.config)
-    # This runs as root, so it reads nothing that the daemon's user could have written.
-    lights = make_lights(options._replace(runtime_dir=None), RunMarker(None), None)
-    return await apply_on_halt(lights, config)
+async def halt(environment: Environment, config: Config) -> bool:
+    """Applies `on_halt`. Returns False if a write hangs.
 
-
-async def apply_on_stop(lights: Lights, config: Config, handovers: Mapping[str, Handover]) -> bool:
-    leds = {name: _as_handed_over(led, handovers.get(name)) for name, led in config.leds.items()}
-    lights.park(ParkReason.STOP)  # before the LEDs are set up, so that no other light shows first
-    await lights.configure(config._replace(leds=leds))
-    return await lights.stop()
-
-
-async def apply_on_halt(lights: Lights, config: Config) -> bool:
-    """Write only the chips that have an on_halt. Their other LEDs get on_stop again."""
-    chips = {led.place: config.chips[led.place] for led in config.leds.values() if led.on_halt}
+    Only the chips with such an LED are written. Their other LEDs get `on_stop` again.
+    """
+    chips = {led.chip_id: config.chips[led.chip_id] for led in config.leds.values() if led.on_halt}
     leds = {
-        name: led._replace(on_stop=led.on_halt) if led.on_halt else led
+        name: _as_handed_over(led._replace(on_stop=led.on_halt or led.on_stop), None)
         for name, led in config.leds.items()
-        if led.place in chips
+        if led.chip_id in chips
     }
-    return await apply_on_stop(lights, config._replace(leds=leds, chips=chips), {})
+    lights = environment.make_lights(RunMarker(None), None)
+    return await _apply_on_stop(lights, config._replace(leds=leds, chips=chips))
+
+
+async def _apply_on_stop(lights: Lights, config: Config) -> bool:
+    lights.park(ParkReason.STOP)  # before the LEDs are set up, so that no other light shows first
+    await lights.configure(config)
+    return await lights.stop()
 
 
 def _as_handed_over(led: LedSettings, handover: Handover | None) -> LedSettings:

@@ -2,7 +2,6 @@
 
 import argparse
 import asyncio
-import gc
 import logging
 import os
 import signal
@@ -11,11 +10,16 @@ from functools import partial
 from pathlib import Path
 
 from leddaemon import __version__
+from leddaemon.check import WARNING_PREFIX, report
+from leddaemon.clean_up import clean_up, halt
 from leddaemon.clock import BoottimeLoop
-from leddaemon.config.load import load_config
+from leddaemon.config.load import Config, load_config
+from leddaemon.daemon import serve
 from leddaemon.errors import ConfigError, StartError
+from leddaemon.lifecycle import Environment
+from leddaemon.ports.linux import LinuxPorts
+from leddaemon.simulator.board import Board
 from leddaemon.system.logs import LEVELS, set_up_logging
-from leddaemon.system.setup import Options
 from leddaemon.text import printable
 
 log = logging.getLogger(__name__)
@@ -28,8 +32,6 @@ def _parser() -> argparse.ArgumentParser:
         prog="leddaemon",
         description="Drive a board's LEDs and offer them over D-Bus.",
         allow_abbrev=False,
-        # To ask for the terminal's width, argparse would import shutil and three compression libraries.
-        formatter_class=partial(argparse.HelpFormatter, width=80),
     )
     add = parser.add_argument
     add("--config", type=Path, metavar="FILE", help="default: /etc/leddaemon/config.toml")
@@ -41,31 +43,32 @@ def _parser() -> argparse.ArgumentParser:
     mode("--check", action="store_true", help="validate the configuration and print its currents")
     mode("--clean-up", action="store_true", help="apply on_stop if the last daemon crashed, and exit")
     mode("--halt", action="store_true", help="apply on_halt and exit; systemd runs this at a power-off")
+    add("--strict", action="store_true", help="with --check: exit with 78 if there is any warning")
     add("--log-level", type=str.lower, choices=LEVELS, default="info", help="default: info")
     add("--version", action="version", version=f"leddaemon {__version__}")
     return parser
 
 
 def main() -> int:
-    args = _parser().parse_args()
+    parser = _parser()
+    args = parser.parse_args()
+    if args.strict and not args.check:
+        parser.error("--strict goes with --check")
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
     set_up_logging(args.log_level)
-    options = Options(
-        config=args.config or (SIMULATED_BOARD if args.simulate else None),
-        bus=args.bus,
-        state_dir=args.state_dir or _folder_from("STATE_DIRECTORY"),
-        runtime_dir=args.runtime_dir or _folder_from("RUNTIME_DIRECTORY"),
-        simulate=args.simulate,
-    )
+    load = partial(load_config, args.config or (SIMULATED_BOARD if args.simulate else None))
     try:
         if args.check:
-            from leddaemon.check import report  # the daemon itself does without it
-
-            text = "".join(f"{printable(line)}\n" for line in report(load_config(options.config)))
-            sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
-            return 0
+            return _check(load(), args.strict)
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
-            return 0 if runner.run(_run(args, options)) else 1
+            environment = _environment(args, runner.get_loop())
+            if args.halt:
+                work = halt(environment, load())
+            elif args.clean_up:
+                work = clean_up(environment, load)
+            else:
+                work = serve(args.bus, environment, load)
+            return 0 if runner.run(work) else 1
     except ConfigError as error:
         for problem in error.problems:
             log.error("%s", problem)
@@ -77,17 +80,28 @@ def main() -> int:
         return 128 + signal.SIGINT
 
 
-async def _run(args: argparse.Namespace, options: Options) -> bool:
-    """Does what the flags ask for, and says whether it went well. Each mode imports only its own code."""
-    if args.clean_up or args.halt:
-        from leddaemon.clean_up import clean_up, halt
+def _check(config: Config, is_strict: bool) -> int:
+    """Prints the report of --check, and returns the exit status."""
+    lines = report(config)
+    text = "".join(f"{printable(line)}\n" for line in lines)
+    sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
+    if is_strict and any(line.startswith(WARNING_PREFIX) for line in lines):
+        sys.stdout.flush()
+        log.error("--strict allows no warning")
+        return os.EX_CONFIG
+    return 0
 
-        return await (halt if args.halt else clean_up)(options)
-    from leddaemon.daemon import serve
 
-    gc.freeze()  # so that no collection has to search the modules
-    gc.enable()
-    return await serve(options)
+def _environment(args: argparse.Namespace, loop: asyncio.AbstractEventLoop) -> Environment:
+    """The devices and folders that the flags ask for."""
+    state_dir = args.state_dir or _folder_from("STATE_DIRECTORY")
+    runtime_dir = args.runtime_dir or _folder_from("RUNTIME_DIRECTORY")
+    if args.halt:  # it runs as root, so it must read nothing that the daemon's user could have written
+        state_dir = runtime_dir = None
+    if args.simulate:
+        return Environment(Board(loop.time).wire_up, state_dir, runtime_dir, chips_outlive_us=False)
+    linux = LinuxPorts(runtime_dir)
+    return Environment(lambda _chip: linux, state_dir, runtime_dir)
 
 
 def _folder_from(variable: str) -> Path | None:

@@ -10,11 +10,11 @@ from leddaemon.chips.sysfs import SysfsSettings
 from leddaemon.config.impossible import implies
 from leddaemon.config.indicators import Indicator, Play, When
 from leddaemon.config.led import LedSettings
-from leddaemon.config.model import Config
+from leddaemon.config.load import Config
+from leddaemon.light.appearance import describe_pattern, describe_steady_light
 from leddaemon.light.cue import Cue
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Limit
-from leddaemon.light.look import look_of, steady_look
 from leddaemon.light.parking import Preset
 from leddaemon.light.resting import Resting
 from leddaemon.light.stack import MUTED_BELOW
@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
 class Legend:
     def __init__(self, config: Config, led: LedSettings) -> None:
-        self._led, self._chip = led, config.chips[led.place]
+        self._led, self._chip = led, config.chips[led.chip_id]
         self._lamp = _simulated_lamp(self._chip, led)
         self._plays: list[tuple[Indicator, Play]] = []
         self._limits: list[tuple[Indicator, Limit]] = []
@@ -84,7 +84,7 @@ class Legend:
 
     def _look(self, play: Play) -> str:
         brightness = min(play.preview.brightness, self._led.max_brightness)
-        return look_of(play.preview._replace(brightness=brightness), self._lamp)
+        return describe_pattern(play.preview._replace(brightness=brightness), self._lamp)
 
     def _limited(self, limit: Limit) -> str:
         spares_rest = self._led.starts_as_found and limit.leds is None and limit.max_brightness < 100
@@ -102,7 +102,11 @@ class Legend:
                 resting = Resting().changed(*preset)
                 brightness = min(resting.shown_brightness, self._led.max_brightness)
                 is_known = preset.color or self._lamp.has_one_color or not brightness
-                look = steady_look(resting.color, brightness, self._lamp) if is_known else "its last colour"
+                look = (
+                    describe_steady_light(resting.color, brightness, self._lamp)
+                    if is_known
+                    else "its last colour"
+                )
                 yield Row("", look, "", [moment])
 
     def _hiders_of(self, play: Play) -> Iterator[Indicator]:

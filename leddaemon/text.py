@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 LONGEST_QUOTE = 80
 
@@ -33,8 +34,6 @@ def as_identifier(name: str) -> str:
 
 def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """The remedy for an unknown word: the nearest known one, or else what there is to choose from."""
-    from difflib import get_close_matches  # only errors pay for the import
-
     choices = list(known)
     if near := get_close_matches(word[:LONGEST_QUOTE].lower(), choices, n=1, cutoff=0.7):
         return f"did you mean {quoted(near[0])}?"

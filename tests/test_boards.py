@@ -164,7 +164,7 @@ def test_storage_box(tmp_path):
             board.becomes()
         board.becomes(system="stopping")
         assert board.shows("chip") == green_blink
-        board.run(board.lights.stop())
+        board.stop()
         assert board.shows("chip") == "green"
         board.halt()
         assert board.shows("chip") == "blue"

@@ -9,7 +9,7 @@ from tests.support.bus import ROOT
 # From the bottom. A package may import those in the rows before its own.
 LAYERS = [
     {"__init__", "errors", "clock", "events", "text"},
-    {"values", "wildcards"},
+    {"values", "wildcards", "json_file"},
     {"light"},
     {"ports"},
     {"tables"},
@@ -18,7 +18,9 @@ LAYERS = [
     {"sources"},
     {"config"},
     {"service"},
-    {"api", "system", "legend"},
+    {"system", "legend"},
+    {"lifecycle"},
+    {"api"},
     {"daemon", "clean_up", "check"},
     {"cli"},
     {"__main__", "ctl"},

@@ -1,4 +1,4 @@
-"""What the daemon leaves out to start quickly, and that it takes up again what it needs."""
+"""The daemon does not load OpenSSL."""
 
 import subprocess
 import sys
@@ -7,11 +7,11 @@ from tests.support.bus import ROOT
 from tests.support.daemon import RGB
 
 _REPORT_AT_CONNECT = """
-import gc, os, runpy, sys
+import os, runpy, sys
 
 def report(event, _arguments):
     if event == "socket.connect":
-        print(gc.isenabled(), *{"_ssl", "shutil"} & sys.modules.keys(), flush=True)
+        print("_ssl" in sys.modules, flush=True)
         os._exit(0)
 
 sys.addaudithook(report)
@@ -19,9 +19,9 @@ runpy.run_module("leddaemon", run_name="__main__")
 """
 
 
-def test_the_daemon_collects_garbage_and_does_without_tls_and_compression(tmp_path):
+def test_the_daemon_does_without_tls(tmp_path):
     config = tmp_path / "config.toml"
     config.write_text(RGB)
     flags = ["--config", config, "--bus", f"unix:path={tmp_path}/bus"]
     command = [sys.executable, "-c", _REPORT_AT_CONNECT, *flags]
-    assert subprocess.check_output(command, cwd=ROOT, text=True) == "True\n"
+    assert subprocess.check_output(command, cwd=ROOT, text=True) == "False\n"

@@ -11,9 +11,9 @@ import pytest
 
 from docs.man_pages import PAGES, read, roff_of
 from leddaemon.cli import _parser
+from leddaemon.light.appearance import describe_pattern
 from leddaemon.light.color import parse_color
 from leddaemon.light.lamp import Lamp
-from leddaemon.light.look import look_of
 from leddaemon.light.notification import DEFAULT_TIMEOUT_MS, Caller, build_notification
 from leddaemon.light.options import DEFAULTS, OPTIONS
 from leddaemon.light.pattern import BUILT_IN, period_of
@@ -61,7 +61,7 @@ def patterns_in_the_code():
     exact, patterns = Lamp(False, False, lambda light: light), {}
     for name in BUILT_IN:
         shown = build_notification(BUILT_IN, LedNames(("a",)), name, {"timeout_ms": 0}, Caller(), 0)
-        patterns[f"`{name}`"] = f"{period_of(shown.steps) / 1000:g} s", look_of(shown, exact)
+        patterns[f"`{name}`"] = f"{period_of(shown.steps) / 1000:g} s", describe_pattern(shown, exact)
     return patterns
 
 

@@ -15,7 +15,7 @@ from leddaemon.config.led import LedSettings
 from leddaemon.config.load import build_config
 from leddaemon.errors import ConfigError
 from leddaemon.light.options import OPTIONS
-from leddaemon.tables.table import Findings, Table, agreed
+from leddaemon.tables.table import Table, Validation, shared_setting
 from tests.support.bus import ROOT
 from tests.support.daemon import RGB
 from tests.support.manual import quoted_in, rows, section
@@ -107,7 +107,7 @@ def load(sample, path, /, **changes):
     for key in [key for key, value in changes.items() if value is None]:
         del table[key]
     try:
-        return build_config({Path("config.toml"): document}, Findings())._replace(documents={})
+        return build_config({Path("config.toml"): document}, Validation())._replace(documents={})
     except ConfigError as error:
         return str(error)
 
@@ -123,7 +123,7 @@ def plain_defaults_of(subject):
     keys = set()
 
     def watch(frame, event, _argument):
-        is_reading = event == "call" and frame.f_code in (Table.get.__code__, agreed.__code__)
+        is_reading = event == "call" and frame.f_code in (Table.get.__code__, shared_setting.__code__)
         if (
             is_reading
             and type(default := frame.f_locals["default"]) in (bool, int, float, str)

@@ -1,4 +1,4 @@
-"""The scripts that systemd runs at a shutdown, among stand-ins. tests/system has the real thing."""
+"""The scripts that systemd runs at a shutdown, among stand-ins. tests/qemu has the real thing."""
 
 import os
 import signal

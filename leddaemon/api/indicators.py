@@ -1,43 +1,34 @@
 """The methods of org.leddaemon1.Manager that list and try indicators."""
 
 from math import ceil
-from typing import TYPE_CHECKING
 
 from leddaemon import clock, values
 from leddaemon.api.notifications import variants
 from leddaemon.bus.connection import Variant
-from leddaemon.bus.interface import Later, Method
+from leddaemon.bus.interface import DeferredReply, Method
 from leddaemon.errors import InvalidInputError, LimitError
+from leddaemon.lifecycle import Service
 from leddaemon.light.limits import Limit
-from leddaemon.service.lights import Lights
-from leddaemon.service.notifier import Notifier
-from leddaemon.service.surroundings import Surroundings
+from leddaemon.service.indicators.report import Status, statuses
 from leddaemon.text import printable, quoted, suggestion
-
-if TYPE_CHECKING:
-    from leddaemon.service.indicators.status import Status
 
 LONGEST_TRIAL_MS = 600_000
 
 
-def indicator_methods(lights: Lights, notifier: Notifier, surroundings: Surroundings) -> dict[str, Method]:
-    def list_indicators() -> list[object]:
-        if (indicators := surroundings.indicators) is None:
-            return [[]]
-        from leddaemon.service.indicators.status import statuses  # only a board with indicators pays for it
+def indicator_methods(service: Service) -> dict[str, Method]:
+    indicators, notifier = service.indicators, service.notifier
 
+    def list_indicators() -> list[object]:
         trial_ms = indicators.trial and max(ceil((indicators.trial.end - clock.now()) * 1000), 1)
         return [[_describe(status, trial_ms) for status in statuses(indicators, notifier)]]
 
-    def try_indicators(names: list[str], duration_ms: int) -> Later:
-        indicators = surroundings.indicators
+    def try_indicators(names: list[str], duration_ms: int) -> DeferredReply:
         if duration_ms:
-            _check_trial(names, duration_ms, list(indicators.tracked) if indicators else [])
-        if indicators and duration_ms:
+            _check_trial(names, duration_ms, list(indicators.tracked))
             indicators.try_out(names, clock.now() + duration_ms / 1000)
-        elif indicators:
+        else:
             indicators.end_trial()
-        return Later(lights.shown(), ignore_hardware=True)
+        return DeferredReply(service.lights.shown(), ignore_hardware=True)
 
     return {
         "ListIndicators": Method(list_indicators, gives={"indicators": "aa{sv}"}),
@@ -54,7 +45,7 @@ def _check_trial(names: list[str], duration_ms: int, known: list[str]) -> None:
             raise InvalidInputError(f"unknown indicator {quoted(name)}; {remedy}")
 
 
-def _describe(status: "Status", trial_ms: int | None) -> dict[str, Variant]:
+def _describe(status: Status, trial_ms: int | None) -> dict[str, Variant]:
     details = list(map(printable, status.details))
     entries: dict[str, tuple[str, object]] = {
         "name": ("s", status.indicator.name),

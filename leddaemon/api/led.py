@@ -5,7 +5,7 @@ from typing import Any
 from leddaemon import values
 from leddaemon.api.dictionaries import read_dictionary
 from leddaemon.bus.connection import Variant
-from leddaemon.bus.interface import Interface, Later, Method, Property
+from leddaemon.bus.interface import DeferredReply, Interface, Method, Property
 from leddaemon.bus.names import LED
 from leddaemon.light.color import Color, parse_color
 from leddaemon.light.cue import FadeMode
@@ -32,17 +32,17 @@ def _describe(cause: Cause) -> dict[str, Variant]:
 
 
 def led_interface(led: Led) -> Interface:
-    def apply(**changes: object) -> Later:
+    def apply(**changes: object) -> DeferredReply:
         return apply_all(changes)
 
-    def apply_all(changes: dict[str, object]) -> Later:
+    def apply_all(changes: dict[str, object]) -> DeferredReply:
         checked = values.fields(changes, _CHANGES)
         mode = checked.pop("fade", None)
-        return Later(led.change(**checked, mode=mode))
+        return DeferredReply(led.change(**checked, mode=mode))
 
-    def step(delta: float, fade_ms: int) -> Later:
+    def step(delta: float, fade_ms: int) -> DeferredReply:
         checked = values.named("delta", lambda value: values.number(value, -1e308, 1e308), delta)
-        return Later(led.step(checked, values.named("fade_ms", values.fade_ms, fade_ms)))
+        return DeferredReply(led.step(checked, values.named("fade_ms", values.fade_ms, fade_ms)))
 
     def light() -> list[str]:
         return [Color.of_light(led.light()).hex]
@@ -56,17 +56,25 @@ def led_interface(led: Led) -> Interface:
         "StepBrightness": Method(step, {"delta": "d"} | fade),
         "TurnOn": Method(lambda ms: apply(on=True, fade_ms=ms), fade),
         "TurnOff": Method(lambda ms: apply(on=False, fade_ms=ms), fade),
-        "Toggle": Method(lambda ms: Later(led.toggle(values.named("fade_ms", values.fade_ms, ms))), fade),
+        "Toggle": Method(
+            lambda ms: DeferredReply(led.toggle(values.named("fade_ms", values.fade_ms, ms))), fade
+        ),
         "Apply": Method(lambda changes: apply_all(read_dictionary(changes)), {"changes": "a{sv}"}),
-        "Resync": Method(lambda: Later(led.resync())),
+        "Resync": Method(lambda: DeferredReply(led.resync())),
         "GetLight": Method(light, gives={"color": "s"}),
     }
     properties = {
-        "Color": Property("s", lambda: led.color.hex, lambda new: Later(led.change(color=parse_color(new)))),
-        "Brightness": Property(
-            "d", lambda: led.resting.brightness, lambda new: Later(led.change(brightness=values.percent(new)))
+        "Color": Property(
+            "s", lambda: led.color.hex, lambda new: DeferredReply(led.change(color=parse_color(new)))
         ),
-        "On": Property("b", lambda: led.resting.on, lambda new: Later(led.change(on=values.boolean(new)))),
+        "Brightness": Property(
+            "d",
+            lambda: led.resting.brightness,
+            lambda new: DeferredReply(led.change(brightness=values.percent(new))),
+        ),
+        "On": Property(
+            "b", lambda: led.resting.on, lambda new: DeferredReply(led.change(on=values.boolean(new)))
+        ),
         "Name": Property("s", lambda: led.name),
         "Chip": Property("s", lambda: led.settings.chip),
         "Order": Property("s", lambda: led.order),

@@ -7,7 +7,7 @@ from math import ceil, inf
 from leddaemon import clock
 from leddaemon.api.dictionaries import read_dictionary
 from leddaemon.bus.connection import Variant, variant_of
-from leddaemon.bus.interface import Interface, Later, Method, Property
+from leddaemon.bus.interface import DeferredReply, Interface, Method, Property
 from leddaemon.bus.names import NOTIFICATIONS, ROOT_PATH
 from leddaemon.bus.server import Server
 from leddaemon.light.notification import Caller, Notification
@@ -19,18 +19,18 @@ from leddaemon.service.notifier import Notifier
 def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
     """Builds the interface. Its calls succeed though the hardware fails, or a caller would lose its id."""
 
-    def notify(caller: Caller, pattern: str, options: dict[str, object]) -> Later:
+    def notify(caller: Caller, pattern: str, options: dict[str, object]) -> DeferredReply:
         id, shown = notifier.notify(pattern, read_dictionary(options), caller)
-        return Later(shown, [id], ignore_hardware=True)
+        return DeferredReply(shown, [id], ignore_hardware=True)
 
-    def cancel(caller: Caller, id: int) -> Later:
-        return Later(notifier.cancel(id, caller), ignore_hardware=True)
+    def cancel(caller: Caller, id: int) -> DeferredReply:
+        return DeferredReply(notifier.cancel(id, caller), ignore_hardware=True)
 
-    def cancel_tag(caller: Caller, tag: str) -> Later:
-        return Later(notifier.cancel_tag(tag, caller), ignore_hardware=True)
+    def cancel_tag(caller: Caller, tag: str) -> DeferredReply:
+        return DeferredReply(notifier.cancel_tag(tag, caller), ignore_hardware=True)
 
-    def cancel_all(caller: Caller) -> Later:
-        return Later(notifier.cancel_all(caller), ignore_hardware=True)
+    def cancel_all(caller: Caller) -> DeferredReply:
+        return DeferredReply(notifier.cancel_all(caller), ignore_hardware=True)
 
     def list_all() -> list[object]:
         now = clock.now()

@@ -79,8 +79,6 @@ def _sockets_in(addresses: str) -> list[str]:
 
 def _unescaped(value: str) -> str:
     """Decodes a part of an address, in which %xx stands for any byte."""
-    if "%" not in value:
-        return value
-    from urllib.parse import unquote_to_bytes
-
-    return os.fsdecode(unquote_to_bytes(os.fsencode(value)))
+    return os.fsdecode(
+        re.sub(rb"%([0-9A-Fa-f]{2})", lambda code: bytes([int(code[1], 16)]), os.fsencode(value))
+    )

@@ -19,7 +19,7 @@ class Method(NamedTuple):
     needs_caller: bool = False  # its first argument is then the Caller
 
 
-class Later(NamedTuple):
+class DeferredReply(NamedTuple):
     """A reply that waits until `outcome` is done. If its result is a HardwareError, that is the reply."""
 
     outcome: asyncio.Future[Any]
@@ -30,7 +30,7 @@ class Later(NamedTuple):
 class Property(NamedTuple):
     signature: str
     get: Callable[[], object]
-    set: Callable[[Any], Later] | None = None
+    set: Callable[[Any], DeferredReply] | None = None
     announces: bool = True
 
 

@@ -31,16 +31,11 @@ def _stand_in(namespace: dict[str, typing.Any], name: str, value: object) -> Ite
         del namespace[name]
 
 
-_NO_XML = SimpleNamespace(Element=object)
-
 with (
     # Python 3.15 removed this decorator, which means something only to type checkers.
     _stand_in(vars(typing), "no_type_check_decorator", lambda decorator: decorator),
     # Its GLib part loads PyGObject wherever that is installed, which costs megabytes.
     _stand_in(sys.modules, "dbus_next.glib", SimpleNamespace()),
-    # It needs the XML parser only for proxies and its own introspection, and we use neither.
-    _stand_in(sys.modules, "xml.etree", SimpleNamespace(__name__="xml.etree")),
-    _stand_in(sys.modules, "xml.etree.ElementTree", _NO_XML),
 ):
     from dbus_next import Message, MessageFlag, MessageType, SignatureTree, SignatureType, Variant
     from dbus_next._private.unmarshaller import Unmarshaller

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from leddaemon.bus.connection import Connection, Variant, plain
-from leddaemon.bus.interface import Interface, Later, Method, Property, introspection_xml
+from leddaemon.bus.interface import DeferredReply, Interface, Method, Property, introspection_xml
 from leddaemon.bus.names import DBUS, OBJECT_MANAGER, PROPERTIES, ROOT_PATH
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import quoted, suggestion
@@ -145,7 +145,7 @@ class ObjectTree:
         self._note_read(path)
         return [{name: value for one in interfaces for name, value in one.variants().items()}]
 
-    def _set(self, path: str, interface_name: str, name: str, value: Variant) -> Later:
+    def _set(self, path: str, interface_name: str, name: str, value: Variant) -> DeferredReply:
         found = self._property(path, interface_name, name)
         if found.set is None:
             raise DispatchError("PropertyReadOnly", f"{name} cannot be written")

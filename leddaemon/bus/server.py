@@ -8,7 +8,7 @@ from typing import Any
 
 from leddaemon.bus.callers import Callers
 from leddaemon.bus.connection import Connection, Message, RemoteError
-from leddaemon.bus.interface import Later, Method
+from leddaemon.bus.interface import DeferredReply, Method
 from leddaemon.bus.library import MessageFlag
 from leddaemon.bus.names import DBUS_ERROR, HARDWARE_ERROR, SERVICE
 from leddaemon.bus.objects import DispatchError, ObjectTree
@@ -83,12 +83,14 @@ class Server:
         if self._is_stopping:
             raise DispatchError("Failed", "the daemon is stopping")
         result = method.handler(*arguments)
-        if not isinstance(result, Later):
+        if not isinstance(result, DeferredReply):
             self._reply(call, method, result)
         elif _wants_reply(call):
             result.outcome.add_done_callback(partial(self._finish, call, method, result))
 
-    def _finish(self, call: Message, method: Method, later: Later, outcome: asyncio.Future[Any]) -> None:
+    def _finish(
+        self, call: Message, method: Method, later: DeferredReply, outcome: asyncio.Future[Any]
+    ) -> None:
         try:
             result = outcome.result()
             if isinstance(result, HardwareError) and not later.ignore_hardware:

@@ -61,7 +61,7 @@ class Driver(ABC):
     def registers(self) -> dict[str, int]:
         return {}
 
-    def note_request(self) -> None:
+    def force_next_write(self) -> None:
         """Note that somebody asks for a light. Where others can write too, the next plan must write it."""
         return
 
@@ -98,7 +98,7 @@ class ChipSettings(ABC):
     """A frozen description of one chip and its lamps."""
 
     @classmethod
-    def shared_place(cls, table: Table, part: str) -> str | None:
+    def shared_chip_id(cls, table: Table, part: str) -> str | None:
         """Where the chip is, if several LEDs may share it."""
         return None
 
@@ -130,5 +130,5 @@ class ChipSettings(ABC):
         """Where the lamp is and the currents it can draw, for --check."""
 
     @abstractmethod
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         """Make its driver. A killed daemon may have written to the chip until `unattended_at`."""

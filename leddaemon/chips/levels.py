@@ -9,8 +9,8 @@ from math import ceil, inf
 from leddaemon.chips.driver import Driver, Plan
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue, Layer
-from leddaemon.light.glide import TICK_S, Glide
 from leddaemon.light.lightness import lightness_of
+from leddaemon.light.transition import TICK_S, Transition
 from leddaemon.ports.base import Job
 
 Levels = tuple[int, ...]  # one for each emitter; 0 is dark
@@ -30,7 +30,7 @@ class LevelDriver(Driver):
     def __init__(self, others_can_write: bool) -> None:
         """Where other programs can write too, as to a PWM or a kernel LED, each request is written anew."""
         self._others_can_write = others_can_write
-        self._cue, self._glide = Cue(), Glide()
+        self._cue, self._transition = Cue(), Transition()
         self._written: Levels | None = None  # None: not known
         self._must_repeat = False
         self._has_written = False
@@ -62,12 +62,12 @@ class LevelDriver(Driver):
         ):
             return Plan(self._look, -inf, shown=False, exact=False)
         if cue.layer is Layer.AS_FOUND:
-            self._cue, self._glide = cue, Glide(target=self.found(0) or cue.light)
+            self._cue, self._transition = cue, Transition(target=self.found(0) or cue.light)
             return Plan(self._job_to_put_back(), inf)
         if cue != self._cue:
-            self._cue, self._glide = cue, Glide.toward(cue, self._glide.at(now), now)
-        levels = self._levels_for(self._glide.at(now))
-        if now >= self._glide.end:
+            self._cue, self._transition = cue, Transition.toward(cue, self._transition.at(now), now)
+        levels = self._levels_for(self._transition.at(now))
+        if now >= self._transition.end:
             return Plan(self._job_to_write(levels), inf)
         if self._written is not None and not self._look_different(levels, self._written):
             levels = self._written
@@ -80,7 +80,7 @@ class LevelDriver(Driver):
     def resync(self) -> None:
         self._written = None
 
-    def note_request(self) -> None:
+    def force_next_write(self) -> None:
         if self._others_can_write:
             self._must_repeat = True
 
@@ -100,7 +100,7 @@ class LevelDriver(Driver):
         if self._written is not None:
             return self._light_of(self._written)
         is_as_found = self._cue.layer is Layer.AS_FOUND
-        return self._glide.target if is_as_found else DARK
+        return self._transition.target if is_as_found else DARK
 
     def _look(self) -> None:
         self._found = self._read() if self._recalled is None else self._levels_for(self._recalled)
@@ -124,12 +124,12 @@ class LevelDriver(Driver):
 
     def _next_visible_change(self, shown: Levels, now: float) -> float:
         """When the fade next needs a write, to the millisecond: a tick away at least, or at its end."""
-        glide, earliest = self._glide, now + TICK_S
+        transition, earliest = self._transition, now + TICK_S
 
         def is_visible(wait_ms: int) -> bool:
-            return self._look_different(self._levels_for(glide.at(earliest + wait_ms / 1000)), shown)
+            return self._look_different(self._levels_for(transition.at(earliest + wait_ms / 1000)), shown)
 
         if is_visible(0):  # as throughout a quick fade
-            return min(earliest, glide.end)
-        wait_ms = bisect_left(range(ceil((glide.end - earliest) * 1000)), True, key=is_visible)
-        return min(earliest + wait_ms / 1000, glide.end)
+            return min(earliest, transition.end)
+        wait_ms = bisect_left(range(ceil((transition.end - earliest) * 1000)), True, key=is_visible)
+        return min(earliest + wait_ms / 1000, transition.end)

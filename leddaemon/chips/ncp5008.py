@@ -68,7 +68,7 @@ class Ncp5008Settings(ChipSettings):
             how = f"local mode, {f'dimmed by {self.pwm}' if self.pwm else f'switched by {self.cs}'},"
         return f"{how} {high:.1f} mA inductor peak (not the LED current)"
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         if self.cs and self.clock:
             return RemoteDriver(self, ports.gpio(self.cs), ports.gpio(self.clock))
         if self.pwm:

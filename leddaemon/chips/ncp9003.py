@@ -70,7 +70,7 @@ class Ncp9003Settings(ChipSettings):
         dark = f", dark from {self.dark_duty * 100:g} % duty" if self.pwm_into_fb else ""
         return f"{switch}{dimmer}{self.full_ma:.1f} mA{dark}"
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         return Ncp9003Driver(self, ports)
 
 

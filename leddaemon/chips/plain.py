@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from leddaemon.chips.color_mixer import Balance, Emitter, Mixer
 from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
-from leddaemon.chips.mixing import Balance, Emitter, Mixer
 from leddaemon.chips.pins import PWM_LEVELS, GpioPin, PwmPin
 from leddaemon.chips.wiring import (
     ActiveLow,
@@ -46,7 +46,7 @@ class GpioSettings(ChipSettings):
     def describe(self, lamp: int) -> str:
         return f"{describe_wiring(self.lines)}{describe_active_low(self.active_low)}, on or off"
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         return PlainDriver(
             {color: GpioPin(ports, line, is_active_low(self.active_low, color)) for color, line in self.lines}
         )
@@ -81,7 +81,7 @@ class PwmSettings(ChipSettings):
         where = describe_wiring(self.channels) + describe_active_low(self.active_low)
         return f"{where}, {PWM_LEVELS} levels at {self.pwm_hz:g} Hz"
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         return PlainDriver(
             {
                 color: PwmPin(
@@ -106,7 +106,7 @@ class PlainDriver(LevelDriver):
         for pin in self._pwms:
             pin.hz = settings.pwm_hz
         self._mixer = Mixer(self._emitters, settings.balance)
-        self.note_request()
+        self.force_next_write()
 
     def capabilities(self) -> tuple[str, ...]:
         return self._mixer.capabilities()

@@ -14,7 +14,7 @@ from math import inf
 from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings, Driver, Plan
 from leddaemon.errors import HardwareError
-from leddaemon.light.cue import Cue, Show, steady
+from leddaemon.light.cue import Cue, Timeline, steady
 from leddaemon.ports.base import Job, Worker
 
 log = logging.getLogger(__name__)
@@ -64,7 +64,7 @@ class ChipRunner:
         self.driver = driver
         self.error = ""
         self.has_shown = False  # a driver that can read its lamps has done so by then
-        self._shows = [steady(Cue())] * lamps
+        self._timelines = [steady(Cue())] * lamps
         self._worker = worker
         self._on_change = on_change
         self._known = self._what_is_known()
@@ -80,14 +80,14 @@ class ChipRunner:
     def start(self) -> None:
         self._task = self._task or self._loop.create_task(self._run())
 
-    def show(self, lamp: int, show: Show) -> None:
-        self._shows[lamp] = show
+    def set_timeline(self, lamp: int, timeline: Timeline) -> None:
+        self._timelines[lamp] = timeline
         self._wake.set()
 
     def adopt(self, settings: ChipSettings, lamps: int) -> None:
         """Take the settings of a reload. Each lamp needs its show again, as their order may have changed."""
         self.driver.adopt(settings)
-        self._shows = [steady(Cue())] * lamps
+        self._timelines = [steady(Cue())] * lamps
 
     def resync(self) -> FutureOutcome:
         self.driver.resync()
@@ -146,7 +146,7 @@ class ChipRunner:
 
     async def _work(self) -> float:
         now = clock.now()
-        cues = [show(now) for show in self._shows]
+        cues = [timeline(now) for timeline in self._timelines]
         plan = self.driver.plan(cues, now)
         if plan.job:
             await self._write(plan.job)
@@ -205,6 +205,6 @@ class ChipRunner:
             self._on_change()
 
     def _what_is_known(self) -> object:
-        found = [self.driver.found(lamp) for lamp in range(len(self._shows))]
+        found = [self.driver.found(lamp) for lamp in range(len(self._timelines))]
         driver = self.driver
         return driver.capabilities(), driver.can_show_as_found(), found, self.has_shown

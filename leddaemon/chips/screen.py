@@ -11,10 +11,10 @@ from leddaemon.chips.levels import LevelDriver, Levels, nearest_level
 from leddaemon.errors import HardwareError
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue, Layer
-from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import lightness_of, share_of
+from leddaemon.light.transition import Transition
+from leddaemon.ports.backlight import SCREENS, ScreenInfo, ScreenPort, ScreenState
 from leddaemon.ports.base import Ports
-from leddaemon.ports.screen import SCREENS, ScreenInfo, ScreenPort, ScreenState
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
 
@@ -43,7 +43,7 @@ class ScreenSettings(ChipSettings):
     def describe(self, lamp: int) -> str:
         return f"{self.name} in {SCREENS}; the kernel's driver sets the current"
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         return ScreenDriver(self, ports.device(ScreenPort, self.name))
 
 
@@ -82,7 +82,7 @@ class ScreenDriver(LevelDriver):
         if state.level == before.level:
             return None
         light = self._light_of(self._found)
-        self._cue, self._glide = Cue(light), Glide(target=light)
+        self._cue, self._transition = Cue(light), Transition(target=light)
         return light
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:

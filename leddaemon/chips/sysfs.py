@@ -10,9 +10,9 @@ from math import inf
 from typing import Self
 
 from leddaemon import values
+from leddaemon.chips.color_mixer import EMITTER_LIGHTS, PRIMARIES, Balance, Emitter, Mixer
 from leddaemon.chips.driver import ChipSettings, Driver, Plan
 from leddaemon.chips.levels import LevelDriver, Levels
-from leddaemon.chips.mixing import EMITTER_LIGHTS, PRIMARIES, Balance, Emitter, Mixer
 from leddaemon.chips.wiring import (
     ActiveLow,
     Wiring,
@@ -79,7 +79,7 @@ class SysfsSettings(ChipSettings):
         where = describe_wiring(self.names)
         return f"{where} in /sys/class/leds{low}{trigger}; the kernel's driver sets the current"
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         return SysfsDriver(self, ports)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from leddaemon import values
-from leddaemon.chips.mixing import EMITTER_LIGHTS, PRIMARIES, Balance
+from leddaemon.chips.color_mixer import EMITTER_LIGHTS, PRIMARIES, Balance
 from leddaemon.errors import InvalidInputError
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table

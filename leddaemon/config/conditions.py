@@ -2,28 +2,23 @@
 
 from collections.abc import Mapping
 from functools import partial
-from importlib import import_module
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
+from leddaemon.sources import battery, bus_property, files, local_time, network, systemd
 from leddaemon.sources.conditions import Alternatives
 
 MAX_IN_ALL = 32
 
 
-def _kind(module: str, reader: str = "read_conditions") -> values.Check[Alternatives]:
-    """The reader in a module of sources/, which is imported only on a board that uses the kind."""
-    return lambda value: getattr(import_module(f"leddaemon.sources.{module}"), reader)(value)
-
-
 KINDS: Mapping[str, values.Check[Alternatives]] = {
-    "system": _kind("systemd", "read_system"),
-    "unit": _kind("systemd", "read_units"),
-    "network": _kind("network"),
-    "battery": _kind("battery"),
-    "time": _kind("local_time"),
-    "property": _kind("bus_property"),
-    "file": _kind("files"),
+    "system": systemd.read_system,
+    "unit": systemd.read_units,
+    "network": network.read_conditions,
+    "battery": battery.read_conditions,
+    "time": local_time.read_conditions,
+    "property": bus_property.read_conditions,
+    "file": files.read_conditions,
 }
 
 

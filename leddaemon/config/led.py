@@ -41,7 +41,7 @@ class LedSettings(NamedTuple):
 
     name: str
     chip: str  # the part's name
-    place: str  # the key of its chip in Config.chips
+    chip_id: str  # the key of its chip in Config.chips
     lamp: int  # which of that chip's lamps it is
     startup: Annotated[Policy | Preset, _table_or(restore=Preset(), off=_DARK, keep=Policy.KEEP)] = Preset()
     on_stop: Annotated[ParkedLight, _parked_light] = Policy.OFF
@@ -66,12 +66,12 @@ _CHECKS = {
 }
 
 
-def read_led(table: Table, part: str, place: str, lamp: int, chip: ChipSettings) -> LedSettings:
+def read_led(table: Table, part: str, chip_id: str, lamp: int, chip: ChipSettings) -> LedSettings:
     keys = {key: table.get(key, check, LedSettings._field_defaults[key]) for key, check in _CHECKS.items()}
     for key, value in keys.items():
         if isinstance(value, Preset) and value.color and not chip.may_show_color:
             table.report(key, "this LED has one colour; remove color")
-    led = LedSettings(table.name, part, place, lamp, **keys)
+    led = LedSettings(table.name, part, chip_id, lamp, **keys)
     if led.export:
         table.claim("export", f"the kernel LED {led.export}")
     return _as_screen(led, table) if chip.is_screen else led

@@ -3,17 +3,19 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from leddaemon import values
-from leddaemon.chips.families import FAMILIES, family_of
-from leddaemon.config.led import read_led
-from leddaemon.config.model import Config
+from leddaemon.chips.driver import ChipSettings
+from leddaemon.chips.families import FAMILIES
+from leddaemon.config.indicators import Indicator, read_indicators
+from leddaemon.config.led import LedSettings, read_led
 from leddaemon.config.patterns import read_patterns
 from leddaemon.errors import ConfigError, InvalidInputError
+from leddaemon.light.pattern import Pattern
 from leddaemon.tables import fields
-from leddaemon.tables.files import read_toml
-from leddaemon.tables.table import Findings, Table
+from leddaemon.tables.table import Table, Validation
+from leddaemon.tables.toml_file import read_toml
 from leddaemon.text import as_identifier, quoted, suggestion
 from leddaemon.wildcards import LedNames
 
@@ -21,60 +23,69 @@ DEFAULT_PATH = Path("/etc/leddaemon/config.toml")
 _SECTIONS = ("leds", "patterns", "indicators")
 
 
+class Config(NamedTuple):
+    """The whole configuration, once it is checked."""
+
+    leds: Mapping[str, LedSettings]  # in the order of the files
+    chips: Mapping[str, ChipSettings]  # by LedSettings.chip_id
+    patterns: Mapping[str, Pattern]
+    documents: Mapping[Path, dict[str, Any]] = {}  # the parsed files that it was built from
+    indicators: Mapping[str, Indicator] = {}
+    led_names: LedNames = LedNames()
+    warnings: tuple[str, ...] = ()
+
+
 def load_config(path: Path | None) -> Config:
     """Read and check a file and its drop-ins. Only the default file may be missing."""
-    findings = Findings()
+    validation = Validation()
     main = path or DEFAULT_PATH
     files = [main] if path or os.path.lexists(main) else []
     documents = {}
-    for file in files + _drop_ins(main.parent / "config.d", findings):
+    for file in files + _drop_ins(main.parent / "config.d", validation):
         try:
             documents[file] = read_toml(file)
         except InvalidInputError as error:
-            findings.report(file, "", error)
-    return build_config(documents, findings)
+            validation.report(file, "", error)
+    return build_config(documents, validation)
 
 
-def build_config(documents: Mapping[Path, dict[str, Any]], findings: Findings) -> Config:
-    sections = _merge(documents, findings)
+def build_config(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> Config:
+    sections = _merge(documents, validation)
     parts: dict[str, str] = {}
-    by_place: dict[str, list[Table]] = {}
+    by_chip: dict[str, list[Table]] = {}
     for table in sections["leds"].values():
         table.claim("", f"the object path .../leds/{as_identifier(table.name)}")
         if part := table.require("chip", values.one_of(*FAMILIES), '"ncp5623b"'):
             parts[table.name] = part
-            place = family_of(part).shared_place(table, part) or f"leds.{table.name}"
-            by_place.setdefault(place, []).append(table)
+            chip_id = FAMILIES[part].shared_chip_id(table, part) or f"leds.{table.name}"
+            by_chip.setdefault(chip_id, []).append(table)
     chips, leds = {}, {}
-    for place, tables in by_place.items():
-        chips[place] = family_of(parts[tables[0].name]).read(tables)
+    for chip_id, tables in by_chip.items():
+        chips[chip_id] = FAMILIES[parts[tables[0].name]].read(tables)
         for lamp, table in enumerate(tables):
-            leds[table.name] = read_led(table, parts[table.name], place, lamp, chips[place])
+            leds[table.name] = read_led(table, parts[table.name], chip_id, lamp, chips[chip_id])
             table.refuse_unknown_keys()
-    screens = tuple(name for name, led in leds.items() if chips[led.place].is_screen)
+    screens = tuple(name for name, led in leds.items() if chips[led.chip_id].is_screen)
     names = LedNames(tuple(sections["leds"]), screens)
     patterns = read_patterns(sections["patterns"], names)
-    indicators = {}
-    if sections["indicators"]:
-        from leddaemon.config.indicators import read_indicators  # it brings in all the sources
-
-        indicators = read_indicators(sections["indicators"], patterns, names)
-    if findings.problems:
-        raise ConfigError(list(dict.fromkeys(findings.problems)))
-    return Config({name: leds[name] for name in parts}, chips, patterns, documents, indicators, names)
+    indicators = read_indicators(sections["indicators"], patterns, names)
+    if validation.problems:
+        raise ConfigError(list(dict.fromkeys(validation.problems)))
+    leds = {name: leds[name] for name in parts}  # back in the order of the files
+    return Config(leds, chips, patterns, documents, indicators, names, tuple(validation.warnings))
 
 
-def _drop_ins(folder: Path, findings: Findings) -> list[Path]:
+def _drop_ins(folder: Path, validation: Validation) -> list[Path]:
     try:
         return sorted(file for file in folder.iterdir() if file.suffix == ".toml" and file.name[0] != ".")
     except (FileNotFoundError, NotADirectoryError):
         pass
     except OSError as error:
-        findings.report(folder, "", f"cannot read it: {error.strerror}")
+        validation.report(folder, "", f"cannot read it: {error.strerror}")
     return []
 
 
-def _merge(documents: Mapping[Path, dict[str, Any]], findings: Findings) -> dict[str, dict[str, Table]]:
+def _merge(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> dict[str, dict[str, Table]]:
     """Gather the files' tables. A later file adds tables, and overrides single keys of earlier ones."""
     sections: dict[str, dict[str, Table]] = {section: {} for section in _SECTIONS}
     for file, document in documents.items():
@@ -82,16 +93,16 @@ def _merge(documents: Mapping[Path, dict[str, Any]], findings: Findings) -> dict
             if section not in sections or not isinstance(tables, dict):
                 remedy = "keys go under [leds.NAME], [patterns.NAME] or [indicators.NAME]"
                 hint = remedy if section in sections else suggestion(section, _SECTIONS, remedy)
-                findings.report(file, quoted(section), f"not a section; {hint}")
+                validation.report(file, quoted(section), f"not a section; {hint}")
                 continue
             for name, entries in tables.items():
-                table = sections[section].get(name) or Table(section, name, file, findings)
+                table = sections[section].get(name) or Table(section, name, file, validation)
                 try:
                     fields.name(name)
                     if not isinstance(entries, dict):
                         raise InvalidInputError(f"not a table; keys go under [{section}.NAME]")
                 except InvalidInputError as error:
-                    findings.report(file, table.place, error)
+                    validation.report(file, table.heading, error)
                 else:
                     table.update(
                         _with_conditions_spread(entries) if section == "indicators" else entries, file

@@ -1,7 +1,10 @@
 """sRGB colours, and the ways people write them."""
 
+import colorsys
 import re
 from typing import NamedTuple
+
+import webcolors
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError
@@ -99,8 +102,6 @@ def _from_name(text: str) -> Color | None:
         raise InvalidInputError("it is a colour only in a step of a pattern; turn the LED off instead")
     if name in _NAMES_BEYOND_CSS3:
         return parse_color(_NAMES_BEYOND_CSS3[name])
-    import webcolors  # a daemon that only hears hex never loads the names
-
     try:
         return Color(*webcolors.name_to_rgb(name))
     except ValueError:
@@ -108,8 +109,6 @@ def _from_name(text: str) -> Color | None:
 
 
 def _names() -> list[str]:
-    import webcolors
-
     # Older versions, such as Debian 12's, have a table in place of the function.
     css = webcolors.names() if hasattr(webcolors, "names") else getattr(webcolors, "CSS3_NAMES_TO_HEX", ())
     return [*css, *_NAMES_BEYOND_CSS3]
@@ -160,8 +159,6 @@ def _component(text: str, full: int) -> int:
 
 
 def _from_hue(parts: list[str], model: str) -> Color:
-    import colorsys
-
     hue = _number(parts[0].removesuffix("deg").removesuffix("°")) % 360 / 360
     is_hsl, levels = model == "hsl", parts[1:]
     # hsv(120, 1, 1) is the usual way to write full green, so there a 1 needs no decimal point.

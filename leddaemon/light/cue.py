@@ -37,8 +37,8 @@ class Cue(NamedTuple):
     layer: Layer = Layer.RESTING
 
 
-Show = Callable[[float], Cue]  # the cue in force at a time
+Timeline = Callable[[float], Cue]  # the cue in force at a time
 
 
-def steady(cue: Cue) -> Show:
+def steady(cue: Cue) -> Timeline:
     return lambda _now: cue

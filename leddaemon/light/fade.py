@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import FadeMode
-from leddaemon.light.glide import Glide
 from leddaemon.light.lamp import Lamp, scaled
+from leddaemon.light.transition import Transition
 
 
-class Shade(NamedTuple):
+class DimmedColor(NamedTuple):
     """A colour at a brightness. The colour is in linear light, since a fade passes between sRGB's values."""
 
     color: Light = DARK
@@ -18,24 +18,26 @@ class Shade(NamedTuple):
 class Fade(NamedTuple):
     """A change of the resting light. It runs on the clock, also under a notification or in a suspend."""
 
-    origin: Shade = Shade()
-    target: Shade = Shade()
+    origin: DimmedColor = DimmedColor()
+    target: DimmedColor = DimmedColor()
     start: float = 0.0
     end: float = 0.0
     mode: FadeMode | None = None
 
-    def at(self, now: float, lamp: Lamp) -> Shade:
+    def at(self, now: float, lamp: Lamp) -> DimmedColor:
         if now >= self.end:
             return self.target
         first, last = lamp.share(self.origin.brightness), lamp.share(self.target.brightness)
-        glide = Glide(scaled(self.origin.color, first), scaled(self.target.color, last), self.start, self.end)
-        share = first + (last - first) * glide.way(now)
+        transition = Transition(
+            scaled(self.origin.color, first), scaled(self.target.color, last), self.start, self.end
+        )
+        share = first + (last - first) * transition.way(now)
         if not share:
-            return Shade()
-        return Shade(scaled(glide.at(now), 1 / share), lamp.brightness(share))
+            return DimmedColor()
+        return DimmedColor(scaled(transition.at(now), 1 / share), lamp.brightness(share))
 
 
-class Scale(NamedTuple):
+class AmbientScale(NamedTuple):
     """A factor on the brightness, on its way from `origin` to `target`."""
 
     origin: float = 1.0

@@ -17,7 +17,7 @@ _EASILY_MISSED = 5
 _WORTH_A_PAUSE = 0.1  # of a fade's time
 
 
-def fitted(steps: Steps, lamp: Lamp, share: float) -> Steps:
+def fit_to_lamp(steps: Steps, lamp: Lamp, share: float) -> Steps:
     """The steps to play on this lamp at this share of full light. The period stays the same."""
     asked = tuple(_paced(steps))
     shown = _in_grey(asked) if lamp.has_one_color else asked

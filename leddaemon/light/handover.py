@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from leddaemon.light.color import Color, Light
 from leddaemon.light.cue import Layer
-from leddaemon.light.fade import Fade, Scale
+from leddaemon.light.fade import AmbientScale, Fade
 from leddaemon.light.lamp import scaled
 from leddaemon.light.parking import Parked, ParkedLight, ParkReason
 from leddaemon.light.scene import Scene, parked_cue
@@ -47,7 +47,7 @@ def resting_at(scene: Scene, light: Light) -> Scene:
     if not scene.is_as_found:
         # If even brightness 100 would be dimmer than this, the scale gives way until the room changes.
         scale = max(scene.ambient.target, brightness / 100)
-        scene, brightness = scene._replace(ambient=Scale(scale, scale)), brightness / scale
+        scene, brightness = scene._replace(ambient=AmbientScale(scale, scale)), brightness / scale
     for decimals in range(1, 6):  # as few as name this very level, so that nothing is written back
         described = scene._replace(
             resting=scene.resting.changed(color, max(round(brightness, decimals), 0.1))

@@ -4,13 +4,13 @@ from bisect import bisect_right
 from itertools import accumulate
 from math import inf
 
-from leddaemon.light.cue import Cue, Layer, Show, steady
+from leddaemon.light.cue import Cue, Layer, Timeline, steady
 from leddaemon.light.pattern import Step, Steps
 
 _JUST_BEFORE_S = 1e-4
 
 
-def play(steps: Steps, start: float, end: float) -> Show:
+def play(steps: Steps, start: float, end: float) -> Timeline:
     """The pattern at full brightness. Before `start` it holds its first step, and after `end` its last.
 
     Every deadline derives from `start`, so a late wake-up never shifts the ones after it.

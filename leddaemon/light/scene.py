@@ -27,10 +27,9 @@ from math import inf
 from typing import NamedTuple
 
 from leddaemon.light.color import DARK, WHITE, Color, Light
-from leddaemon.light.cue import Cue, FadeMode, Layer, Show, steady
-from leddaemon.light.fade import Fade, Scale, Shade
-from leddaemon.light.fitting import fitted
-from leddaemon.light.glide import Glide
+from leddaemon.light.cue import Cue, FadeMode, Layer, Timeline, steady
+from leddaemon.light.fade import AmbientScale, DimmedColor, Fade
+from leddaemon.light.fitting import fit_to_lamp
 from leddaemon.light.lamp import Lamp, scaled
 from leddaemon.light.notification import Notification
 from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
@@ -38,6 +37,7 @@ from leddaemon.light.playing import play
 from leddaemon.light.resting import Resting
 from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.light.stepping import stepped
+from leddaemon.light.transition import Transition
 from leddaemon.light.turns import Turn
 
 _PRECISION_S = 0.001
@@ -50,7 +50,7 @@ class Scene(NamedTuple):
     resting: Resting
     fade: Fade = Fade()
     turn: Turn | None = None
-    ambient: Scale = Scale()
+    ambient: AmbientScale = AmbientScale()
     cap: float = 100.0
     parked: Parked | None = None
     is_as_found: bool = False  # startup = "keep", and the resting state has not been changed since
@@ -61,17 +61,17 @@ class Scene(NamedTuple):
     def color(self) -> Color:
         return WHITE if self.lamp.has_one_color else self.resting.color
 
-    def resting_shade(self, now: float) -> Shade:
+    def resting_color(self, now: float) -> DimmedColor:
         """Where the resting state is in its fade, before scale and cap."""
         if now < self.fade.end:
             return self.fade.at(now, self.lamp)
-        return Shade(self.color.light(), self.resting.shown_brightness)
+        return DimmedColor(self.color.light(), self.resting.shown_brightness)
 
     def resting_light(self, now: float) -> Light:
-        color, brightness = self.resting_shade(now)
+        color, brightness = self.resting_color(now)
         return scaled(color, self.share(brightness, now))
 
-    def scale_for(self, notification: Notification) -> Scale:
+    def scale_for(self, notification: Notification) -> AmbientScale:
         """The ambient scale of a notification. No room makes an urgent one dark."""
         lowest, scale = _LOWEST_URGENT_SCALE if notification.priority >= MUTED_BELOW else 0.0, self.ambient
         return scale._replace(origin=max(scale.origin, lowest), target=max(scale.target, lowest))
@@ -84,16 +84,16 @@ class Scene(NamedTuple):
         new = self._replace(resting=resting, fade=Fade(), is_as_found=False)
         if not fade_s:
             return new
-        origin, target = self._under_cap(self.resting_shade(now), now), new._fade_target()
+        origin, target = self._under_cap(self.resting_color(now), now), new._fade_target()
         return new._replace(fade=Fade(origin, target, now, now + fade_s, mode))
 
-    def dimmed(self, cap: float, ambient: Scale, now: float) -> "Scene":
+    def dimmed(self, cap: float, ambient: AmbientScale, now: float) -> "Scene":
         """The scene with another cap or scale. A fade aimed at the old cap goes on to the new one."""
         new = self._replace(cap=cap, ambient=ambient)
         target = new._fade_target()
         if now >= self.fade.end or target.brightness <= self.fade.target.brightness:
             return new
-        return new._replace(fade=self.fade._replace(origin=self.resting_shade(now), target=target, start=now))
+        return new._replace(fade=self.fade._replace(origin=self.resting_color(now), target=target, start=now))
 
     def share(self, brightness: float, now: float) -> float:
         """The share of full light that is left of a brightness after the scale and the cap."""
@@ -107,23 +107,23 @@ class Scene(NamedTuple):
         visible_start = min(start, self.cap / scale) if self.cap else start
         return max(stepped(visible_start, delta, self.color, self.lamp, scale), min(min_brightness, start))
 
-    def _fade_target(self) -> Shade:
-        return self._under_cap(self.resting_shade(inf), inf)
+    def _fade_target(self) -> DimmedColor:
+        return self._under_cap(self.resting_color(inf), inf)
 
-    def _under_cap(self, shade: Shade, now: float) -> Shade:
+    def _under_cap(self, shade: DimmedColor, now: float) -> DimmedColor:
         scale = self.ambient.at(now)
-        return Shade(shade.color, self.cap / scale) if shade.brightness * scale > self.cap else shade
+        return DimmedColor(shade.color, self.cap / scale) if shade.brightness * scale > self.cap else shade
 
 
-def show_of(scene: Scene, now: float) -> Show:
+def timeline_of(scene: Scene, now: float) -> Timeline:
     """The cues from `now` on."""
     if scene.parked:
         return steady(parked_cue(scene, scene.parked))
     if scene.turn:
-        return _notification_show(scene, scene.turn)
+        return _notification_timeline(scene, scene.turn)
     if scene.is_as_found:
         return steady(_as_found_cue(scene, scene.found_cap))
-    return _resting_show(scene, now)
+    return _resting_timeline(scene, now)
 
 
 def parked_cue(scene: Scene, parked: Parked) -> Cue:
@@ -141,7 +141,7 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
     if light is Policy.KEEP and is_asleep and scene.turn and scene.turn.notification.is_steady_indicator:
         one = scene.turn.notification
         share = scene._replace(ambient=scene.scale_for(one)).share(one.brightness, inf)
-        return Cue(fitted(one.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION)
+        return Cue(fit_to_lamp(one.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION)
     if scene.is_as_found:
         # A cap ends with the daemon. The next one would take a capped light for the one that the board wants.
         return _as_found_cue(scene, scene.found_cap if is_asleep else 100.0)
@@ -163,7 +163,7 @@ def _as_found_cue(scene: Scene, cap: float) -> Cue:
     return Cue(scene.resting_light(inf), layer=Layer.AS_FOUND)
 
 
-def _resting_show(scene: Scene, now: float) -> Show:
+def _resting_timeline(scene: Scene, now: float) -> Timeline:
     """The resting light over time. A cue is a straight line, so a new one begins at each bend."""
     fade, ambient = scene.fade, scene.ambient
     if now >= max(fade.end, ambient.end):
@@ -191,7 +191,7 @@ def _meets_cap_at(scene: Scene, start: float, end: float) -> float:
     """When the resting brightness passes the cap, up or down; `end` if it does not."""
 
     def excess(then: float) -> float:
-        return round(scene.resting_shade(then).brightness * scene.ambient.at(then) - scene.cap, 6)
+        return round(scene.resting_color(then).brightness * scene.ambient.at(then) - scene.cap, 6)
 
     first_excess = excess(start)
     if first_excess * excess(end) >= 0:
@@ -202,14 +202,14 @@ def _meets_cap_at(scene: Scene, start: float, end: float) -> float:
     return end
 
 
-def _notification_show(scene: Scene, turn: Turn) -> Show:
+def _notification_timeline(scene: Scene, turn: Turn) -> Timeline:
     brightness, ambient = turn.notification.brightness, scene.scale_for(turn.notification)
     scene = scene._replace(ambient=ambient)
     last_share = scene.share(brightness, inf)
     greatest_share = max(last_share, scene.share(brightness, ambient.start))
     if not greatest_share:
         return steady(Cue(layer=Layer.NOTIFICATION))
-    steps = fitted(turn.notification.steps, scene.lamp, last_share or greatest_share)
+    steps = fit_to_lamp(turn.notification.steps, scene.lamp, last_share or greatest_share)
     at_full = play(steps, turn.start, turn.end)
 
     def cue_at(now: float) -> Cue:
@@ -224,8 +224,8 @@ def _notification_show(scene: Scene, turn: Turn) -> Show:
         is_fading = now < cue.fade_end
         start = max(ambient.start, cue.fade_start, 0.0 if is_fading else cue.fade_end)
         end = min(ambient.end, cue.fade_end if is_fading else cue.next_at)
-        glide = Glide(cue.origin or cue.light, cue.light, cue.fade_start, cue.fade_end)
-        origin, light = (scaled(glide.at(then), scene.share(brightness, then)) for then in (start, end))
+        transition = Transition(cue.origin or cue.light, cue.light, cue.fade_start, cue.fade_end)
+        origin, light = (scaled(transition.at(then), scene.share(brightness, then)) for then in (start, end))
         return Cue(light, end, end, origin=origin, fade_start=start, layer=Layer.NOTIFICATION)
 
     return cue_at

@@ -29,7 +29,7 @@ def may_cancel(uid: int | None, owner_uid: int | None) -> bool:
     return uid == 0 or owner_uid in (uid, None)
 
 
-class Stack:
+class NotificationStack:
     def __init__(self) -> None:
         self.last_id = 0
         self._all: _ById = {}

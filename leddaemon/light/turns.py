@@ -15,7 +15,7 @@ from leddaemon.light.pattern import period_of
 
 SHORTEST_TURN_S = 2.0  # one round of a fast blink is too little to recognise
 PAUSE_S = 1.0  # or the blinks of two patterns would be counted as one code
-LONGEST_LAST_ROUND_S = 10.0
+LONGEST_LAST_CYCLE_S = 10.0
 _SAME_MOMENT_S = 1e-4
 
 Contenders = Mapping[int, Notification]  # those with an equal right to an LED, by id
@@ -52,12 +52,12 @@ def next_turn(
     return _in_rotation(_next_in_rotation(present, contenders, peers, now, cuts_a_light), now)
 
 
-def last_round(turn: Turn, now: float) -> Turn | None:
+def last_cycle(turn: Turn, now: float) -> Turn | None:
     """The turn in which a code finishes the round that it has begun. None if it is to end at once."""
     if not turn.notification.is_code or now <= max(turn.start, turn.dark_until):
         return None
-    end = min(_next_round(turn, now), turn.end)
-    return turn._replace(end=end, is_last=True) if 0 < end - now < LONGEST_LAST_ROUND_S else None
+    end = min(_next_cycle(turn, now), turn.end)
+    return turn._replace(end=end, is_last=True) if 0 < end - now < LONGEST_LAST_CYCLE_S else None
 
 
 def _going_on_alone(present: Turn, peers: Iterable[Turn], now: float) -> Turn:
@@ -67,9 +67,9 @@ def _going_on_alone(present: Turn, peers: Iterable[Turn], now: float) -> Turn:
         if not one.is_code:
             return _beginning_alone(present, one, (), now)
         peer = next((turn for turn in peers if turn.notification is one and turn.end == one.end), present)
-        if not _starts_a_round(present, peer.start):
+        if not _starts_a_cycle(present, peer.start):
             if now < present.end:
-                return present._replace(end=min(_next_round(present, now), present.end))
+                return present._replace(end=min(_next_cycle(present, now), present.end))
             return _beginning_alone(present, one, [peer], now)
     return present._replace(end=one.end)
 
@@ -90,7 +90,7 @@ def _beginning_alone(
         turn = turn._replace(start=peer.start)
     elif one.end == inf or one.end_reason != "finished":  # a count ends with a round only on its own clock
         turn = turn._replace(start=max(dark_since + PAUSE_S, now))
-    return _from_a_whole_round(turn, dark_since, now)
+    return _from_a_whole_cycle(turn, dark_since, now)
 
 
 def _next_in_rotation(
@@ -99,7 +99,7 @@ def _next_in_rotation(
     dark_since = _dark_since(present, now)
     if peer := next((turn for turn in peers if turn.notification.id in contenders and now < turn.end), None):
         if peer.notification.is_code:
-            return _from_a_whole_round(peer, dark_since, now)
+            return _from_a_whole_cycle(peer, dark_since, now)
         return peer._replace(dark_since=dark_since)
     last_id = present.last_in_rotation if present else 0
     chosen = contenders[min((id for id in contenders if id > last_id), default=min(contenders))]
@@ -111,12 +111,12 @@ def _next_in_rotation(
 
 def _in_rotation(turn: Turn, now: float) -> Turn:
     """Ends the turn with the first round after its shortest time."""
-    end = min(_next_round(turn, max(now, turn.start + SHORTEST_TURN_S)), turn.notification.end)
+    end = min(_next_cycle(turn, max(now, turn.start + SHORTEST_TURN_S)), turn.notification.end)
     return turn._replace(end=end, last_in_rotation=turn.notification.id)
 
 
-def _from_a_whole_round(turn: Turn, dark_since: float, now: float) -> Turn:
-    first_round = _next_round(turn, max(dark_since + PAUSE_S, now) - _SAME_MOMENT_S)
+def _from_a_whole_cycle(turn: Turn, dark_since: float, now: float) -> Turn:
+    first_round = _next_cycle(turn, max(dark_since + PAUSE_S, now) - _SAME_MOMENT_S)
     return turn._replace(dark_until=first_round, dark_since=dark_since)
 
 
@@ -127,15 +127,15 @@ def _dark_since(present: Turn | None, now: float) -> float:
     if now < present.dark_until or present.end <= present.dark_until:
         return present.dark_since
     last = present.notification.steps[-1]
-    ends_dark = now >= present.end and last.color == BLACK and _starts_a_round(present, present.end)
+    ends_dark = now >= present.end and last.color == BLACK and _starts_a_cycle(present, present.end)
     return now - last.hold_ms / 1000 if ends_dark else now
 
 
-def _next_round(turn: Turn, moment: float) -> float:
+def _next_cycle(turn: Turn, moment: float) -> float:
     """When the first round begins that does not begin before this moment."""
     period_s = period_of(turn.notification.steps) / 1000
     return turn.start + ceil(round(max(moment - turn.start, 0) / period_s, 9)) * period_s
 
 
-def _starts_a_round(turn: Turn, moment: float) -> bool:
+def _starts_a_cycle(turn: Turn, moment: float) -> bool:
     return abs(remainder(moment - turn.start, period_of(turn.notification.steps) / 1000)) < _SAME_MOMENT_S

@@ -1,6 +1,5 @@
 """Sets a device of the kernel's LED class, plain or multicolor, and can undo that. See KernelLedPort."""
 
-import json
 import os
 import re
 import stat
@@ -9,6 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from leddaemon.errors import InvalidInputError
+from leddaemon.json_file import parse_json, write_json
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
 from leddaemon.ports.class_device import ClassDevice
 from leddaemon.ports.triggers import no_such_setting, no_such_trigger
@@ -50,8 +51,8 @@ class KernelLed:
             self._info = KernelLedInfo(most, tuple(device.read("multi_index").split()))
             self._dimmed_to = []
             if self._found is None and self._note:
-                with suppress(OSError, ValueError, TypeError):
-                    self._found = dict(json.loads(self._note.read_text()))
+                with suppress(OSError, InvalidInputError):
+                    self._found = parse_json(self._note.read_bytes())
         return self._info
 
     def read(self) -> KernelLedLight:
@@ -145,7 +146,7 @@ class KernelLed:
                 if found is None:
                     self._note.unlink()
                 else:
-                    self._note.write_text(json.dumps(found))
+                    write_json(self._note, found)
         self._found = found
 
     def _light_files(self) -> _Files:

@@ -1,10 +1,15 @@
-"""The real devices. A library is loaded only on a board that needs it."""
+"""Gives the drivers the real devices.
+
+smbus2, gpiod and python-periphery are optional: an image needs each only if the board has such a chip.
+So the ports that use them are imported when a driver first asks for one.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from leddaemon.ports.base import GpioPort, I2cPort, KernelLedPort, P, PwmChannel, PwmPort, Worker
 from leddaemon.ports.class_device import ClassDevice
+from leddaemon.ports.kernel_led import KernelLed
 from leddaemon.ports.worker import ThreadWorker
 
 
@@ -35,6 +40,4 @@ class LinuxPorts:
         return PwmOutput(channel, should_stop_high)
 
     def kernel_led(self, name: str) -> KernelLedPort:
-        from leddaemon.ports.kernel_led import KernelLed
-
         return KernelLed(name, self._runtime_dir, self._open_leds)

@@ -6,8 +6,6 @@ import os
 from contextlib import suppress
 from math import ceil
 
-from periphery import SPI
-
 from leddaemon.errors import HardwareError
 
 USUAL_BUFSIZ = 4096  # the most that spidev takes in one write, unless its parameter bufsiz is raised
@@ -78,6 +76,8 @@ class SpiDevice:
 
     def _set_up(self, hz: int) -> None:
         """Set the mode and the speed. spidev keeps them for as long as our own descriptor is open."""
+        from periphery import SPI  # optional: only a board with pixels or PWMs has to install it
+
         if self._may_idle_low:
             try:
                 SPI(self._path, 0, hz, extra_flags=_MOSI_IDLE_LOW).close()

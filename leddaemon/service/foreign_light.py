@@ -1,7 +1,7 @@
 """Makes sense of a light that this daemon did not set: one found at the start, or another program's."""
 
 from leddaemon.light.color import Light
-from leddaemon.light.fade import Scale
+from leddaemon.light.fade import AmbientScale
 from leddaemon.light.handover import Handover, is_own_light, resting_at
 from leddaemon.light.scene import Scene
 
@@ -29,4 +29,4 @@ class ForeignLight:
             return resting_at(scene, light)
         if light == blanked and not scene.is_as_found:  # our own light is back, which may be a dimmed one
             return scene._replace(resting=scene.resting.changed(on=True))
-        return resting_at(scene._replace(ambient=Scale(self.room_scale, self.room_scale)), light)
+        return resting_at(scene._replace(ambient=AmbientScale(self.room_scale, self.room_scale)), light)

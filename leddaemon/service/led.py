@@ -11,14 +11,14 @@ from leddaemon.config.led import LedSettings
 from leddaemon.errors import InvalidInputError, NotSupportedError
 from leddaemon.light.color import Color, Light
 from leddaemon.light.cue import Cue, FadeMode, Layer, steady
-from leddaemon.light.fade import Scale
+from leddaemon.light.fade import AmbientScale
 from leddaemon.light.handover import Handover, handover_of
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Cause, CauseKind, LimitsInForce
 from leddaemon.light.notification import Notification
 from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
 from leddaemon.light.resting import Resting
-from leddaemon.light.scene import Scene, show_of
+from leddaemon.light.scene import Scene, timeline_of
 from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.light.turns import Turn
 from leddaemon.service.fade_watch import FadeWatch
@@ -63,7 +63,7 @@ class Led:
         if settings.starts_as_found and inherited and inherited.layer is Layer.AS_FOUND and inherited.light:
             chip.driver.recall_found(settings.lamp, inherited.light)
             self._scene = self._scene._replace(found=inherited.light)
-        self._show = steady(Cue())
+        self._timeline = steady(Cue())
         self._limits = LimitsInForce()
         self._fade_watch: FadeWatch | None = None
         self._is_stepping = False  # the last request was a step
@@ -93,7 +93,7 @@ class Led:
         return self._fade_watch is not None and not self._fade_watch.is_over
 
     @property
-    def remembered(self) -> Resting:
+    def saved_state(self) -> Resting:
         """The resting state to store. A light that the daemon only found must not replace the stored one."""
         return self._stored if self._scene.is_as_found else self.resting
 
@@ -129,7 +129,7 @@ class Led:
         return self.settings.starts_as_found or self.settings.on_stop is not Policy.OFF
 
     def handover(self) -> Handover:
-        is_covered = self._scene.is_as_found and self._show(clock.now()).layer is not Layer.AS_FOUND
+        is_covered = self._scene.is_as_found and self._timeline(clock.now()).layer is not Layer.AS_FOUND
         return handover_of(self._scene, self.settings.on_stop, is_covered, bool(self.settings.ambient))
 
     @property
@@ -182,7 +182,7 @@ class Led:
             raise NotSupportedError(f"the LED {quoted(self.name)} has one colour; set its brightness instead")
         self._follow_others()
         resting = self.resting.changed(color, brightness, on)
-        self.chip.driver.note_request()
+        self.chip.driver.force_next_write()
         self._stage(self._scene.changed(resting, clock.now(), fade_ms / 1000, mode))
         self._is_stepping = False
         shown = self.shown()
@@ -219,7 +219,7 @@ class Led:
     def set_turn(self, turn: Turn | None) -> None:
         if turn != self.turn:
             self._follow_others()
-            self.chip.driver.note_request()
+            self.chip.driver.force_next_write()
             self._stage(self._scene._replace(turn=turn))
 
     def set_limits(self, limits: LimitsInForce) -> None:
@@ -237,7 +237,7 @@ class Led:
         if percent / 100 != self._scene.ambient.target and not self._is_removed:
             self._follow_others()
             now = clock.now()
-            ambient = Scale(self._scene.ambient.at(now), percent / 100, now, now + fade_s)
+            ambient = AmbientScale(self._scene.ambient.at(now), percent / 100, now, now + fade_s)
             self._stage(self._scene.dimmed(self._scene.cap, ambient, now))
 
     def park(self, reason: ParkReason) -> None:
@@ -296,11 +296,11 @@ class Led:
             self._on_resting_change(self)
 
     def _stage(self, scene: Scene) -> None:
-        self._scene, self._show = scene, show_of(scene, clock.now())
-        self.chip.show(self.settings.lamp, self._show)
+        self._scene, self._timeline = scene, timeline_of(scene, clock.now())
+        self.chip.set_timeline(self.settings.lamp, self._timeline)
         self._on_change(self)
 
-    def _causes(self, scale: Scale) -> list[Cause]:
+    def _causes(self, scale: AmbientScale) -> list[Cause]:
         if self.settings.ambient and scale.target < 1:
             return [
                 Cause(CauseKind.AMBIENT, self.settings.ambient.sensor, scale.percent),
@@ -314,7 +314,7 @@ class Led:
         left_s = self._scene.fade.end - now
         if left_s <= NEARLY_OVER_S or (self._is_stepping and left_s <= fade_ms / 1000):
             return self.resting.shown_brightness
-        return round(self._scene.resting_shade(now).brightness, 1)
+        return round(self._scene.resting_color(now).brightness, 1)
 
     def _abandon_fade(self, answer: FutureOutcome) -> None:
         if self._fade_watch:

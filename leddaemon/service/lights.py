@@ -11,7 +11,7 @@ from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.led import LedSettings
-from leddaemon.config.model import Config
+from leddaemon.config.load import Config
 from leddaemon.events import Event
 from leddaemon.light.cue import Layer
 from leddaemon.light.handover import Handover
@@ -24,7 +24,7 @@ from leddaemon.service.led import Led
 PARK_LIMIT_S = 3.0  # a ramp takes a second at most; the rest is for a slow bus
 
 
-class Remembered(NamedTuple):
+class SavedState(NamedTuple):
     """What outlives the daemon."""
 
     resting: dict[str, Resting]
@@ -36,14 +36,14 @@ class Lights:
     def __init__(
         self,
         ports_for: Callable[[ChipSettings], Ports],
-        remembered: Remembered,
-        unattended_at: float,
+        saved_state: SavedState,
+        crashed_at: float,
         handovers: Mapping[str, Handover] = {},
     ) -> None:
         self.config = Config({}, {}, {})
         self.leds: dict[str, Led] = {}
-        self.muted = remembered.muted
-        self.max_brightness = remembered.max_brightness
+        self.muted = saved_state.muted
+        self.max_brightness = saved_state.max_brightness
         self.led_changed: Event[[Led]] = Event()
         self.resting_changed: Event[[Led]] = Event()
         self.settings_changed: Event[[]] = Event()  # muted or max_brightness
@@ -51,17 +51,17 @@ class Lights:
         self.uncapped: Event[[list[Led]]] = Event()  # a cap of 0 has lifted from these
         self.reconfigured: Event[[]] = Event()
         self._ports_for = ports_for
-        self._unattended_at = unattended_at
-        self._absent = dict(remembered.resting)  # of LEDs that are not configured now, and may return
+        self._crashed_at = crashed_at
+        self._absent = dict(saved_state.resting)  # of LEDs that are not configured now, and may return
         self._chips: dict[str, ChipRunner] = {}
         self._inherited = dict(handovers)  # from the last daemon
         self._imposed: Mapping[str, Limit] = {}
         self._parked_for: ParkReason | None = None
-        self._is_held = False
+        self._are_writes_delayed = False
 
-    def remembered(self) -> Remembered:
-        resting = self._absent | {name: led.remembered for name, led in self.leds.items()}
-        return Remembered(resting, self.muted, self.max_brightness)
+    def saved_state(self) -> SavedState:
+        resting = self._absent | {name: led.saved_state for name, led in self.leds.items()}
+        return SavedState(resting, self.muted, self.max_brightness)
 
     def handovers(self) -> dict[str, Handover]:
         return {name: led.handover() for name, led in self.leds.items() if led.needs_handover}
@@ -90,29 +90,29 @@ class Lights:
         return asyncio.gather(*(chip.shown() for chip in self._chips.values()))
 
     @contextmanager
-    def held(self) -> Iterator[None]:
+    def writes_delayed(self) -> Iterator[None]:
         """Hold back the chips that are set up within this, so that their first light is the right one."""
-        self._is_held = True
+        self._are_writes_delayed = True
         try:
             yield
         finally:
-            self._is_held = False
+            self._are_writes_delayed = False
             self._start_chips()
 
     async def configure(self, config: Config) -> None:
         """Set up the chips and LEDs of a configuration. An unchanged chip is not touched."""
         await self._close_outdated_chips(config)
-        self._absent = self.remembered().resting
+        self._absent = self.saved_state().resting
         for led in self.leds.values():
             if led.name not in config.leds:
                 led.remove()
-        for place, settings in config.chips.items():
-            self._set_up_chip(place, settings, sum(led.place == place for led in config.leds.values()))
+        for chip_id, settings in config.chips.items():
+            self._set_up_chip(chip_id, settings, sum(led.chip_id == chip_id for led in config.leds.values()))
         self.config = config
         self.leds = {name: self._set_up_led(settings) for name, settings in config.leds.items()}
         self._apply_limits()
         self.reconfigured.emit()
-        if not self._is_held:
+        if not self._are_writes_delayed:
             self._start_chips()
 
     def park(self, reason: ParkReason) -> None:
@@ -159,43 +159,47 @@ class Lights:
         A chip that is removed or failing can take seconds. Those go first, so that an LED whose chip is only
         set up anew keeps its light in the meantime.
         """
-        outdated = [place for place in self._chips if not self._can_stay(place, config)]
-        replaced = [place for place in outdated if place in config.chips and not self._chips[place].error]
-        for places in ([place for place in outdated if place not in replaced], replaced):
-            if not await self._close(places, ParkReason.REMOVAL):
-                self._unattended_at = clock.now()
+        outdated = [chip_id for chip_id in self._chips if not self._can_stay(chip_id, config)]
+        replaced = [
+            chip_id for chip_id in outdated if chip_id in config.chips and not self._chips[chip_id].error
+        ]
+        for chip_ids in ([chip_id for chip_id in outdated if chip_id not in replaced], replaced):
+            if not await self._close(chip_ids, ParkReason.REMOVAL):
+                self._crashed_at = clock.now()
 
-    def _can_stay(self, place: str, config: Config) -> bool:
-        old, new = self.config.chips[place], config.chips.get(place)
+    def _can_stay(self, chip_id: str, config: Config) -> bool:
+        old, new = self.config.chips[chip_id], config.chips.get(chip_id)
         return new is not None and (new == old or old.can_become(new))
 
-    async def _close(self, places: list[str], reason: ParkReason) -> bool:
-        if not places:
+    async def _close(self, chip_ids: list[str], reason: ParkReason) -> bool:
+        if not chip_ids:
             return True
-        for led in self._leds_on(places):
+        for led in self._leds_on(chip_ids):
             led.park(reason)
         # They leave `_chips` at once, so that neither a sleep nor a wake-up lights them again.
-        chips = [self._chips.pop(place) for place in places]
+        chips = [self._chips.pop(chip_id) for chip_id in chip_ids]
         return all(await asyncio.gather(*(chip.close(PARK_LIMIT_S) for chip in chips)))
 
-    def _set_up_chip(self, place: str, settings: ChipSettings, lamps: int) -> None:
-        if place not in self._chips:
+    def _set_up_chip(self, chip_id: str, settings: ChipSettings, lamps: int) -> None:
+        if chip_id not in self._chips:
             ports = self._ports_for(settings)
-            driver = settings.driver(ports, self._unattended_at)
-            self._chips[place] = ChipRunner(driver, lamps, ports.worker(), partial(self._chip_changed, place))
-        elif settings != self.config.chips[place]:
+            driver = settings.driver(ports, self._crashed_at)
+            self._chips[chip_id] = ChipRunner(
+                driver, lamps, ports.worker(), partial(self._chip_changed, chip_id)
+            )
+        elif settings != self.config.chips[chip_id]:
             self._ports_for(settings)  # a simulated board rewires its model
-            self._chips[place].adopt(settings, lamps)
+            self._chips[chip_id].adopt(settings, lamps)
 
     def _set_up_led(self, settings: LedSettings) -> Led:
-        chip = self._chips[settings.place]
+        chip = self._chips[settings.chip_id]
         inherited = self._inherited.pop(settings.name, None)
         # With no clean-up after a crash, a screen may still be under a cap, or in the dark half of a blink.
-        was_abandoned = self._unattended_at > -inf and inherited and inherited.layer is not Layer.AS_FOUND
+        was_abandoned = self._crashed_at > -inf and inherited and inherited.layer is not Layer.AS_FOUND
         must_relight = was_abandoned and settings.starts_as_found and settings.on_stop is Policy.LAST_LIT
         if inherited and inherited.is_dimmed and settings.name not in self._absent:
             inherited = None  # there is no stored state to go on with
-        stored = self._absent.pop(settings.name, Resting(on=self.config.chips[settings.place].starts_on))
+        stored = self._absent.pop(settings.name, Resting(on=self.config.chips[settings.chip_id].starts_on))
         led = self.leds.get(settings.name) or Led(
             settings._replace(startup=Preset(on=True)) if must_relight else settings,
             chip,
@@ -211,9 +215,9 @@ class Lights:
             led.unpark()
         return led
 
-    def _leds_on(self, places: Collection[str]) -> list[Led]:
-        return [led for led in self.leds.values() if led.settings.place in places]
+    def _leds_on(self, chip_ids: Collection[str]) -> list[Led]:
+        return [led for led in self.leds.values() if led.settings.chip_id in chip_ids]
 
-    def _chip_changed(self, place: str) -> None:
-        for led in self._leds_on([place]):
+    def _chip_changed(self, chip_id: str) -> None:
+        for led in self._leds_on([chip_id]):
             led.note_chip_change()

@@ -10,8 +10,8 @@ from leddaemon import clock, values
 from leddaemon.errors import AccessDeniedError, LimitError
 from leddaemon.events import Event
 from leddaemon.light.notification import Caller, Notification, build_notification
-from leddaemon.light.stack import Stack, may_cancel
-from leddaemon.light.turns import Contenders, Turn, last_round, next_turn
+from leddaemon.light.stack import NotificationStack, may_cancel
+from leddaemon.light.turns import Contenders, Turn, last_cycle, next_turn
 from leddaemon.service.led import Led
 from leddaemon.service.lights import Lights
 from leddaemon.text import quoted
@@ -25,7 +25,7 @@ Shown = asyncio.Future[Any]  # done when the LEDs concerned have been written, o
 
 class Notifier:
     def __init__(self, lights: Lights) -> None:
-        self.stack = Stack()
+        self.stack = NotificationStack()
         self.added: Event[[Notification]] = Event()
         self.ended: Event[[Notification, str]] = Event()
         self._lights = lights
@@ -99,12 +99,12 @@ class Notifier:
         self._show(self._admit_queued(new, now), now)
         return [one.id for one in new]
 
-    def withdraw(self, ids: Iterable[int], finish_round: bool = False) -> None:
+    def withdraw(self, ids: Iterable[int], finish_cycle: bool = False) -> None:
         """Ends indicators' notifications. With `finish_round`, a code that shows does that first."""
         now, at_once = clock.now(), []
         for one in filter(None, map(self.find, ids)):
-            showing = [led for led in self.leds_of(one) if finish_round and led.notification is one]
-            rounds = {led: turn for led in showing if led.turn and (turn := last_round(led.turn, now))}
+            showing = [led for led in self.leds_of(one) if finish_cycle and led.notification is one]
+            rounds = {led: turn for led in showing if led.turn and (turn := last_cycle(led.turn, now))}
             if not rounds:
                 at_once.append(one)
                 continue

@@ -1,20 +1,39 @@
 """A board that wires a model to each configured chip, and offers it as ports."""
 
 from collections.abc import Callable
-from typing import cast
+from typing import Any, cast
 
 from leddaemon.chips.driver import ChipSettings
-from leddaemon.chips.families import wire_up_of
+from leddaemon.chips.ncp5008 import Ncp5008Settings
+from leddaemon.chips.ncp5623.settings import Ncp5623Settings
+from leddaemon.chips.ncp9003 import Ncp9003Settings
+from leddaemon.chips.plain import GpioSettings, PwmSettings
+from leddaemon.chips.screen import ScreenSettings
+from leddaemon.chips.strip.settings import StripSettings
 from leddaemon.ports.base import P, PwmChannel, Worker
 from leddaemon.ports.worker import ThreadWorker
+from leddaemon.simulator import ncp5623, panel, pins, strip
 from leddaemon.simulator.leds import KernelLedModel
-from leddaemon.simulator.wires import Carrier, GpioWire, I2cWire, PwmWire
+from leddaemon.simulator.wires import Circuit, GpioWire, I2cWire, PwmWire
+
+# For each family of chips, the function that connects its model. A kernel LED is its own model.
+_WIRE_UP: dict[type[ChipSettings], Callable[[Circuit, Any], None]] = {
+    Ncp5623Settings: ncp5623.wire_up,
+    Ncp5008Settings: pins.wire_up_ncp5008,
+    Ncp9003Settings: pins.wire_up_ncp9003,
+    StripSettings: strip.wire_up,
+    GpioSettings: pins.wire_up_gpio,
+    PwmSettings: pins.wire_up_pwm,
+    ScreenSettings: panel.wire_up,
+}
 
 
-class Board(Carrier):
+class Board(Circuit):
+    """The simulated counterpart of LinuxPorts: a driver's ports lead to models instead of devices."""
+
     def wire_up(self, chip: ChipSettings) -> "Board":
         """Connect the chip's model. One that is wired up again, as in a reload, keeps its state."""
-        if wire_up := wire_up_of(chip):
+        if wire_up := _WIRE_UP.get(type(chip)):
             wire_up(self, chip)
         return self
 

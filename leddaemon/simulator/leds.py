@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
 from leddaemon.ports.triggers import no_such_setting, no_such_trigger
-from leddaemon.simulator.wires import Carrier, Wire
+from leddaemon.simulator.wires import Circuit, Wire
 
 _NETDEV_EVENTS = "link link_10 link_100 link_1000 link_2500 link_5000 link_10000 half_duplex full_duplex"
 _TRIGGER_SETTINGS = {
@@ -63,7 +63,7 @@ class KernelLedState(NamedTuple):
 class KernelLedModel(Wire[KernelLedState]):
     """An LED in /sys/class/leds. "rgbw" in its name gives four colours, and "rgb" or "multicolor" three."""
 
-    def __init__(self, name: str, board: Carrier) -> None:
+    def __init__(self, name: str, board: Circuit) -> None:
         super().__init__(name, board)
         colors: tuple[str, ...] = ()
         if "multicolor" in name or "rgb" in name:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from leddaemon.chips.ncp5623.settings import Ncp5623Settings
 from leddaemon.errors import HardwareError
 from leddaemon.simulator.unknowns import Unknowns
-from leddaemon.simulator.wires import Carrier, GpioWire, I2cWire
+from leddaemon.simulator.wires import Circuit, GpioWire, I2cWire
 
 
-def wire_up(board: Carrier, chip: Ncp5623Settings) -> None:
+def wire_up(board: Circuit, chip: Ncp5623Settings) -> None:
     name = f"{chip.bus} {chip.address:#04x}"
     model = board.kept(Ncp5623Model(board.clock, chip.limits.rset_ohm, board.unknowns), name)
     model.rset_ohm = chip.limits.rset_ohm

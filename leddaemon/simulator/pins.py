@@ -9,10 +9,10 @@ from leddaemon.chips.plain import GpioSettings, PwmSettings
 from leddaemon.chips.wiring import ActiveLow, Wiring, is_active_low
 from leddaemon.simulator.backlights import Ncp5008Model, Ncp9003Model
 from leddaemon.simulator.leds import PlainLedModel
-from leddaemon.simulator.wires import Carrier, GpioWire, PwmWire, Wire
+from leddaemon.simulator.wires import Circuit, GpioWire, PwmWire, Wire
 
 
-def wire_up_ncp5008(board: Carrier, chip: Ncp5008Settings) -> None:
+def wire_up_ncp5008(board: Circuit, chip: Ncp5008Settings) -> None:
     fresh = Ncp5008Model(chip.rref_ohm, is_local=not chip.clock)
     model = board.kept(fresh, chip.cs, chip.clock, chip.pwm)
     model.rref_ohm, model.pwm_hz = chip.rref_ohm, chip.pwm_hz if chip.pwm else 0.0
@@ -21,7 +21,7 @@ def wire_up_ncp5008(board: Carrier, chip: Ncp5008Settings) -> None:
     board.connect(GpioWire, chip.clock, model, model.set_clock)
 
 
-def wire_up_ncp9003(board: Carrier, chip: Ncp9003Settings) -> None:
+def wire_up_ncp9003(board: Circuit, chip: Ncp9003Settings) -> None:
     fresh = Ncp9003Model(chip.rsense_ohm, enable_is_tied_high=not chip.enable)
     model = board.kept(fresh, chip.enable, chip.pwm, chip.pwm_into_fb)
     model.rsense_ohm, model.dark_duty = chip.rsense_ohm, chip.dark_duty
@@ -30,16 +30,16 @@ def wire_up_ncp9003(board: Carrier, chip: Ncp9003Settings) -> None:
     board.connect(PwmWire, chip.pwm, model, pwm_pin)
 
 
-def wire_up_gpio(board: Carrier, chip: GpioSettings) -> None:
+def wire_up_gpio(board: Circuit, chip: GpioSettings) -> None:
     _wire_up_plain(board, GpioWire, chip.lines, chip.active_low)
 
 
-def wire_up_pwm(board: Carrier, chip: PwmSettings) -> None:
+def wire_up_pwm(board: Circuit, chip: PwmSettings) -> None:
     _wire_up_plain(board, PwmWire, chip.channels, chip.active_low)
 
 
 def _wire_up_plain(
-    board: Carrier, kind: type[Wire[Any]], wiring: Wiring[object], active_low: ActiveLow
+    board: Circuit, kind: type[Wire[Any]], wiring: Wiring[object], active_low: ActiveLow
 ) -> None:
     fresh = PlainLedModel({color: is_active_low(active_low, color) for color, _ in wiring})
     model = board.kept(fresh, wiring, active_low)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from leddaemon.chips.strip.settings import StripSettings
 from leddaemon.ports.spi import USUAL_BUFSIZ, SpiDevice, too_long
-from leddaemon.simulator.wires import Carrier, GpioWire, Wire
+from leddaemon.simulator.wires import Circuit, GpioWire, Wire
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ class SpiWire(Wire[Transfer]):
         self._board.carry(self, Transfer(frame, hz))
 
 
-def wire_up(board: Carrier, chip: StripSettings) -> None:
+def wire_up(board: Circuit, chip: StripSettings) -> None:
     fresh = StripModel(chip.part, chip.order, has_power=not chip.enable)
     model = board.kept(fresh, chip.spi, chip.part, len(chip.order), chip.enable)
     model.order, model.pixel_ma = chip.order, chip.pixel_ma

@@ -14,7 +14,7 @@ W = TypeVar("W", bound="Wire[Any]")
 
 
 class Wire(Generic[T]):
-    def __init__(self, name: str, board: "Carrier") -> None:
+    def __init__(self, name: str, board: "Circuit") -> None:
         self.name = name
         self.receive: Callable[[T], None] = lambda _value: None
         self.last: T | None = None
@@ -40,7 +40,7 @@ class GpioWire(Wire[bool]):
 
 
 class PwmWire(Wire[float]):
-    def __init__(self, name: str, board: "Carrier") -> None:
+    def __init__(self, name: str, board: "Circuit") -> None:
         super().__init__(name, board)
         self.hz = 0.0
         self.can_invert = True
@@ -62,7 +62,7 @@ class PwmWire(Wire[float]):
         self.receive(self.last)
 
 
-class Carrier:
+class Circuit:
     """Holds a simulated board's wires and models, and carries writes from the one to the other."""
 
     def __init__(self, clock: Callable[[], float], unknowns: Unknowns | None = None) -> None:

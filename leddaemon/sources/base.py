@@ -3,14 +3,12 @@
 import asyncio
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 from weakref import WeakValueDictionary
 
 from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Services
-
-if TYPE_CHECKING:
-    from leddaemon.sources.wall_clock import WallClock
+from leddaemon.sources.wall_clock import WallClock
 
 
 class Context:
@@ -23,9 +21,7 @@ class Context:
         self.read_now: WeakValueDictionary[Source, asyncio.Event] = WeakValueDictionary()
 
     @cached_property
-    def wall_clock(self) -> "WallClock":
-        from leddaemon.sources.wall_clock import WallClock  # few boards need it
-
+    def wall_clock(self) -> WallClock:
         return WallClock()
 
 

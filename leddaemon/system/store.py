@@ -1,11 +1,9 @@
-"""A versioned JSON file: read with care, and replaced atomically a little after each change."""
+"""Keeps a value in a versioned JSON file, which is saved a little after each change."""
 
 import asyncio
-import json
 import logging
 import os
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from functools import partial
 from itertools import count
 from math import inf
@@ -14,6 +12,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError
+from leddaemon.events import Event
+from leddaemon.json_file import parse_json, write_json
+from leddaemon.ports.base import Worker
 from leddaemon.ports.worker import ThreadWorker
 
 log = logging.getLogger(__name__)
@@ -24,27 +25,35 @@ SAVE_LIMIT_S = 3.0
 
 
 class NewerFormatError(Exception):
-    pass
+    """The file was written by a later release, so it must be left as it is."""
+
+
+class SaveDelay(NamedTuple):
+    """How long a change may wait before it is saved."""
+
+    quiet_s: float  # after the last change
+    longest_s: float  # after the first change, while more keep coming
+
+
+Upgrade = Callable[[dict[str, Any]], dict[str, Any]]
 
 
 class Format(NamedTuple, Generic[T]):
+    """Describes one stored file, and converts between its JSON and the value that it holds."""
+
+    file_name: str
     version: int
+    delay: SaveDelay
     encode: Callable[[T], dict[str, Any]]
     decode: Callable[[dict[str, Any]], T]  # raises InvalidInputError
-    upgrades: Mapping[
-        int, Callable[[dict[str, Any]], dict[str, Any]]
-    ] = {}  # from each older version to the next
+    upgrades: Mapping[int, Upgrade] = {}  # each converts that version's document to the next version
 
-    def dumps(self, value: T) -> bytes:
-        return json.dumps({"format": self.version, **self.encode(value)}).encode() + b"\n"
+    def document(self, value: T) -> dict[str, Any]:
+        return {"format": self.version, **self.encode(value)}
 
     def loads(self, data: bytes) -> T:
-        try:
-            document = json.loads(data)
-        except (ValueError, RecursionError) as error:
-            raise InvalidInputError(f"not JSON: {error}") from None
-        if not isinstance(document, dict):
-            raise InvalidInputError("not a JSON object")
+        """Reads a file of this or any earlier version."""
+        document = parse_json(data)
         version = values.named("format", lambda value: values.integer(value, 1), document.pop("format", None))
         if version > self.version:
             raise NewerFormatError(version)
@@ -53,20 +62,17 @@ class Format(NamedTuple, Generic[T]):
         return self.decode(document)
 
 
-class Pace(NamedTuple):
-    quiet_s: float  # after the last change
-    longest_s: float  # after the first, while changes keep coming
-
-
 class Store(Generic[T]):
-    """Keeps one value in one file. With no path, nothing is stored."""
+    """Keeps one value in one file. Without a folder, nothing is stored."""
 
-    def __init__(self, path: Path | None, format: Format[T], pace: Pace) -> None:
-        self._path = path
+    def __init__(
+        self, folder: Path | None, format: Format[T], new_worker: Callable[[], Worker] = ThreadWorker
+    ) -> None:
+        self._path = folder and folder / format.file_name
         self._format = format
-        self._pace = pace
         self._loop = asyncio.get_running_loop()
-        self._worker: ThreadWorker | None = None
+        self._new_worker = new_worker
+        self._worker: Worker | None = None
         self._saved: T | None = None
         self._snapshot: Callable[[], T] | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -74,6 +80,7 @@ class Store(Generic[T]):
         self._is_failing = False
 
     def load(self) -> T | None:
+        """Reads the file. A damaged one is renamed, and an unreadable or newer one is left alone."""
         if self._path is None:
             return None
         try:
@@ -88,44 +95,52 @@ class Store(Generic[T]):
             self._set_aside(self._path, error)
         return self._saved
 
-    def follow(self, snapshot: Callable[[], T]) -> None:
-        """Say where the value to save comes from. A snapshot must not change: another thread encodes it."""
+    def keep_saved(self, snapshot: Callable[[], T], *changes: Event[...]) -> None:
+        """Saves what `snapshot` returns after each of these events.
+
+        The returned value must not be modified later, because another thread encodes it.
+        """
         self._snapshot = snapshot
+        for event in changes:
+            event.listen(self.changed)
 
     def changed(self, *_details: object) -> None:
+        """Schedules a save."""
         if self._path:
             self._changed_at = self._loop.time()
             if self._timer is None:
-                self._due_at = self._changed_at + self._pace.longest_s
-                self._timer = self._loop.call_later(self._pace.quiet_s, self._save_when_due)
+                self._due_at = self._changed_at + self._format.delay.longest_s
+                self._timer = self._loop.call_later(self._format.delay.quiet_s, self._save_when_due)
 
     async def close(self) -> None:
+        """Saves at once, and waits until the file is written."""
         if self._timer:
             self._timer.cancel()
-        self._save()
+        self.save_now()
         self._path = None
         if self._worker:
             await asyncio.wait([self._worker.run(lambda: None)], timeout=SAVE_LIMIT_S)
             self._worker.close()
 
     def _save_when_due(self) -> None:
-        due_at = min(self._changed_at + self._pace.quiet_s, self._due_at)
+        due_at = min(self._changed_at + self._format.delay.quiet_s, self._due_at)
         if due_at > self._loop.time() + 1e-3:
             self._timer = self._loop.call_at(due_at, self._save_when_due)
         else:
             self._timer = None
-            self._save()
+            self.save_now()
 
-    def _save(self) -> None:
+    def save_now(self) -> None:
+        """Hands the value to the worker thread, unless the file already holds it."""
         if self._path and self._snapshot and ((value := self._snapshot()) != self._saved or self._is_failing):
             self._saved = value
-            self._worker = self._worker or ThreadWorker()
+            self._worker = self._worker or self._new_worker()
             self._worker.run(partial(self._write, self._path, value))
 
     def _write(self, path: Path, value: T) -> None:
-        """Save, on the worker. A failed save is tried again at the next change, and at the stop."""
+        """Writes the file, on the worker thread. After a failure, the next change tries again."""
         try:
-            _replace(path, self._format.dumps(value))
+            write_json(path, self._format.document(value), durable=True)
         except OSError as error:
             if not self._is_failing:
                 log.warning("cannot save %s: %s; the lights go on working", path, error.strerror)
@@ -146,23 +161,3 @@ class Store(Generic[T]):
     def _leave_alone(self, reason: str) -> None:
         log.warning("%s is left as it is and changes will not be saved: %s", self._path, reason)
         self._path = None
-
-
-def _replace(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.new")
-    try:
-        with draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError:
-        with suppress(OSError):
-            draft.unlink()
-        raise
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)  # the rename is durable only now
-    finally:
-        os.close(folder)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from leddaemon.service.lights import Lights
 from leddaemon.text import printable
 
 log = logging.getLogger(__name__)
@@ -38,10 +39,22 @@ class Supervisor:
     def stopping(self) -> None:
         self._notify("STOPPING=1")
 
-    def status(self, text: str) -> None:
-        if text != self._status:
-            self._status = text
-            self._notify(f"STATUS={printable(text)}")
+    def report_status_of(self, lights: Lights) -> None:
+        """Keeps the line that `systemctl status` shows up to date."""
+        errors: dict[str, str] = {}
+
+        def update() -> None:
+            errors.clear()
+            errors.update((name, led.error) for name, led in lights.leds.items() if led.error)
+            count = len(lights.leds)
+            summary = f"{count - len(errors)} of {count} LEDs available" if count else "No LED is configured"
+            text = "; ".join([summary, *(f"{name}: {error}" for name, error in errors.items())][:3])
+            if text != self._status:
+                self._status = text
+                self._notify(f"STATUS={printable(text)}")
+
+        lights.reconfigured.listen(update)
+        lights.led_changed.listen(lambda led: update() if led.error != errors.get(led.name, "") else None)
 
     def store(self, name: str, descriptor: int) -> None:
         self._notify(f"FDSTORE=1\nFDPOLL=0\nFDNAME={name}", [descriptor])

@@ -13,23 +13,24 @@ T = TypeVar("T")
 D = TypeVar("D")
 
 
-class Findings:
-    """What the tables of one configuration have in common: their problems, and who uses which device."""
+class Validation:
+    """Collects what is found while a configuration is checked: errors, warnings and devices in use."""
 
     def __init__(self) -> None:
         self.problems: list[str] = []
-        self.claims: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self.claims: dict[str, str] = {}  # the key that uses each device
 
-    def report(self, file: Path, place: str, problem: object) -> None:
-        self.problems.append(printable(": ".join(str(part) for part in (file, place, problem) if part)))
+    def report(self, file: Path, heading: str, problem: object) -> None:
+        self.problems.append(printable(": ".join(str(part) for part in (file, heading, problem) if part)))
 
 
 class Table:
-    def __init__(self, section: str, name: str, file: Path, findings: Findings) -> None:
+    def __init__(self, section: str, name: str, file: Path, validation: Validation) -> None:
         self.name = name
-        self.place = f"{section}.{name if re.fullmatch(r'[-_A-Za-z0-9]{1,80}', name) else quoted(name)}"
+        self.heading = f"{section}.{name if re.fullmatch(r'[-_A-Za-z0-9]{1,80}', name) else quoted(name)}"
         self._file = file
-        self._findings = findings
+        self._validation = validation
         self._entries: dict[str, tuple[object, Path]] = {}
         self._known_keys: dict[str, None] = {}
 
@@ -62,14 +63,18 @@ class Table:
 
     def claim(self, key: str, device: str) -> None:
         """Reserves a line, an output or a name for this key alone."""
-        claims, place = self._findings.claims, f"{self.place}.{key}"
+        claims, heading = self._validation.claims, f"{self.heading}.{key}"
         if device in claims:
             self.report(key, f"{device} is already used by {claims[device]}; each needs its own")
-        claims.setdefault(device, place)
+        claims.setdefault(device, heading)
 
     def report(self, key: str, problem: object) -> None:
         file = self._entries[key][1] if key in self else self._file
-        self._findings.report(file, f"{self.place}.{key[:80]}" if key else self.place, problem)
+        self._validation.report(file, f"{self.heading}.{key[:80]}" if key else self.heading, problem)
+
+    def warn(self, key: str, warning: str) -> None:
+        """Notes a setting that is valid but probably a mistake. --check prints it, and the daemon logs it."""
+        self._validation.warnings.append(printable(f"{self.heading}.{key}: {warning}"))
 
     def refuse_unknown_keys(self) -> None:
         for key in self._entries:
@@ -77,7 +82,7 @@ class Table:
                 self.report(key, f"unknown key; {suggestion(key, self._known_keys)}")
 
 
-def agreed(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T | D:
+def shared_setting(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T | D:
     """Reads a setting of a shared chip. Any of its LEDs may give it; those that do must agree."""
     given = [(table, value) for table in tables if (value := table.get(key, check, None)) is not None]
     if not given:
@@ -87,12 +92,12 @@ def agreed(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T 
         if value != first_value:
             table.report(
                 key,
-                f"{quoted(value)} conflicts with {quoted(first_value)} in {first.place}, "
+                f"{quoted(value)} conflicts with {quoted(first_value)} in {first.heading}, "
                 "which is the same chip; give it once",
             )
     return first_value
 
 
-def giver(tables: Sequence[Table], key: str) -> Table:
+def table_with(tables: Sequence[Table], key: str) -> Table:
     """The table in which to report a problem with a shared setting."""
     return next((table for table in tables if key in table), tables[0])

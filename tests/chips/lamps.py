@@ -1,7 +1,7 @@
 """Every wiring of the chips but the NCP5623, and what a person would see of it."""
 
 from leddaemon.simulator.leds import KernelLedModel, PlainLedModel
-from leddaemon.simulator.screen import ScreenModel
+from leddaemon.simulator.panel import ScreenModel
 from tests.support.virtual import Rig, config_of
 
 REMOTE = '[leds.lamp]\nchip = "ncp5008"\ncs = "CS"\nclock = "CLOCK"\n'

@@ -135,7 +135,7 @@ def test_fades_and_notifications(config, capabilities):
 def test_dark_before_release(config, capabilities):
     with Rig(config) as rig:
         rig.set(on=True)
-        assert rig.run(rig.lights.stop())
+        assert rig.stop()
         assert current(rig) == 0
         assert not any(wire.is_held for name, wire in rig.board.wires.items() if "pwm" not in name)
 
@@ -145,7 +145,7 @@ def test_a_kept_light_does_not_blink_at_a_restart(config):
     with Rig(config + 'on_stop = "keep"') as rig:
         rig.set(brightness=80)
         lit = current(rig)
-        rig.run(rig.lights.stop())
+        rig.stop()
         seen, carry = set(), rig.board.carry
         rig.board.carry = lambda *write: (carry(*write), seen.add(current(rig)))
         rig.kill_and_restart()
@@ -178,7 +178,7 @@ def test_en_rises_when_the_filter_has_settled(occasion, wait_s):
         if occasion == "start":
             rig.kill_and_restart()
         elif occasion == "wake":
-            rig.do(rig.lights.wake)
+            rig.wake()
         else:
             rig.ask(on=True, fade_ms=1000 if occasion == "fade" else 0)
         rig.wait(0.2)

@@ -7,8 +7,8 @@ import pytest
 
 from leddaemon.errors import HardwareError
 from leddaemon.light.cue import FadeMode
+from leddaemon.ports.backlight import ScreenState
 from leddaemon.ports.base import Trigger
-from leddaemon.ports.screen import ScreenState
 from leddaemon.service.lights import PARK_LIMIT_S
 from leddaemon.simulator.leds import KernelLedState
 from tests.chips.lamps import (
@@ -47,8 +47,8 @@ def interrupted_fade(rig):
 
 
 def sleep_and_wake(rig):
-    rig.run(rig.lights.sleep())
-    rig.do(rig.lights.wake)
+    rig.sleep()
+    rig.wake()
 
 
 OPERATIONS = {
@@ -211,7 +211,7 @@ def test_a_chip_that_was_never_there_does_not_spoil_the_stop():
     with Rig(unplugged=[STATUS]) as rig:
         started = rig.now
         assert "plug it in" in rig.set(on=True, fade_ms=60_000, wait=True)
-        assert rig.run(rig.lights.stop())
+        assert rig.stop()
         assert rig.now - started < 0.01
 
 
@@ -222,7 +222,7 @@ def test_a_hung_write_is_answered_and_does_not_hold_up_the_stop():
         assert "hung" in rig.set(color="red")
         assert "hung" in rig.set(color="blue")
         assert rig.now - started == pytest.approx(2, abs=0.01)
-        assert not rig.run(rig.lights.stop())
+        assert not rig.stop()
         assert rig.now - started <= 2.11 + PARK_LIMIT_S
 
 

@@ -96,10 +96,10 @@ def test_keep_writes_nothing_and_reports_what_it_found(config, pins, brightness)
     with booted(config, pins) as rig:
         rig.reload(config + LINEAR + KEEP)
         assert rig.led().resting.shown_brightness == brightness
-        rig.run(rig.lights.sleep())
-        rig.do(rig.lights.wake)
+        rig.sleep()
+        rig.wake()
         rig.run(rig.do(rig.led().resync))
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert rig.take_writes() == []
 
 
@@ -121,7 +121,7 @@ def test_a_notification_at_the_very_start_does_not_hide_what_was_found():
     with booted(GPIO, {"RUN": True}) as rig:
 
         async def start():
-            with rig.lights.held():
+            with rig.lights.writes_delayed():
                 await rig.lights.configure(config_of(GPIO + KEEP))
                 rig.notifier.notify("blink", {"count": 1}, ROOT_USER)
 

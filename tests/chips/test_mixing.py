@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leddaemon.chips.mixing import EMITTER_LIGHTS, PRIMARIES, Emitter, Mixer
+from leddaemon.chips.color_mixer import EMITTER_LIGHTS, PRIMARIES, Emitter, Mixer
 from leddaemon.light.color import BLACK, Color, parse_color
 from leddaemon.light.lightness import share_of
 

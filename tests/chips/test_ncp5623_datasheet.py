@@ -51,7 +51,7 @@ def test_table_3(step):
     ],
 )
 def test_ramp_examples(start, end, step_ms, frames):
-    chip = Chip(unattended_at=0)
+    chip = Chip(crashed_at=0)
     setup = chip.set_levels(ChipLevels(start, (31, 0, 0)))
     assert chip.run_ramp(Ramp(start, end, step_ms // 8), now=0) == frames
     bench = Bench(*setup, *frames)
@@ -89,8 +89,9 @@ def test_registers_in_shutdown(keeps, woken):
 def test_the_worked_case_of_a_start():
     with Rig(RGB + 'startup = { color = "orange", brightness = 50 }') as rig:
         assert rig.take_bytes() == "40 60 80 3a 5d 6b"
+        killed_at = rig.now
         rig.kill_and_restart()
-        rig.wait(1)
+        rig.wait(killed_at + 1 - rig.now)
         assert rig.take_bytes() == "40 60 80 46 62"
         rig.wait(0.01)
         assert rig.take_bytes() == "3a 5d 6b"

@@ -45,7 +45,7 @@ def test_a_chip_that_is_kept_as_found_gets_no_write_until_something_is_asked():
     with Rig(config) as rig:
         rig.run(rig.do(rig.led().resync))
         rig.wait(2)
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert rig.take_writes() == []
     with Rig(config) as rig:
         rig.set(color="red")

@@ -36,7 +36,7 @@ GUARDS = {
         "Unknown(self.state.levels, self.ramp)",
         "Unknown(self.state.levels)",
     ),
-    "a killed daemon's ramp": ("chip", "unattended_at + LONGEST_WAIT_S", "unattended_at"),
+    "a killed daemon's ramp": ("chip", "crashed_at + LONGEST_WAIT_S", "crashed_at"),
     "PWM falls before it rises": ("chip", "return falls + rises", "return sorted(falls + rises)"),
     "the step falls first": (
         "chip",
@@ -48,10 +48,10 @@ GUARDS = {
         "frames = [*pwm_frames, step_frame]",
         "frames = [step_frame, *pwm_frames]",
     ),
-    "the total in mid-ramp": ("driver", "self._glides], step, highest)", "self._glides], step, step)"),
+    "the total in mid-ramp": ("driver", "self._transitions], step, highest)", "self._glides], step, step)"),
     "the total in a smooth fade": ("fade_choice", "any(pwm) and self._mixer.allows(levels)", "any(pwm)"),
-    "the total limit": ("mixing", "= limits.max_total_ma + SLACK", "= 1000"),
-    "the peak limit": ("mixing", "peak <= limits.max_current_ma + SLACK", "True"),
+    "the total limit": ("current_mixer", "= limits.max_total_ma + SLACK", "= 1000"),
+    "the peak limit": ("current_mixer", "peak <= limits.max_current_ma + SLACK", "True"),
     "shutdown when dark": ("driver", "self._chip.shut_down(repeat=is_refresh)", "self._chip.set_levels(OFF)"),
 }
 

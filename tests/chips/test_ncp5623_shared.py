@@ -51,7 +51,7 @@ def test_a_lamp_added_by_reload_leaves_its_neighbours_lit():
 def test_enable_rises_before_the_first_frame_and_falls_after_the_last(on_stop, is_powered):
     with Rig(RGB + f'enable = "RGB_EN"\non_stop = "{on_stop}"') as rig:
         rig.set(color="red")
-        rig.run(rig.lights.stop())
+        rig.stop()
         writes = [write[1:] for write in rig.take_writes()]
         assert writes[0] == ("RGB_EN", True)
         assert (writes[-1] == ("RGB_EN", False)) != is_powered

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from leddaemon.chips.mixing import EMITTER_LIGHTS, Emitter, Mixer
+from leddaemon.chips.color_mixer import EMITTER_LIGHTS, Emitter, Mixer
 from leddaemon.light.color import parse_color
 from leddaemon.light.pattern import BUILT_IN
 

@@ -40,7 +40,7 @@ def test_one_colour_from_start_to_stop(config, capabilities, levels):
         rig.set(brightness=25)
         with pytest.raises(NotSupportedError, match="one colour"):
             rig.set(color="red")
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert [level for _, level in edges(rig)] == levels
 
 
@@ -118,10 +118,10 @@ def test_a_pwm_that_the_kernel_stops_is_dark(config, caplog):
     with Rig(config) as rig:
         rig.set(brightness=50)
         lit = look(rig)
-        rig.run(rig.lights.sleep())
+        rig.sleep()
         rig.board.wires["pwmchip0:0"].stop()
         assert look(rig) == [0]
-        rig.do(rig.lights.wake)
+        rig.wake()
         rig.wait(0.1)
         assert (look(rig), caplog.messages) == (lit, [])
 

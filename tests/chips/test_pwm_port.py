@@ -9,7 +9,7 @@ from leddaemon.errors import HardwareError
 from leddaemon.ports import pwm
 from leddaemon.ports.base import PwmChannel
 from leddaemon.ports.linux import LinuxPorts
-from leddaemon.service.lights import Lights, Remembered
+from leddaemon.service.lights import Lights, SavedState
 from tests.chips.lamps import BOOST, FB, LOCAL, PWM
 from tests.support.virtual import config_of
 
@@ -59,7 +59,7 @@ def test_the_pin_is_high_for_the_same_share_whatever_the_polarity(
 async def test_a_backlight_that_is_lit_when_low_is_inverted_for_suspend(monkeypatch, config):
     channel = Channel(lambda _new: False)
     monkeypatch.setattr(pwm, "_StaysExported", lambda *_place: channel)
-    lights = Lights(lambda _chip: LinuxPorts(None), Remembered({}), -inf)
+    lights = Lights(lambda _chip: LinuxPorts(None), SavedState({}), -inf)
     await lights.configure(config_of(config))
     await lights.stop()
     assert (channel.polarity, channel.duty_cycle_ns, channel.enabled) == ("inversed", 0, True)

@@ -1,4 +1,4 @@
-"""A screen's backlight on the simulated board. tests/system has it in the kernel's own class."""
+"""A screen's backlight on the simulated board. tests/qemu has it in the kernel's own class."""
 
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from leddaemon.errors import ConfigError, NotSupportedError
 from leddaemon.light.lightness import lightness_of
-from leddaemon.ports.screen import ScreenInfo, ScreenState
+from leddaemon.ports.backlight import ScreenInfo, ScreenState
 from tests.chips.lamps import booted, edges
 from tests.indicators.support import World, indicator
 from tests.support.virtual import Rig, config_of
@@ -50,10 +50,10 @@ def test_it_is_left_as_found_from_start_through_sleep_to_stop():
         assert (rig.led().resting.shown_brightness, rig.led().capabilities()) == (50, ("brightness",))
         with pytest.raises(NotSupportedError, match="one colour"):
             rig.set(color="red")
-        rig.run(rig.lights.sleep())
-        rig.do(rig.lights.wake)
+        rig.sleep()
+        rig.wake()
         rig.wait(1)
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert {state for _, state in edges(rig)} <= {lit(50)}
 
 
@@ -126,7 +126,7 @@ def test_another_program_ends_a_fade_and_its_light_is_stored():
         rig.wait(1)
         brightnessctl(rig, 20)
         rig.wait(5)
-        assert (panel(rig).state, rig.lights.remembered().resting["screen"].brightness) == (lit(20), 20)
+        assert (panel(rig).state, rig.lights.saved_state().resting["screen"].brightness) == (lit(20), 20)
 
 
 def test_another_program_can_light_what_we_switched_off():
@@ -200,7 +200,7 @@ def test_it_is_left_at_its_last_lit_brightness_with_no_cap(occasion, failures):
         rig.set(on=False)
         rig.board.failures = {rig.board.attempts + n: False for n in range(failures)}
         if occasion == "stop":
-            rig.run(rig.lights.stop())
+            rig.stop()
         else:
             rig.reload("")
         assert panel(rig).state == lit(70)

@@ -7,11 +7,11 @@ from itertools import pairwise
 import pytest
 
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.mixing import PixelMixer, smallest_budget
-from leddaemon.clean_up import apply_on_halt
+from leddaemon.chips.strip.pixel_mixer import PixelMixer, smallest_budget
+from leddaemon.clean_up import halt
+from leddaemon.lifecycle import Environment
 from leddaemon.light.color import parse_color
 from leddaemon.light.lightness import lightness_of
-from leddaemon.service.lights import Lights, Remembered
 from leddaemon.simulator.strip import StripModel, Transfer
 from tests.chips.lamps import EN, KEEP, LINEAR, SPI, edges, model_of, strip, watch
 from tests.support.virtual import Rig
@@ -303,9 +303,9 @@ def test_the_light_returns_after_a_crash_and_after_a_suspend(part):
         rig.kill_and_restart()
         rig.wait(0.1)
         assert pixels(rig) == [BLUE] * 2
-        rig.run(rig.lights.sleep())
+        rig.sleep()
         assert not model_of(rig).has_power
-        rig.do(rig.lights.wake)
+        rig.wake()
         rig.wait(0.1)
         assert pixels(rig) == [BLUE] * 2
 
@@ -338,7 +338,7 @@ def test_each_led_of_a_strip_has_its_own_light_after_a_stop_and_at_a_halt(part):
     ) as rig:
         for name in rig.config.leds:
             rig.set(name, color="lime")
-        assert rig.run(rig.lights.stop())
+        assert rig.stop()
         assert (pixels(rig), rig.board.wires[SPI].is_held) == ([(0, 255, 0), OFF, RED], False)
-        assert rig.run(apply_on_halt(Lights(rig.board.wire_up, Remembered({}), rig.now), rig.config))
+        assert rig.run(halt(Environment(rig.board.wire_up), rig.config))
         assert pixels(rig) == [BLUE, OFF, RED]

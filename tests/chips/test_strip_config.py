@@ -1,16 +1,13 @@
 """The keys of a strip, its real port on things that are no SPI device, and what it costs other boards."""
 
 import fcntl
-import subprocess
-import sys
 
 import pytest
 
 from leddaemon.errors import ConfigError, HardwareError
 from leddaemon.ports.spi import SpiDevice
 from tests.chips.lamps import EN, GPIO, SPI, strip
-from tests.support.bus import ROOT
-from tests.support.virtual import RGB, config_of
+from tests.support.virtual import config_of
 
 RING = '[leds.ring]\nchip = "ws2812"\n'
 
@@ -103,21 +100,6 @@ def test_the_port_names_what_is_wrong_and_overwrites_no_file(tmp_path):
         fcntl.flock(holder, fcntl.LOCK_EX | fcntl.LOCK_NB)  # so the failures have let go of it, too
         assert "another LED or program holds" in fault(file)
     assert file.read_text() == "precious"
-
-
-@pytest.mark.parametrize(("config", "is_loaded"), [(RGB + GPIO, False), (strip("ws2812", 1), True)])
-def test_only_a_board_with_a_strip_loads_its_code(config, is_loaded, tmp_path):
-    (tmp_path / "config.toml").write_text(config)
-    program = (
-        "import sys, pathlib, leddaemon.cli, leddaemon.daemon, leddaemon.config.load as load\n"
-        "from leddaemon.ports.linux import LinuxPorts\n"
-        "for chip in load.load_config(pathlib.Path(sys.argv[1])).chips.values():\n"
-        "    chip.driver(LinuxPorts(None), 0)\n"
-        "print(*sys.modules)"
-    )
-    command = [sys.executable, "-c", program, tmp_path / "config.toml"]
-    modules = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout.split()
-    assert any("strip" in name or name.endswith(".spi") for name in modules) == is_loaded
 
 
 def test_a_count_of_pixels_may_stand_in_quotes():

@@ -1,4 +1,4 @@
-"""The real port and driver on a folder laid out like /sys/class/leds. tests/system uses the kernel's own."""
+"""The real port and driver on a folder laid out like /sys/class/leds. tests/qemu uses the kernel's own."""
 
 import errno
 import re
@@ -13,7 +13,7 @@ from leddaemon.errors import ConfigError, NotSupportedError
 from leddaemon.light.color import parse_color
 from leddaemon.ports import kernel_led
 from leddaemon.ports.linux import LinuxPorts
-from leddaemon.service.lights import Lights, Remembered
+from leddaemon.service.lights import Lights, SavedState
 from leddaemon.service.notifier import Notifier
 from tests.chips.lamps import KEEP, LOW, NETDEV
 from tests.support.virtual import ROOT_USER, config_of
@@ -63,7 +63,7 @@ class Leds:
 
     async def start(self, where):
         ports = LinuxPorts(self._runtime_dir)
-        self.lights = Lights(lambda _chip: ports, Remembered({}), -inf)
+        self.lights = Lights(lambda _chip: ports, SavedState({}), -inf)
         self._notifier = Notifier(self.lights)
         await self.reload(where)
         return self.lights.find("a")

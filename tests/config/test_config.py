@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from leddaemon.config import load
 from leddaemon.config.load import build_config, load_config
 from leddaemon.errors import ConfigError, InvalidInputError
-from leddaemon.tables.files import parse_toml
-from leddaemon.tables.table import Findings
+from leddaemon.tables.table import Validation
+from leddaemon.tables.toml_file import parse_toml
 from tests.support.bus import ROOT
 from tests.support.strategies import damaged
 from tests.support.virtual import RGB
@@ -224,13 +224,13 @@ def test_only_the_default_file_may_be_missing(tmp_path, monkeypatch):
 @given(damaged(tomllib.loads(CLEAN)))
 def test_any_document_is_a_configuration_or_a_clean_error(document):
     try:
-        config = build_config({Path("config.toml"): document}, Findings())
+        config = build_config({Path("config.toml"): document}, Validation())
     except ConfigError as error:
         assert all(
             problem.startswith("config.toml: ") and problem.isprintable() for problem in error.problems
         )
     else:
-        assert all(config.chips[led.place].describe(led.lamp) for led in config.leds.values())
+        assert all(config.chips[led.chip_id].describe(led.lamp) for led in config.leds.values())
 
 
 @given(

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leddaemon.config.ambient import DEFAULT_LEVELS, Ambient
-from leddaemon.service.ambient.dimmer import FADE_S, Dimmer, percent_at
+from leddaemon.service.ambient_filter import FADE_S, AmbientFilter, percent_at
 from leddaemon.sources import light_sensor
 from leddaemon.sources.light_sensor import LightSensor
 from tests.indicators.support import World
@@ -22,7 +22,7 @@ DIMMED = RGB + 'curve = "linear"\nambient = { sensor = "eye", levels = [[0, 20],
 
 def scales(room_lux, levels=DEFAULT_LEVELS, own_lux=0):
     """The scale after each second. At full scale, the LED itself gives the sensor `own_lux`."""
-    dimmer, shown, percents = Dimmer(Ambient("eye", levels, 1)), [100.0] * int(FADE_S), []
+    dimmer, shown, percents = AmbientFilter(Ambient("eye", levels, 1)), [100.0] * int(FADE_S), []
     for second, lux in enumerate(room_lux):
         fading = sum(shown[-int(FADE_S) :]) / FADE_S
         dimmer.note(None if lux is None else lux + own_lux * fading / 100, second)
@@ -173,13 +173,13 @@ def test_it_scales_all_that_shows_slowly_and_changes_no_state():
     with World(DIMMED, {SENSOR: 0.0}) as world:
         world.wait(FADE_S)
         world.set(color="red", brightness=50)
-        stored = world.lights.remembered()
+        stored = world.lights.saved_state()
         assert hold(world, 0.0, 1) == pytest.approx(3, abs=0.3)
         assert 4 < hold(world, 1000.0, 5) < 14  # half-way through the fade
         assert hold(world, 1000.0, 5) == pytest.approx(15, abs=0.5)
         world.notify("solid", color="red", timeout_ms=0)
         assert hold(world, 0.0, 12) == pytest.approx(6, abs=0.3)
-        assert world.lights.remembered() == stored
+        assert world.lights.saved_state() == stored
         world.reload(RGB)
         world.wait(FADE_S + 1)
         assert world.chip.currents_ma()[0] == pytest.approx(30, abs=0.5) and world.reports == {}

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from leddaemon.check import report
 from leddaemon.config.load import build_config
 from leddaemon.errors import ConfigError
-from leddaemon.tables.table import Findings
+from leddaemon.tables.table import Validation
 from tests.indicators.support import indicator
 from tests.support.daemon import RGB
 from tests.support.strategies import damaged
@@ -139,7 +139,7 @@ def test_other_spellings_mean_the_same(typed, meant):
 def test_a_later_file_replaces_one_condition_and_is_blamed_for_it():
     def with_drop_in(line):
         first = tomllib.loads(indicator("x", OFFLINE, 'when.time = "22:00-07:00"', "mute = true"))
-        return build_config({Path("a"): first, Path("b"): tomllib.loads(indicator("x", line))}, Findings())
+        return build_config({Path("a"): first, Path("b"): tomllib.loads(indicator("x", line))}, Validation())
 
     changed = with_drop_in('when.time = "23:00-06:00"').indicators["x"]
     assert list(map(str, changed.when.every_condition())) == ["network is offline", "time is 23:00-06:00"]
@@ -159,7 +159,7 @@ def test_a_pattern_may_be_like_a_code_and_name_its_leds():
 def test_any_table_is_an_indicator_or_a_clean_error(indicators):
     document = tomllib.loads(SAMPLE.read_text()) | {"indicators": indicators}
     try:
-        config = build_config({Path("config.toml"): document}, Findings())
+        config = build_config({Path("config.toml"): document}, Validation())
     except ConfigError as error:
         assert all(
             problem.startswith("config.toml: ") and problem.isprintable() for problem in error.problems

@@ -11,11 +11,11 @@ import pytest
 
 from leddaemon import clock
 from leddaemon.config.conditions import KINDS
-from leddaemon.sources import files, following, polling
+from leddaemon.sources import files, polling, watcher
 from leddaemon.sources.base import Context
 from leddaemon.sources.conditions import NO_VERDICT_YET, Truth
-from leddaemon.sources.following import Readings
 from leddaemon.sources.reading import MAX_MATCHES, Reading
+from leddaemon.sources.watcher import SourceWatcher
 
 
 class Watched:
@@ -24,7 +24,7 @@ class Watched:
     def __init__(self, path, **test):
         (self.condition,) = KINDS["file"]({"path": str(path), "every_s": 86400, **test})
         self.verdict, self.heard = NO_VERDICT_YET, asyncio.Queue()
-        self.readings = Readings(Context(None), lambda _, reading: self.heard.put_nowait(reading))
+        self.readings = SourceWatcher(Context(None), lambda _, reading: self.heard.put_nowait(reading))
 
     async def look(self):
         if not self.readings.refresh(self.condition.source):
@@ -162,7 +162,7 @@ async def test_a_source_that_fails_says_so_and_is_followed_again(tmp_path, monke
         raise OSError(errno.EMFILE, "Too many open files")
 
     monkeypatch.setattr(files, "poll", fail_once)
-    monkeypatch.setattr(following, "TRY_AGAIN_AFTER_S", 0)
+    monkeypatch.setattr(watcher, "TRY_AGAIN_AFTER_S", 0)
     async with watching(tmp_path) as flag:
         assert (await flag.look(), flag.seen) == (Truth.UNREADABLE, "cannot be followed: Too many open files")
         assert (await asyncio.wait_for(flag.heard.get(), 20)).value is True

@@ -17,9 +17,9 @@ from leddaemon.config.conditions import KINDS
 from leddaemon.sources import polling, wall_clock
 from leddaemon.sources.base import Context
 from leddaemon.sources.files import File
-from leddaemon.sources.following import Readings
 from leddaemon.sources.local_time import DAY_S, LocalTime, TimeSpan
 from leddaemon.sources.reading import Reading, missing, unreadable
+from leddaemon.sources.watcher import SourceWatcher
 from tests.indicators.support import await_active, await_detail, indicator
 from tests.support.bus import until
 from tests.support.daemon import RGB
@@ -73,7 +73,7 @@ async def test_spans_that_meet_leave_no_gap(set_zone):
     start, middle, end = (time.strftime("%H:%M:%S", time.gmtime(edge + away_s)) for away_s in (-600, 0, 600))
     conditions = KINDS["time"]([f"{start}-{middle}", f"{middle}-{end}"])
     sources, any_holds = [one.source for one in conditions], []
-    readings = Readings(
+    readings = SourceWatcher(
         Context(None), lambda *_: any_holds.append(any(readings[one].value for one in sources))
     )
     readings.follow(sources)
@@ -105,7 +105,7 @@ async def next_value(readings):
 
 
 async def test_one_timer_serves_all_spans_and_a_new_zone_wakes_it(tmp_path, monkeypatch, set_zone):
-    """tests/system sets the real clock, and changes the real zone."""
+    """tests/qemu sets the real clock, and changes the real zone."""
     monkeypatch.setattr(wall_clock, "ZONE_FILE", tmp_path / "localtime")
     set_zone("UTC0")
     descriptors = len(os.listdir("/proc/self/fd"))

@@ -116,7 +116,6 @@ def test_a_condition_that_cannot_hold_is_listed_and_warned_of_once(caplog):
 def test_the_resting_colour_does_not_flash_before_an_indicator_at_the_start():
     with World(RGB + 'startup = { color = "lime" }\n' + OFFLINE, {"network": "offline"}) as world:
         world.delays["network"] = 0.04
-        world.file = None
         world.take_writes()
         world.restart()
         world.wait(1)
@@ -287,7 +286,6 @@ def test_the_work_of_becoming_active_grows_only_with_the_number_of_indicators(ef
             return trace
 
         with World(leds + many, {f"file /{n}": None for n in range(count)}) as world:
-            world.is_saving = False  # the daemon saves at most ten times a second
             readings, outer = [(label, True) for label in world.values], sys.gettrace()
             sys.settrace(trace)
             try:

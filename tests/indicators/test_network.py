@@ -1,4 +1,4 @@
-"""Which links are uplinks, and what NetworkManager adds. tests/system has real links."""
+"""Which links are uplinks, and what NetworkManager adds. tests/qemu has real links."""
 
 import asyncio
 import socket

@@ -1,7 +1,6 @@
 """The real daemon follows other services on a private bus, however they behave."""
 
 import os
-import re
 import select
 from pathlib import Path
 
@@ -26,15 +25,6 @@ def on_property(name, test='is = "busy"', service=JOB, path="/", interface=JOB, 
 
 
 BUSY = RGB + on_property("busy") + on_property("not-busy", 'is_not = "busy"')
-
-
-def test_a_board_without_indicators_does_not_import_them(start_daemon):
-    daemon = start_daemon(RGB, env={"PYTHONPROFILEIMPORTTIME": "1"})
-    assert "leddaemon.sources.logind" in daemon.log
-    assert not re.findall(
-        r"leddaemon\.(?:config\.indicators|service\.(?:indicators\.runner|ambient)|sources\.systemd)",
-        daemon.log,
-    )
 
 
 def test_a_service_that_starts_late_changes_and_restarts(start_daemon, stand_in):
@@ -155,7 +145,7 @@ def test_signals_about_other_things_do_not_reach_the_daemon(start_daemon, stand_
 
 
 class Systemd:
-    """As little of systemd as the daemon needs. tests/system has the real one."""
+    """As little of systemd as the daemon needs. tests/qemu has the real one."""
 
     UNIT_PATH = f"{SYSTEMD_PATH}/unit/ssh_2eservice"
 

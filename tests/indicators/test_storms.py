@@ -10,10 +10,10 @@ from math import inf
 
 import pytest
 
-from leddaemon.light.stack import Stack
-from leddaemon.service.indicators import life
+from leddaemon.light.stack import NotificationStack
+from leddaemon.service.indicators import state_machine
+from leddaemon.service.indicators.controller import Indicators
 from leddaemon.service.indicators.evidence import Evidence
-from leddaemon.service.indicators.runner import Indicators
 from leddaemon.service.notifier import Notifier
 from tests.indicators.support import LAN_1, LAN_2, World, indicator
 from tests.support.virtual import ROOT_USER
@@ -302,12 +302,12 @@ SAFEGUARDS = {
     "not known is not false": (Evidence, "news", lambda self, news=Evidence.news: _known(news(self))),
     "moving to new LEDs": (Notifier, "move", lambda *_: None),
     "LEDs in step": (Notifier, "_peers", lambda *_: ()),
-    "standing aside in a trial": (Stack, "stands_aside", lambda *_: False),
+    "standing aside in a trial": (NotificationStack, "stands_aside", lambda *_: False),
 }
 
 
 def _known(news):
-    return life.News.FAILS if news is life.News.NOT_KNOWN else news
+    return state_machine.News.FAILS if news is state_machine.News.NOT_KNOWN else news
 
 
 def fails_a_storm():
@@ -329,9 +329,18 @@ def test_the_storms_miss_no_safeguard(monkeypatch, safeguard):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("state", "news"),
-    [(state, news) for state, row in life._NEXT.items() for news in row if state is not life.State.UNDECIDED],
+    [
+        (state, news)
+        for state, row in state_machine._NEXT.items()
+        for news in row
+        if state is not state_machine.State.UNDECIDED
+    ],
 )
 def test_the_storms_miss_no_entry_of_the_table(monkeypatch, state, news):
-    wrong = life.State.ACTIVE if life._NEXT[state][news] is life.State.INACTIVE else life.State.INACTIVE
-    monkeypatch.setitem(life._NEXT[state], news, wrong)
+    wrong = (
+        state_machine.State.ACTIVE
+        if state_machine._NEXT[state][news] is state_machine.State.INACTIVE
+        else state_machine.State.INACTIVE
+    )
+    monkeypatch.setitem(state_machine._NEXT[state], news, wrong)
     assert fails_a_storm()

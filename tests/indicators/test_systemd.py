@@ -1,4 +1,4 @@
-"""The real daemon follows a stand-in for systemd. tests/system has the real one."""
+"""The real daemon follows a stand-in for systemd. tests/qemu has the real one."""
 
 import pytest
 

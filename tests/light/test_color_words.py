@@ -2,9 +2,9 @@
 
 import pytest
 
+from leddaemon.light.appearance import describe_steady_light
 from leddaemon.light.color import WHITE, parse_color
 from leddaemon.light.lamp import Lamp
-from leddaemon.light.look import steady_look
 
 PERFECT = Lamp(False, False, lambda light: light)
 
@@ -13,7 +13,7 @@ PERFECT = Lamp(False, False, lambda light: light)
     "name", ["red", "orange", "amber", "yellow", "green", "cyan", "blue", "magenta", "warm white", "white"]
 )
 def test_a_colour_is_called_by_the_name_that_it_was_given(name):
-    assert steady_look(parse_color(name), 100, PERFECT).split(", ")[0] == name
+    assert describe_steady_light(parse_color(name), 100, PERFECT).split(", ")[0] == name
 
 
 @pytest.mark.parametrize(
@@ -21,9 +21,9 @@ def test_a_colour_is_called_by_the_name_that_it_was_given(name):
     [("#bcff00", "lime"), ("#8000ff", "violet"), ("#cc00ff", "purple"), ("deeppink", "pink")],
 )
 def test_the_hues_in_between(color, name):
-    assert steady_look(parse_color(color), 100, PERFECT) == f"{name}, steady"
+    assert describe_steady_light(parse_color(color), 100, PERFECT) == f"{name}, steady"
 
 
 def test_under_a_tenth_of_full_light_is_dim():
-    assert steady_look(WHITE, 37, PERFECT) == "white, steady, dim"
-    assert steady_look(WHITE, 39, PERFECT) == "white, steady"
+    assert describe_steady_light(WHITE, 37, PERFECT) == "white, steady, dim"
+    assert describe_steady_light(WHITE, 39, PERFECT) == "white, steady"

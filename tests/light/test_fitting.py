@@ -3,7 +3,7 @@
 import pytest
 
 from leddaemon.light.color import BLACK, DARK, parse_color
-from leddaemon.light.fitting import fitted
+from leddaemon.light.fitting import fit_to_lamp
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.pattern import Step
 
@@ -12,7 +12,7 @@ ON_OFF = Lamp(False, True, lambda light: (1.0, 1.0, 1.0) if any(light) else DARK
 
 def lit_steps(colors):
     steps = tuple(Step(parse_color(color), 0, 200) for color in colors.split())
-    return [step.color != BLACK for step in fitted(steps, ON_OFF, 1.0)]
+    return [step.color != BLACK for step in fit_to_lamp(steps, ON_OFF, 1.0)]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from leddaemon.light.color import WHITE, Color
-from leddaemon.light.fitting import fitted
+from leddaemon.light.fitting import fit_to_lamp
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Limit
 from leddaemon.light.pattern import BUILT_IN, Step, period_of
@@ -177,6 +177,6 @@ def test_fitting_keeps_the_period(seed):
         *(Step(chance.choice(colors), *chance.choices(times, k=2)) for _ in range(30)),
         Step(WHITE, 0, 40),
     )
-    result = fitted(steps, lamp_with(chance.choice([1, 7, 1000])), chance.random())
+    result = fit_to_lamp(steps, lamp_with(chance.choice([1, 7, 1000])), chance.random())
     assert period_of(result) == pytest.approx(period_of(steps))
     assert all(step.fade_ms >= 0 and step.hold_ms >= 0 for step in result)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from leddaemon.ports.screen import ScreenState
+from leddaemon.ports.backlight import ScreenState
 from tests.chips.lamps import KEEP, KNOB, KNOB_RGB, LINEAR, booted, look
 from tests.chips.test_screen import panel, started
 from tests.service.knob import PWM, duty

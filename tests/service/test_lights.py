@@ -9,7 +9,7 @@ from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_color
 from leddaemon.light.limits import Limit
 from leddaemon.light.resting import Resting
-from leddaemon.service.lights import Remembered
+from leddaemon.service.lights import SavedState
 from tests.support.virtual import RGB, Rig, config_of
 
 PANEL = '[leds.panel]\nchip = "ncp5008"\ncs = "CS"\nclock = "CLOCK"\n'
@@ -56,8 +56,8 @@ def test_steps_are_clamped(start, delta, end):
     ],
 )
 def test_the_first_write_is_the_right_light(startup, frames):
-    stored = Remembered({"status": Resting(parse_color("lime"), 100, True)})
-    with Rig(RGB + f"startup = {startup}", remembered=stored) as rig:
+    stored = SavedState({"status": Resting(parse_color("lime"), 100, True)})
+    with Rig(RGB + f"startup = {startup}", saved_state=stored) as rig:
         assert rig.take_bytes() == frames
 
 
@@ -122,7 +122,7 @@ def test_sleep_and_stop_leave_no_ramp_and_no_frame_of_a_pattern(policy, asleep, 
             if park == rig.lights.sleep:
                 rig.chip.brown_out()
                 rig.wait(60)
-                rig.do(rig.lights.wake)
+                rig.wake()
                 rig.wait(0.01)
                 assert rig.chip.currents_ma() == [30, 0, 0]
 
@@ -135,7 +135,7 @@ def test_nothing_relights_an_led_that_a_reload_is_removing(meanwhile):
         reload = rig.loop.create_task(rig.lights.configure(config_of(PANEL + "rref_ohm = 40000")))
         rig.wait(0.01)
         assert rig.set("panel", on=True) == ""
-        rig.run(rig.lights.sleep()) if meanwhile == "sleep" else rig.do(rig.lights.wake)
+        rig.sleep() if meanwhile == "sleep" else rig.wake()
         rig.run(reload)
         assert not rig.chip.is_awake
         assert rig.led().resting.on
@@ -166,7 +166,7 @@ def test_a_removed_led_cannot_light_the_lamp_that_took_its_place():
 
 def test_held_chips_write_nothing_so_their_first_light_is_right():
     async def start():
-        with rig.lights.held():
+        with rig.lights.writes_delayed():
             await rig.lights.configure(config_of(RGB + 'startup = { color = "red" }'))
             await asyncio.sleep(1)
             assert rig.take_writes() == []
@@ -179,19 +179,19 @@ def test_held_chips_write_nothing_so_their_first_light_is_right():
 
 @pytest.mark.parametrize("config", [RGB, PANEL])
 def test_keep_ends_once_a_chip_that_cannot_be_read_has_been_written(config):
-    stored = Remembered(dict.fromkeys(["status", "panel"], Resting(on=True)))
-    with Rig(config + 'startup = "keep"', remembered=stored) as rig:
+    stored = SavedState(dict.fromkeys(["status", "panel"], Resting(on=True)))
+    with Rig(config + 'startup = "keep"', saved_state=stored) as rig:
         assert rig.take_writes() == []
         rig.notify("flash")
         rig.wait(1)
         model = next(iter(rig.board.models.values()))
         assert any(model.currents_ma())
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert not any(model.currents_ma())
 
 
 def test_a_reload_can_take_keep_away():
-    with Rig(RGB + 'startup = "keep"', remembered=Remembered({"status": Resting(on=True)})) as rig:
+    with Rig(RGB + 'startup = "keep"', saved_state=SavedState({"status": Resting(on=True)})) as rig:
         rig.reload(RGB)
         assert all(rig.chip.currents_ma())
 
@@ -200,7 +200,7 @@ def test_keep_does_not_mistake_a_passing_cap_for_the_brightness():
     with Rig('[leds.a]\nchip = "pwm"\npwm = "pwmchip0:0"\nstartup = "keep"\non_stop = "keep"') as rig:
         rig.set(brightness=80)
         rig.do(rig.lights.set_max_brightness, 15)
-        rig.run(rig.lights.stop())
+        rig.stop()
         rig.board.wire_up = lambda _chip: rig.board  # the same PWM, as it was left
         rig.kill_and_restart()
         rig.wait(0.1)

@@ -4,7 +4,7 @@ import pytest
 
 from leddaemon.light.limits import Limit
 from tests.service.knob import PWM, duty, found_at
-from tests.support.virtual import RGB, Rig
+from tests.support.virtual import RGB, Rig, config_of
 
 LINEAR = RGB + 'curve = "linear"\n'
 
@@ -54,7 +54,9 @@ def test_a_reload_changes_the_leds_own_cap_and_keeps_the_others():
     with Rig(LINEAR + "max_brightness = 50") as rig:
         rig.set(color="red")
         impose(rig, night=Limit(max_brightness=10, leds=("knob",)))
-        rig.reload(LINEAR + PWM + "startup = {}")
+        # Only the LEDs are reloaded. The indicators would replace this limit with their own.
+        rig.run(rig.lights.configure(config_of(LINEAR + PWM + "startup = {}")))
+        rig.wait(0.05)
         assert (rig.chip.currents_ma(), duty(rig)) == ([30, 0, 0], 0.1)
         assert [value for _, wire, value in rig.take_writes() if wire == "pwmchip0:0"] == [0.1]
 
@@ -85,9 +87,9 @@ def test_the_leds_own_cap_holds_for_a_found_light(found, writes):
 
 def test_the_cap_of_a_found_light_lasts_through_a_sleep_and_ends_with_the_daemon():
     with found_at(0.8, "max_brightness = 30") as rig:
-        rig.run(rig.lights.sleep())
+        rig.sleep()
         assert duty(rig) == 0.3
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert duty(rig) == 0.8
 
 

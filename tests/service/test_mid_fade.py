@@ -148,10 +148,10 @@ def test_a_fade_runs_on_through_a_suspend(unknowns, on_sleep):
         done = rig.ask(color="red", fade_ms=100_000, wait=True)
         awake_s, asleep_s = chance.uniform(5, 30), chance.uniform(5, 60)
         rig.wait(awake_s)
-        rig.run(rig.lights.sleep())
+        rig.sleep()
         rig.wait(asleep_s)
         assert brightness(rig) == pytest.approx(awake_s if on_sleep == "keep" else 0, abs=2)
-        rig.do(rig.lights.wake)
+        rig.wake()
         rig.wait(0.05)
         assert brightness(rig) == pytest.approx(awake_s + asleep_s, abs=3)
         assert (done.done(), rig.led().is_fading) == (False, True)
@@ -167,7 +167,7 @@ def test_a_kept_light_stops_at_the_end_of_its_fade_and_answers_the_caller():
     with Rig(RGB + 'on_stop = "keep"') as rig:
         done = rig.ask(color="red", fade_ms=100_000, wait=True)
         rig.wait(5)
-        rig.run(rig.lights.stop())
+        rig.stop()
         assert (done.result(), rig.chip.currents_ma()) == (WRITTEN, [30, 0, 0])
 
 
@@ -201,7 +201,7 @@ def test_the_ambient_scale_dims_all_that_shows_and_the_cap_comes_last():
             rig.do(rig.lights.set_max_brightness, cap)
             rig.wait(0.01)
             assert brightness(rig) == pytest.approx(expected, abs=0.2)
-        assert rig.lights.remembered().resting["fine"].brightness == 80
+        assert rig.lights.saved_state().resting["fine"].brightness == 80
 
 
 def test_a_fade_of_colour_passes_between_its_ends():

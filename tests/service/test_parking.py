@@ -11,8 +11,8 @@ DARK, RED, BLUE = [0, 0, 0], [30, 0, 0], [0, 0, 30]
 LINEAR = RGB + 'curve = "linear"\n'
 FLAG = "/run/charging"
 ENDINGS = {
-    "sleep": ("on_sleep", lambda rig: rig.run(rig.lights.sleep())),
-    "stop": ("on_stop", lambda rig: rig.run(rig.lights.stop())),
+    "sleep": ("on_sleep", lambda rig: rig.sleep()),
+    "stop": ("on_stop", lambda rig: rig.stop()),
     "crash": ("on_stop", Rig.crash_and_clean_up),
     "halt": ("on_halt", Rig.halt),
 }
@@ -29,10 +29,10 @@ def test_a_table_shows_whatever_showed_before(key, end, startup):
         if startup == "restore":
             rig.notify("breathe", color="red")
             rig.wait(1)
-        stored = rig.lights.remembered()
+        stored = rig.lights.saved_state()
         end(rig)
         assert (rig.chip.currents_ma(), rig.chip.is_ramping) == ([0, 0, 15], False)
-        assert rig.lights.remembered() == stored
+        assert rig.lights.saved_state() == stored
 
 
 @each_ending("sleep", "stop", "crash")
@@ -46,9 +46,9 @@ def test_a_table_takes_what_it_leaves_out_from_the_resting_state_and_obeys_the_c
 
 def test_after_the_table_of_a_sleep_a_light_that_was_found_returns():
     with found_at(0.4, "on_sleep = { brightness = 5 }") as rig:
-        rig.run(rig.lights.sleep())
+        rig.sleep()
         assert duty(rig) == 0.05
-        rig.do(rig.lights.wake)
+        rig.wake()
         rig.wait(0.1)
         assert duty(rig) == 0.4
 
@@ -100,7 +100,7 @@ def test_a_sleep_keeps_a_steady_indicator(on_sleep, lines, asleep):
         world.set(color="blue")
         world.wait(1)
         assert world.led().notification
-        world.run(world.lights.sleep())
+        world.sleep()
         assert world.chip.currents_ma() == asleep
 
 
@@ -109,13 +109,13 @@ def test_neither_a_stop_keeps_an_indicator_nor_a_sleep_a_callers_notification():
     with World(keep + charging('pattern = "solid"'), {f"file {FLAG}": True}) as world:
         world.set(color="blue")
         id = world.notify("solid", color="lime", timeout_ms=0, priority=255)
-        world.run(world.lights.sleep())
+        world.sleep()
         assert world.chip.currents_ma() == BLUE
-        world.do(world.lights.wake)
+        world.wake()
         world.do(world.notifier.end_where, lambda one: one.id == id, "cancelled")
         world.wait(2)
         assert world.chip.currents_ma() == RED
-        world.run(world.lights.stop())
+        world.stop()
         assert world.chip.currents_ma() == BLUE
 
 

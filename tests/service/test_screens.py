@@ -6,14 +6,14 @@ import pytest
 
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.limits import Limit
-from leddaemon.service.lights import Remembered
+from leddaemon.service.lights import SavedState
 from tests.indicators.support import World
 from tests.support.virtual import RGB, Rig
 
 SCREEN = '[leds.screen]\nchip = "backlight"\nname = "lcd"\ncurve = "linear"\n'
 AMBIENT = 'ambient = { sensor = "eye", levels = [[0, 20], [1000, 100]] }\n'
 ENDINGS = {
-    "stop": lambda rig: rig.run(rig.lights.stop()),
+    "stop": lambda rig: rig.stop(),
     "crash": Rig.crash_and_clean_up,
     "removal": lambda rig: rig.reload(""),
 }
@@ -52,7 +52,7 @@ def test_another_programs_blanking_and_unblanking_keep_the_stored_brightness():
             panel.last = panel.state._replace(is_powered=is_powered)
             rig.do(rig.led().set_ambient, room, 0)
             rig.wait(0.1)
-        assert (percent(rig), rig.led().remembered.shown_brightness) == (20, 100)
+        assert (percent(rig), rig.led().saved_state.shown_brightness) == (20, 100)
 
 
 def test_another_programs_writes_in_a_dark_room_are_measured_against_the_room():
@@ -79,9 +79,9 @@ def test_the_sensor_governs_from_the_start_and_a_step_starts_from_what_another_p
 @pytest.mark.parametrize(("key", "asleep"), [("", 100), ('on_sleep = "off"', 0)])
 def test_it_sleeps_as_it_is_unless_told_otherwise(key, asleep):
     with Rig(SCREEN + key) as rig:
-        rig.run(rig.lights.sleep())
+        rig.sleep()
         assert percent(rig) == asleep
-        rig.do(rig.lights.wake)
+        rig.wake()
         rig.wait(0.1)
         assert percent(rig) == 100
 
@@ -92,22 +92,24 @@ def test_a_start_after_a_crash_with_no_clean_up_does_not_keep_what_the_crash_lef
         rig.set(brightness=60)
         rig.do(rig.lights.set_max_brightness, cap)
         rig.wait(0.1)
-        handovers, resting = rig.do(rig.lights.handovers), rig.lights.remembered().resting
-        rig._kill()
-        rig._start(Remembered(resting), rig.now, handovers)
+        resting = rig.lights.saved_state().resting
+        rig.kill()
+        rig.store_state(SavedState(resting))
+        rig.start()
         rig.wait(0.1)
         assert percent(rig) == 60
 
 
 def sleep_and_wake(rig):
-    rig.run(rig.lights.sleep())
-    rig.do(rig.lights.wake)
+    rig.sleep()
+    rig.wake()
 
 
 def crash_and_start(rig):
-    remembered = rig.lights.remembered()
+    saved_state = rig.lights.saved_state()
     rig.crash_and_clean_up()
-    rig._start(remembered, rig.now)
+    rig.store_state(saved_state)
+    rig.start()
 
 
 @pytest.mark.parametrize("seed", range(120))

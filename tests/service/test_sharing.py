@@ -188,7 +188,7 @@ def test_an_indicator_s_mute_adds_to_muted_and_leaves_it_alone():
         id = rig.notify("solid")
         rig.do(rig.lights.impose_limits, {"night": Limit(mute=True)})
         rig.do(rig.lights.set_muted, False)
-        assert (rig.led().notification, rig.lights.remembered().muted) == (None, False)
+        assert (rig.led().notification, rig.lights.saved_state().muted) == (None, False)
         rig.do(rig.lights.impose_limits, {})
         assert rig.led().notification.id == id
 

@@ -13,10 +13,9 @@ from hypothesis import strategies as st
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import Color
 from leddaemon.light.resting import Resting
-from leddaemon.service.lights import Remembered
-from leddaemon.system import store
-from leddaemon.system.runtime import NOTIFICATIONS_FORMAT
-from leddaemon.system.state import STATE_FORMAT, STATE_PACE
+from leddaemon.service.lights import SavedState
+from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT
+from leddaemon.system.state_file import STATE_FORMAT
 from leddaemon.system.store import NewerFormatError, Store
 from tests.support.bus import ROOT
 from tests.support.strategies import damaged
@@ -26,13 +25,17 @@ STATE_1 = (ROOT / "tests/fixtures/state-format-1.json").read_bytes()
 NOTIFICATIONS_1 = (ROOT / "tests/fixtures/notifications-format-1.json").read_bytes()
 NOTIFICATIONS_2 = (ROOT / "tests/fixtures/notifications-format-2.json").read_bytes()
 NOTIFICATIONS_3 = (ROOT / "tests/fixtures/notifications-format-3.json").read_bytes()
-CHANGED = Remembered({}, muted=True)
+CHANGED = SavedState({}, muted=True)
+
+
+def dumps(format, value):
+    return json.dumps(format.document(value)).encode() + b"\n"
 
 
 async def change_and_close(path):
-    state = Store(path, STATE_FORMAT, STATE_PACE)
+    state = Store(path.parent, STATE_FORMAT)
     loaded = state.load()
-    state.follow(lambda: CHANGED)
+    state.keep_saved(lambda: CHANGED)
     state.changed()
     await state.close()
     return loaded
@@ -43,12 +46,12 @@ def test_format_1_opens_whole():
         "status": Resting(Color(255, 128, 0), 40.5, True, 40.5),
         "état": Resting(Color(0, 0, 255), 0, False, 70),
     }
-    assert STATE_FORMAT.loads(STATE_1) == Remembered(resting, muted=True, max_brightness=80)
+    assert STATE_FORMAT.loads(STATE_1) == SavedState(resting, muted=True, max_brightness=80)
     pending = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_1)
     (one,) = pending.notifications
     assert (pending.last_id, one.id, one.tag, one.caller.uid, one.end) == (9, 7, "backup", 1000, inf)
     (stored,) = json.loads(NOTIFICATIONS_1)["notifications"]
-    (upgraded,) = json.loads(NOTIFICATIONS_FORMAT.dumps(pending))["notifications"]
+    (upgraded,) = json.loads(dumps(NOTIFICATIONS_FORMAT, pending))["notifications"]
     assert upgraded.pop("leds") == [stored.pop("led")]
     assert upgraded == stored | {"indicator": "", "is_code": False}
 
@@ -62,7 +65,7 @@ def test_format_2_of_the_notifications_opens_whole():
     stored = json.loads(NOTIFICATIONS_2)
     added = {"format": 3, "indicators": {}}
     added["notifications"] = [one | {"is_code": False} for one in stored["notifications"]]
-    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == stored | added
+    assert json.loads(dumps(NOTIFICATIONS_FORMAT, pending)) == stored | added
     with_codes = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_2.replace(b'"blink"', b'"code:1"'))
     assert all(one.is_code for one in with_codes.notifications)
 
@@ -73,7 +76,7 @@ def test_format_3_of_the_notifications_opens_whole():
         "offline": ("active", inf, "due"),
         "hot": ("lingering", 150.5, "acknowledged"),
     }
-    assert json.loads(NOTIFICATIONS_FORMAT.dumps(pending)) == json.loads(NOTIFICATIONS_3)
+    assert json.loads(dumps(NOTIFICATIONS_FORMAT, pending)) == json.loads(NOTIFICATIONS_3)
 
 
 @pytest.mark.parametrize(
@@ -96,10 +99,10 @@ def test_any_file_is_a_value_or_a_clean_error(format, sample, data):
     except (InvalidInputError, NewerFormatError) as error:
         assert str(error)
     else:
-        assert format.loads(format.dumps(value)) == value
+        assert format.loads(dumps(format, value)) == value
 
 
-def test_saved_two_seconds_after_the_last_change_and_each_minute_while_changes_last(tmp_path, monkeypatch):
+def test_saved_two_seconds_after_the_last_change_and_each_minute_while_changes_last(tmp_path):
     saves, states, loop = [], [], VirtualLoop()
 
     class Recorder:
@@ -108,17 +111,16 @@ def test_saved_two_seconds_after_the_last_change_and_each_minute_while_changes_l
             saves.append(round(loop.now - start))
 
     async def scenario():
-        state = Store(tmp_path / "state.json", STATE_FORMAT, STATE_PACE)
-        state.follow(lambda: states[-1])
+        state = Store(tmp_path, STATE_FORMAT, Recorder)
+        state.keep_saved(lambda: states[-1])
         for second in range(150):
-            states.append(Remembered({}, max_brightness=second / 10))
+            states.append(SavedState({}, max_brightness=second / 10))
             state.changed()
             await asyncio.sleep(1)
         await asyncio.sleep(100)
         state.changed()  # to what is saved already
         await asyncio.sleep(100)
 
-    monkeypatch.setattr(store, "ThreadWorker", Recorder)
     start = loop.now
     loop.run_until_complete(scenario())
     loop.close()
@@ -139,7 +141,7 @@ async def test_each_damaged_file_is_set_aside(tmp_path, caplog):
         (tmp_path / "state.json").write_bytes(damage)
         assert await change_and_close(tmp_path / "state.json") is None
     assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {
-        "state.json": STATE_FORMAT.dumps(CHANGED),
+        "state.json": dumps(STATE_FORMAT, CHANGED),
         "state.json.damaged": STATE_1[:50],
         "state.json.damaged.1": b"",
     }

@@ -2,30 +2,35 @@
 
 import asyncio
 import selectors
+import shutil
+import tempfile
 import tomllib
-from math import inf
 from pathlib import Path
 
 from leddaemon.chips.runner import WRITTEN
-from leddaemon.clean_up import apply_on_halt, apply_on_stop
+from leddaemon.clean_up import clean_up, halt
 from leddaemon.config.load import build_config
 from leddaemon.errors import HardwareError
+from leddaemon.json_file import write_json
+from leddaemon.lifecycle import Environment, Service
 from leddaemon.light.color import parse_color
 from leddaemon.light.notification import Caller
-from leddaemon.service.lights import Lights, Remembered
-from leddaemon.service.notifier import Notifier
 from leddaemon.simulator.board import Board
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
-from leddaemon.tables.table import Findings
+from leddaemon.sources.base import Context
+from leddaemon.system.state_file import STATE_FORMAT
+from leddaemon.system.store import Store
+from leddaemon.tables.table import Validation
 from tests.support.daemon import RGB
 from tests.support.wire import Frame, Judge
 
 EVERY_UNKNOWN = [Unknowns(mhz, keeps) for mhz in (0.8, 1.0, 1.2) for keeps in (True, False)]
+MEMORY = Path("/dev/shm")  # the stored files are synced, which a disk would slow down
 ROOT_USER = Caller(":1.1", 0)
 
 
 def config_of(text):
-    return build_config({Path("config.toml"): tomllib.loads(text)}, Findings())
+    return build_config({Path("config.toml"): tomllib.loads(text)}, Validation())
 
 
 class VirtualLoop(asyncio.SelectorEventLoop):
@@ -38,7 +43,10 @@ class VirtualLoop(asyncio.SelectorEventLoop):
             def select(self, timeout=None):
                 assert timeout is not None, "nothing is scheduled, so this would wait for ever"
                 loop.now += timeout
-                loop.wake_ups += timeout > 0
+                if timeout > 0:  # saving a file has tests of its own, and is not counted
+                    loop.wake_ups += not isinstance(
+                        getattr(loop._scheduled[0]._callback, "__self__", None), Store
+                    )
                 return []
 
         self.now, self.wake_ups, self.crashes = 100.0, 0, []
@@ -67,6 +75,18 @@ class VirtualWorker:
 
         self._board.jobs.append(loop.call_later(self._board.stall_s, work))
         return result
+
+    def close(self):
+        pass
+
+
+class ImmediateWorker:
+    """Saves a file at once, since a real thread cannot keep up with virtual time."""
+
+    def run(self, job):
+        done = asyncio.get_running_loop().create_future()
+        done.set_result(job())
+        return done
 
     def close(self):
         pass
@@ -112,65 +132,99 @@ class WatchedBoard(Board):
 
 
 class Rig:
-    """Its methods are plain calls: each runs the loop for as long as it needs."""
+    """Drives a real `Service`. Its methods are plain calls: each runs the loop for as long as it needs."""
 
-    def __init__(self, config=RGB, unknowns=None, frame_s=0.0003, remembered=None, unplugged=()):
+    def __init__(self, config=RGB, unknowns=None, frame_s=0.0003, saved_state=None, unplugged=()):
         self.loop = VirtualLoop()
         self.board = WatchedBoard(self.loop, unknowns, frame_s)
         self.board.unplugged.update(unplugged)
         self.config = config_of(config)
         self.ended = []
-        self._start(remembered or Remembered({}), -inf)
+        self.folder = Path(tempfile.mkdtemp(dir=MEMORY if MEMORY.is_dir() else None))
+        self.environment = Environment(
+            self.board.wire_up, self.folder / "state", self.folder / "run", file_worker=ImmediateWorker
+        )
+        if saved_state:
+            self.store_state(saved_state)
+        self.start()
         self.wait(0.1)
 
     def __enter__(self):
         return self
 
     def __exit__(self, kind, *_details):
-        self._kill()
+        self.kill(saves=False)
         self.loop.close()
+        shutil.rmtree(self.folder)
         if kind is None:
             assert not self.faults, self.faults
 
-    def _start(self, remembered, unattended_at, handovers=()):
-        self.lights = Lights(self.board.wire_up, remembered, unattended_at, dict(handovers))
-        self.notifier = Notifier(self.lights)
-        self.notifier.ended.listen(lambda notification, reason: self.ended.append((notification.id, reason)))
-        self.run(self.lights.configure(self.config))
+    def store_state(self, saved_state):
+        """Writes the state.json that the next start will find."""
+        write_json(self.folder / "state" / STATE_FORMAT.file_name, STATE_FORMAT.document(saved_state))
 
-    def _kill(self):
+    def start(self):
+        self.service = self.do(Service, self.environment, Context(None))
+        self.lights, self.notifier = self.service.lights, self.service.notifier
+        self.notifier.ended.listen(lambda notification, reason: self.ended.append((notification.id, reason)))
+        self.run(self.service.start(self.config))
+
+    def stop(self):
+        """Returns whether the stop was clean."""
+        is_clean = self.run(self.service.stop())
+        self.kill(saves=False)
+        return is_clean
+
+    def save_changes(self):
+        """Saves now what the daemon was about to save."""
+        for store in self.service.stores:
+            if store._timer:
+                self.do(store.save_now)
+
+    def kill(self, saves=True):
+        """Ends the daemon's process. With `saves`, its last changes have reached the files by then."""
+        if saves:
+            self.save_changes()
         for job in self.board.jobs:
             job.cancel()
         for task in asyncio.all_tasks(self.loop):
             task.cancel()
         self.wait(0)
+        for timer in self.loop._scheduled:
+            timer.cancel()
+        self.service.marker._locked_file.close()
 
     def kill_and_restart(self):
-        self._kill()
-        self._start(self.lights.remembered(), self.now)
+        self.kill()
+        self.start()
 
     def restart(self):
         """After a clean stop."""
-        self.run(self.lights.stop())
-        self._start(self.lights.remembered(), -inf, self.do(self.lights.handovers))
+        self.stop()
+        self.start()
         self.wait(0.1)
 
     def crash_and_clean_up(self):
         """Nothing was saved in time, as when the crash comes right after a change."""
-        handovers = self.do(self.lights.handovers)
-        self._kill()
-        self.lights = Lights(self.board.wire_up, Remembered({}), self.now, handovers)
-        assert self.run(apply_on_stop(self.lights, self.config, handovers))
+        self.kill(saves=False)
+        assert self.run(clean_up(self.environment, lambda: self.config))
 
     def halt(self):
-        self.run(self.lights.stop())
+        if not self.service.marker._locked_file.closed:
+            self.stop()
         self.take_writes()
-        assert self.run(apply_on_halt(Lights(self.board.wire_up, Remembered({}), self.now), self.config))
+        assert self.run(halt(Environment(self.board.wire_up), self.config))
 
     def reload(self, config):
         self.config = config_of(config)
-        self.run(self.lights.configure(self.config))
+        self.run(self.service.reload(self.config))
         self.wait(0.05)
+
+    def sleep(self):
+        self.run(self.service.sleep())
+
+    def wake(self):
+        self.do(self.service.wake)
 
     @property
     def now(self):

@@ -76,11 +76,11 @@ class Ramping(NamedTuple):
 class Chip:
     """The state of one chip. A method that returns frames takes them as sent; if they fail, call `forget`."""
 
-    def __init__(self, unattended_at: float) -> None:
+    def __init__(self, crashed_at: float) -> None:
         """Starts as Unknown. A killed daemon may have started a ramp until `unattended_at`."""
         self.state: Unknown | ShutDown | Steady | Ramping = Unknown()
-        self._stray_ramp_over_at = unattended_at + LONGEST_WAIT_S
-        self.changed_at = unattended_at  # when its light may last have changed
+        self._stray_ramp_over_at = crashed_at + LONGEST_WAIT_S
+        self.changed_at = crashed_at  # when its light may last have changed
 
     @property
     def ramp(self) -> Ramp | None:

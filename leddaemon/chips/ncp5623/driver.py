@@ -16,16 +16,16 @@ from math import inf
 
 from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, Driver, Plan
 from leddaemon.chips.ncp5623.chip import Chip, Ramping, ShutDown, Unknown
+from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
 from leddaemon.chips.ncp5623.fade import ChipFade, SharedChipFade, Update
 from leddaemon.chips.ncp5623.hardware_fade import HardwareFade, hardware_fade
-from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.registers import OFF
 from leddaemon.chips.ncp5623.setup import Setup
 from leddaemon.chips.ncp5623.smooth_fade import LONGEST_RAMP_SHARE, SmoothFade
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue, FadeMode, Layer
-from leddaemon.light.glide import TICK_S, Glide
 from leddaemon.light.lightness import lightness_of
+from leddaemon.light.transition import TICK_S, Transition
 from leddaemon.ports.base import Job, Ports
 
 _POWER_UP_S = 0.005  # the datasheet gives no figure; this leaves a load switch time too
@@ -41,10 +41,10 @@ class _Start(Enum):
 
 
 class Ncp5623Driver(Driver):
-    def __init__(self, setup: Setup, ports: Ports, unattended_at: float) -> None:
+    def __init__(self, setup: Setup, ports: Ports, crashed_at: float) -> None:
         self._i2c = ports.i2c(setup.bus, setup.address)
         self._enable = ports.gpio(setup.enable) if setup.enable else None
-        self._chip = Chip(unattended_at)
+        self._chip = Chip(crashed_at)
         self._is_left_as_found = True
         self.adopt(setup)
 
@@ -55,7 +55,7 @@ class Ncp5623Driver(Driver):
         self._refresh_at = -inf if settings.refresh_s else inf
         # What is asked for: a cue and a glide for each lamp, and the levels at which they end.
         self._cues: Sequence[Cue] = ()
-        self._glides: list[Glide] = []
+        self._transitions: list[Transition] = []
         self._goal = OFF
         # How to get there. The fade is made when the chip is free to start it.
         self._start = _Start.ON_COURSE
@@ -68,7 +68,7 @@ class Ncp5623Driver(Driver):
         self._chip.pass_time(now)
         if cues != self._cues:
             self._follow(cues, now)
-        fade_end = max(glide.end for glide in self._glides)
+        fade_end = max(transition.end for transition in self._transitions)
         may_lack_power = self._chip.may_lack_power
         if now >= self._chip.busy_until:
             frames, wake_at = self._advance(now, fade_end)
@@ -125,30 +125,30 @@ class Ncp5623Driver(Driver):
         """Starts a glide on each lamp whose cue is new."""
         if not self._cues:  # at start and after a reload, all that is known is what the chip shows
             self._cues = [Cue(self.light(lamp, now)) for lamp in range(len(cues))]
-            self._glides = [Glide(target=cue.light) for cue in self._cues]
+            self._transitions = [Transition(target=cue.light) for cue in self._cues]
         for lamp, cue in enumerate(cues):
             if cue != self._cues[lamp]:
-                self._glides[lamp] = self._new_glide(lamp, cue, now)
+                self._transitions[lamp] = self._new_glide(lamp, cue, now)
         self._cues, self._fade = cues, None
         self._goal = self._mixer.mix([cue.light for cue in cues])
 
-    def _new_glide(self, lamp: int, cue: Cue, now: float) -> Glide:
+    def _new_glide(self, lamp: int, cue: Cue, now: float) -> Transition:
         """Makes a new cue's glide, and sets `_start`. One that begins where the last had got to joins it."""
         if now >= cue.fade_end:
             self._start = _Start.JUMP
-            return Glide(target=cue.light)
-        glide = self._glides[lamp]
-        old, new = _asked_glide(self._cues[lamp], glide, now), _asked_glide(cue, glide, now)
+            return Transition(target=cue.light)
+        transition = self._transitions[lamp]
+        old, new = _asked_glide(self._cues[lamp], transition, now), _asked_glide(cue, transition, now)
         # A pattern's fade with no hold after it has not had its last write yet. The jump is that write.
-        lacks_last_write = self._fade is not None and now >= glide.end
+        lacks_last_write = self._fade is not None and now >= transition.end
         if lacks_last_write or not _look_alike(old.at(now), new.at(now)):
             self._start = _Start.JUMP
             return new
-        present = glide.at(now)
+        present = transition.at(now)
         has_left_glide = isinstance(self._chip.state, Ramping) or isinstance(self._fade, HardwareFade)
         if has_left_glide and self._start is _Start.ON_COURSE:
             self._start, present = _Start.FROM_CHIP, self.light(lamp, now)
-        return Glide(present, cue.light, max(cue.fade_start, now), cue.fade_end)
+        return Transition(present, cue.light, max(cue.fade_start, now), cue.fade_end)
 
     def _advance(self, now: float, fade_end: float) -> tuple[list[int], float]:
         """The frames for a chip that no ramp holds up, and when more are due."""
@@ -178,13 +178,15 @@ class Ncp5623Driver(Driver):
     def _new_fade(self, now: float) -> ChipFade:
         mixer, state = self._mixer, self._chip.state
         if not isinstance(mixer, WholeChipMixer):
-            return SharedChipFade(mixer, self._glides)
-        glide, origin = self._glides[0], state.levels
+            return SharedChipFade(mixer, self._transitions)
+        transition, origin = self._transitions[0], state.levels
         if self._start is _Start.JUMP or not mixer.allows(origin):  # a reload may have lowered the limits
-            has_just_begun = now < glide.start + TICK_S
-            origin = mixer.mix([glide.origin if has_just_begun else glide.at(now)])
+            has_just_begun = now < transition.start + TICK_S
+            origin = mixer.mix([transition.origin if has_just_begun else transition.at(now)])
         elif self._start is _Start.FROM_CHIP:
-            glide = self._glides[0] = glide._replace(origin=self.light(0, now), start=max(glide.start, now))
+            transition = self._transitions[0] = transition._replace(
+                origin=self.light(0, now), start=max(transition.start, now)
+            )
         if not any(origin.pwm) or not origin.step:
             origin = OFF
 
@@ -193,10 +195,10 @@ class Ncp5623Driver(Driver):
         if not self._setup.has_ramps or isinstance(state, Unknown):
             mode = FadeMode.SOFTWARE
         if mode is FadeMode.HARDWARE:
-            on_ramps = hardware_fade(mixer, origin, self._goal, max(glide.start, now), glide.end)
+            on_ramps = hardware_fade(mixer, origin, self._goal, max(transition.start, now), transition.end)
             if on_ramps:
                 return on_ramps
-        return SmoothFade(mixer, glide, origin, self._goal, may_ramp=mode is FadeMode.AUTO)
+        return SmoothFade(mixer, transition, origin, self._goal, may_ramp=mode is FadeMode.AUTO)
 
     def _lets_ramp_finish(self, now: float, fade_end: float) -> bool:
         """Whether a new fade waits for the ramp. To work against a ramp through PWM is not smooth."""
@@ -215,7 +217,7 @@ class Ncp5623Driver(Driver):
             step, highest = ramp.highest_step_between(now, now + TICK_S), ramp.highest_step
         else:
             step = highest = max(self._mixer.top_step, ramp.highest_step if ramp else 0)
-        pwm = self._mixer.mix_by_pwm([glide.at(now) for glide in self._glides], step, highest)
+        pwm = self._mixer.mix_by_pwm([transition.at(now) for transition in self._transitions], step, highest)
         is_moving = now < fade_end or (is_known and any(pwm))
         wake_at = min(self._chip.busy_until, now + TICK_S if is_moving else inf)
         # With the step unknown the chip may be dark whatever its PWMs are, so only darkness is sure to show.
@@ -235,11 +237,11 @@ class Ncp5623Driver(Driver):
             self._i2c.send(frame)
 
 
-def _asked_glide(cue: Cue, followed: Glide, now: float) -> Glide:
+def _asked_glide(cue: Cue, followed: Transition, now: float) -> Transition:
     """The glide that a cue asks for. One that names no origin starts from the glide that is followed."""
     if cue.origin is not None:
-        return Glide(cue.origin, cue.light, cue.fade_start, cue.fade_end)
-    return Glide(followed.at(now), cue.light, now, cue.fade_end)
+        return Transition(cue.origin, cue.light, cue.fade_start, cue.fade_end)
+    return Transition(followed.at(now), cue.light, now, cue.fade_end)
 
 
 def _look_alike(first: Light, second: Light) -> bool:

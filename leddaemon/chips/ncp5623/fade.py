@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.mixing import ChipMixer
+from leddaemon.chips.ncp5623.current_mixer import ChipMixer
 from leddaemon.chips.ncp5623.ramp import Ramp
 from leddaemon.chips.ncp5623.registers import ChipLevels
-from leddaemon.light.glide import Glide, next_change
+from leddaemon.light.transition import Transition, next_change
 
 
 class Update(NamedTuple):
@@ -32,13 +32,15 @@ class ChipFade(ABC):
 class SharedChipFade(ChipFade):
     """Writes each change of a PWM when it falls due: with the step pinned, every one can be seen."""
 
-    def __init__(self, mixer: ChipMixer, glides: Sequence[Glide]) -> None:
+    def __init__(self, mixer: ChipMixer, transitions: Sequence[Transition]) -> None:
         self._mixer = mixer
-        self._glides = glides
+        self._transitions = transitions
 
     def update(self, now: float, changed_at: float) -> Update:
         levels = self._levels_at(now)
-        return Update(levels, next_change(now, self._glides, lambda then: self._levels_at(then) != levels))
+        return Update(
+            levels, next_change(now, self._transitions, lambda then: self._levels_at(then) != levels)
+        )
 
     def _levels_at(self, then: float) -> ChipLevels:
-        return self._mixer.mix([glide.at(then) for glide in self._glides])
+        return self._mixer.mix([transition.at(then) for transition in self._transitions])

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import product
 from math import dist
 
+from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
 from leddaemon.chips.ncp5623.fade_line import FadeLine
-from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.registers import DUTY, SLACK, ChipLevels, pwm_above, pwm_below, pwm_nearest
 
 # A falling fade keeps its step, and a ramp is run, only while the strongest PWM is this or more.

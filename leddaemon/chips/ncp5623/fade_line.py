@@ -2,11 +2,11 @@
 
 from math import copysign
 
+from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
 from leddaemon.chips.ncp5623.hue import TOLERANCE
-from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.registers import SLACK, ChipLevels, Currents
-from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import lightness_of, share_of
+from leddaemon.light.transition import Transition
 
 
 class FadeLine:
@@ -15,16 +15,16 @@ class FadeLine:
     Lightness here is CIE L* of the summed current, where 100 is the most that the LED gives of this hue.
     """
 
-    def __init__(self, mixer: WholeChipMixer, glide: Glide, goal: Currents) -> None:
-        self._glide = glide
+    def __init__(self, mixer: WholeChipMixer, transition: Transition, goal: Currents) -> None:
+        self._transition = transition
         self.goal = goal
-        self._first = mixer.wanted_ma(glide.origin)
+        self._first = mixer.wanted_ma(transition.origin)
         self._change = [last - first for first, last in zip(self._first, goal, strict=True)]
         # Between two colours, the one that draws less sets the scale: that is the stricter measure.
         self._full_ma = min(
             (
                 sum(mixer.wanted_ma(light)) / max(light)
-                for light in (glide.origin, glide.target)
+                for light in (transition.origin, transition.target)
                 if any(light)
             ),
             default=1.0,
@@ -37,7 +37,7 @@ class FadeLine:
         self.length_ma = sum(map(abs, self._change))
         dim_ma = min(sum(self._first), sum(goal))
         length = self.lightness(dim_ma + self.length_ma) - self.lightness(dim_ma)
-        self.lightness_per_s = length / (glide.end - glide.start)
+        self.lightness_per_s = length / (transition.end - transition.start)
 
     @property
     def has_length(self) -> bool:
@@ -70,17 +70,17 @@ class FadeLine:
         return self._ma_for(lightness, from_ma) / max(abs(sum(self._change)), SLACK)
 
     def way_at(self, then: float) -> float:
-        return self._glide.way(then) if then < self._glide.end else 1.0
+        return self._transition.way(then) if then < self._transition.end else 1.0
 
     def time_of(self, way: float) -> float:
         """When the glide reaches this point."""
-        glide = self._glide
+        transition = self._transition
         time_share = min(max(way, 0.0), 1.0)
-        first, last = max(glide.origin), max(glide.target)
+        first, last = max(transition.origin), max(transition.target)
         if abs(last - first) > 1e-6:
             low, high = lightness_of(first), lightness_of(last)
             time_share = (lightness_of(first + (last - first) * time_share) - low) / (high - low)
-        return glide.start + (glide.end - glide.start) * time_share
+        return transition.start + (transition.end - transition.start) * time_share
 
     def distance_ma(self, currents: Currents) -> float:
         """How far these currents are from the line."""

@@ -10,8 +10,8 @@ from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
+from leddaemon.chips.ncp5623.current_mixer import ChipMixer
 from leddaemon.chips.ncp5623.fade import ChipFade, Update
-from leddaemon.chips.ncp5623.mixing import ChipMixer
 from leddaemon.chips.ncp5623.ramp import GAP_S, MAX_STEP_TIME, MAX_UNITS, MIN_STEPS, SLOW_UNIT_S, Ramp
 from leddaemon.chips.ncp5623.registers import ChipLevels
 from leddaemon.light.lightness import lightness_of

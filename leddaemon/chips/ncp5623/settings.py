@@ -6,8 +6,8 @@ from typing import Self
 
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver
+from leddaemon.chips.ncp5623.current_mixer import Limits, Outputs
 from leddaemon.chips.ncp5623.driver import Ncp5623Driver
-from leddaemon.chips.ncp5623.mixing import Limits, Outputs
 from leddaemon.chips.ncp5623.registers import peak_ma
 from leddaemon.chips.ncp5623.setup import Setup
 from leddaemon.errors import InvalidInputError
@@ -15,7 +15,7 @@ from leddaemon.light.color import Light
 from leddaemon.light.cue import FadeMode
 from leddaemon.ports.base import Ports
 from leddaemon.tables import fields
-from leddaemon.tables.table import Table, agreed, giver
+from leddaemon.tables.table import Table, shared_setting, table_with
 from leddaemon.text import quoted
 
 ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x39, "ncp5623d": 0x38}
@@ -23,31 +23,33 @@ ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x
 
 class Ncp5623Settings(Setup, ChipSettings):
     @classmethod
-    def shared_place(cls, table: Table, part: str) -> str | None:
+    def shared_chip_id(cls, table: Table, part: str) -> str | None:
         bus = table.require("bus", fields.i2c_bus, "1")
         address = table.get("address", _address, None if "address" in table else ADDRESSES[part])
         return f"{address:#04x} on {bus}" if bus and address else None
 
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
-        part = agreed(tables, "chip", values.one_of(*ADDRESSES), "ncp5623")
+        part = shared_setting(tables, "chip", values.one_of(*ADDRESSES), "ncp5623")
         bus = tables[0].get("bus", fields.i2c_bus, "")
         address = tables[0].get("address", _address, ADDRESSES[part])
-        place = cls.shared_place(tables[0], part)
-        enable = agreed(tables, "enable", fields.gpio_line, None)
+        chip_id = cls.shared_chip_id(tables[0], part)
+        enable = shared_setting(tables, "enable", fields.gpio_line, None)
         if enable:
-            giver(tables, "enable").claim("enable", f"GPIO {enable}")
-        order = agreed(tables, "order", _order, "rgb")
+            table_with(tables, "enable").claim("enable", f"GPIO {enable}")
+        order = shared_setting(tables, "order", _order, "rgb")
         return cls(
             bus=bus,
             address=address,
             enable=enable,
             limits=_read_limits(tables),
             order="" if "outputs" in tables[0] else order,
-            balance=agreed(tables, "balance", _balance, (1.0, 1.0, 1.0)),
-            lamps=tuple(_read_outputs(table, place) for table in tables),
-            fade=FadeMode(agreed(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")),
-            refresh_s=agreed(tables, "refresh_s", fields.refresh_s, 0.0),
+            balance=shared_setting(tables, "balance", _balance, (1.0, 1.0, 1.0)),
+            lamps=tuple(_read_outputs(table, chip_id) for table in tables),
+            fade=FadeMode(
+                shared_setting(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")
+            ),
+            refresh_s=shared_setting(tables, "refresh_s", fields.refresh_s, 0.0),
         )
 
     @property
@@ -69,20 +71,20 @@ class Ncp5623Settings(Setup, ChipSettings):
             f"{total} mA"
         )
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
-        return Ncp5623Driver(self, ports, unattended_at)
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
+        return Ncp5623Driver(self, ports, crashed_at)
 
 
 def _read_limits(tables: Sequence[Table]) -> Limits:
     limits = Limits(
-        agreed(tables, "rset_ohm", fields.resistance(30_000, 200_000), 48_000.0),
-        agreed(tables, "max_current_ma", fields.quantity(0, 37, "mA"), 30.0),
-        agreed(tables, "max_total_ma", fields.quantity(0, 90, "mA"), 75.0),
+        shared_setting(tables, "rset_ohm", fields.resistance(30_000, 200_000), 48_000.0),
+        shared_setting(tables, "max_current_ma", fields.quantity(0, 37, "mA"), 30.0),
+        shared_setting(tables, "max_total_ma", fields.quantity(0, 90, "mA"), 75.0),
     )
     lowest_ma = peak_ma(limits.rset_ohm, 1)
     for key, limit_ma in (("max_current_ma", limits.max_current_ma), ("max_total_ma", limits.max_total_ma)):
         if limit_ma < lowest_ma:
-            giver(tables, key).report(
+            table_with(tables, key).report(
                 key,
                 f"{limit_ma:g} mA is below the chip's lowest step, {lowest_ma:.3g} mA at "
                 f"{limits.rset_ohm:g} ohms; raise the limit or fit a larger resistor",
@@ -90,13 +92,13 @@ def _read_limits(tables: Sequence[Table]) -> Limits:
     return limits
 
 
-def _read_outputs(table: Table, place: str | None) -> Outputs:
+def _read_outputs(table: Table, chip_id: str | None) -> Outputs:
     outputs = table.get("outputs", _outputs, () if "outputs" in table else (0, 1, 2))
     for key in ("order", "balance"):
         if key in table and "outputs" in table:
             table.report(key, "an LED with outputs has one colour; remove one of the two keys")
-    for output in outputs if place else ():
-        table.claim("outputs", f"output {output + 1} of {place}")
+    for output in outputs if chip_id else ():
+        table.claim("outputs", f"output {output + 1} of {chip_id}")
     return outputs
 
 

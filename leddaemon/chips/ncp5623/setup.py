@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.mixing import ChipMixer, Limits, Outputs, mixer_for
+from leddaemon.chips.ncp5623.current_mixer import ChipMixer, Limits, Outputs, mixer_for
 from leddaemon.light.color import Light
 from leddaemon.light.cue import FadeMode
 

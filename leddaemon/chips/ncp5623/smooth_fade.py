@@ -21,13 +21,13 @@ A worked case: red fades from brightness 15 to 30 in a second. That is 15 L* a s
 from math import ceil, inf
 from typing import NamedTuple
 
+from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
 from leddaemon.chips.ncp5623.fade import ChipFade, Update
 from leddaemon.chips.ncp5623.fade_choice import FINE_PWM, Choice
 from leddaemon.chips.ncp5623.fade_line import FadeLine
-from leddaemon.chips.ncp5623.mixing import WholeChipMixer
 from leddaemon.chips.ncp5623.ramp import GAP_S, MIN_STEPS, SLOW_UNIT_S, Ramp
 from leddaemon.chips.ncp5623.registers import DUTY, OFF, SLACK, ChipLevels
-from leddaemon.light.glide import TICK_S, Glide
+from leddaemon.light.transition import TICK_S, Transition
 
 # In CIE L*.
 _LARGEST_JUMP = 2.95
@@ -47,15 +47,20 @@ class _Write(NamedTuple):
 
 class SmoothFade(ChipFade):
     def __init__(
-        self, mixer: WholeChipMixer, glide: Glide, origin: ChipLevels, goal: ChipLevels, may_ramp: bool
+        self,
+        mixer: WholeChipMixer,
+        transition: Transition,
+        origin: ChipLevels,
+        goal: ChipLevels,
+        may_ramp: bool,
     ) -> None:
         self._mixer = mixer
-        self._end = glide.end
+        self._end = transition.end
         self._goal = goal
-        self._line = FadeLine(mixer, glide, mixer.currents(goal))
+        self._line = FadeLine(mixer, transition, mixer.currents(goal))
         self._goal_lightness = self._line.lightness(sum(self._line.goal))
         self._stride = min(max(self._line.lightness_per_s / _STRIDES_PER_S, _SHORTEST_STRIDE), _LARGEST_JUMP)
-        fade_s = glide.end - glide.start
+        fade_s = transition.end - transition.start
         self._longest_ramp_s = min(_LONGEST_RAMP_S, fade_s * LONGEST_RAMP_SHARE - GAP_S) if may_ramp else 0.0
         self._levels = origin
         self._next: _Write | None = None  # None at the start and after a ramp

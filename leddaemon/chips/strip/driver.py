@@ -12,7 +12,7 @@ from leddaemon.chips.strip.frames import PARTS
 from leddaemon.chips.strip.setup import Pixels, StripSetup
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue, Layer
-from leddaemon.light.glide import Glide, next_change
+from leddaemon.light.transition import Transition, next_change
 from leddaemon.ports.base import Ports
 from leddaemon.ports.spi import SpiDevice
 
@@ -23,7 +23,7 @@ class _Course(NamedTuple):
     """The cue that a lamp follows, and its light along the way."""
 
     cue: Cue = Cue()
-    glide: Glide = Glide()
+    transition: Transition = Transition()
 
 
 class _Output(NamedTuple):
@@ -60,12 +60,12 @@ class StripDriver(Driver):
         self._is_left_as_found = False
         for (pixels, course), cue in zip(self._courses.items(), cues, strict=True):
             if cue != course.cue:
-                self._courses[pixels] = _Course(cue, Glide.toward(cue, course.glide.at(now), now))
+                self._courses[pixels] = _Course(cue, Transition.toward(cue, course.transition.at(now), now))
 
         levels, wake_at = self._levels_at(now), inf
-        glides = [course.glide for course in self._courses.values()]
-        if any(now < glide.end for glide in glides):
-            wake_at = next_change(now, glides, lambda then: self._levels_at(then) != levels)
+        transitions = [course.transition for course in self._courses.values()]
+        if any(now < transition.end for transition in transitions):
+            wake_at = next_change(now, transitions, lambda then: self._levels_at(then) != levels)
         is_at_rest = wake_at == inf and all(cue.next_at == inf for cue in cues)
         # Even dark pixels draw current. The power stays on through the dark moments of a pattern.
         has_power = not self._enable or any(map(any, levels)) or (self._is_powered and not is_at_rest)
@@ -107,11 +107,11 @@ class StripDriver(Driver):
 
     def _asked(self, lamp: int, now: float) -> Light:
         """The light that the lamp is set to. It counts as dark while the strip fails."""
-        return self._courses[self._setup.lamps[lamp].pixels].glide.at(now) if self._sent else DARK
+        return self._courses[self._setup.lamps[lamp].pixels].transition.at(now) if self._sent else DARK
 
     def _levels_at(self, then: float) -> list[Levels]:
         lamps = zip(self._mixers, self._courses.values(), strict=True)
-        return [mixer.levels_for(course.glide.at(then)) for mixer, course in lamps]
+        return [mixer.levels_for(course.transition.at(then)) for mixer, course in lamps]
 
     def _send(self, setup: StripSetup, output: _Output) -> None:
         if self._enable and output.has_power and not self._is_powered:

@@ -9,14 +9,14 @@ from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.strip.driver import StripDriver
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.mixing import COLORS, FULL_LEVEL, smallest_budget
+from leddaemon.chips.strip.pixel_mixer import COLORS, FULL_LEVEL, smallest_budget
 from leddaemon.chips.strip.setup import Pixels, Segment, StripSetup
 from leddaemon.chips.wiring import balance_of
 from leddaemon.errors import InvalidInputError
 from leddaemon.ports.base import Ports
 from leddaemon.ports.spi import USUAL_BUFSIZ, bufsiz_for
 from leddaemon.tables import fields
-from leddaemon.tables.table import Table, agreed, giver
+from leddaemon.tables.table import Table, shared_setting, table_with
 from leddaemon.text import quoted
 
 MAX_PIXELS = 1000  # a frame for that many WS2812 takes 30 ms
@@ -26,17 +26,17 @@ _WHITE = (1.0, 1.0, 1.0)
 @dataclass(frozen=True)
 class StripSettings(StripSetup, ChipSettings):
     @classmethod
-    def shared_place(cls, table: Table, part: str) -> str | None:
+    def shared_chip_id(cls, table: Table, part: str) -> str | None:
         return table.require("spi", _spi_device, '"0.0"')
 
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
-        part = agreed(tables, "chip", values.one_of(*PARTS), "ws2812")
+        part = shared_setting(tables, "chip", values.one_of(*PARTS), "ws2812")
         spi = tables[0].get("spi", _spi_device, "")
-        enable = agreed(tables, "enable", fields.gpio_line, None)
+        enable = shared_setting(tables, "enable", fields.gpio_line, None)
         if enable:
-            giver(tables, "enable").claim("enable", f"GPIO {enable}")
-        order = agreed(tables, "order", _order_of(part), PARTS[part].order)
+            table_with(tables, "enable").claim("enable", f"GPIO {enable}")
+        order = shared_setting(tables, "order", _order_of(part), PARTS[part].order)
         lamps = _read_segments(tables, [COLORS[letter] for letter in order])
         strip = cls(
             part=part,
@@ -44,12 +44,12 @@ class StripSettings(StripSetup, ChipSettings):
             enable=enable,
             order=order,
             length=_read_length(tables, lamps),
-            max_total_ma=agreed(tables, "max_total_ma", fields.quantity(1, 100_000, "mA"), 500.0),
-            pixel_ma=agreed(tables, "pixel_ma", fields.quantity(1, 1000, "mA"), 20.0),
-            refresh_s=agreed(tables, "refresh_s", fields.refresh_s, 0.0),
+            max_total_ma=shared_setting(tables, "max_total_ma", fields.quantity(1, 100_000, "mA"), 500.0),
+            pixel_ma=shared_setting(tables, "pixel_ma", fields.quantity(1, 1000, "mA"), 20.0),
+            refresh_s=shared_setting(tables, "refresh_s", fields.refresh_s, 0.0),
             lamps=lamps,
         )
-        _check_limit(strip, giver(tables, "max_total_ma"))
+        _check_limit(strip, table_with(tables, "max_total_ma"))
         return strip
 
     @property
@@ -77,7 +77,7 @@ class StripSettings(StripSetup, ChipSettings):
             text += f"; it needs spidev.bufsiz={bufsiz_for(self.frame_size)}"
         return text
 
-    def driver(self, ports: Ports, unattended_at: float) -> Driver:
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
         return StripDriver(self, ports)
 
 
@@ -89,7 +89,7 @@ def _read_segments(tables: Sequence[Table], colors: Sequence[str]) -> tuple[Segm
         if taken := [pixel for pixel in pixels if pixel in owners]:
             table.report(
                 "pixels",
-                f"pixel {taken[0]} is already used by {owners[taken[0]].place}; "
+                f"pixel {taken[0]} is already used by {owners[taken[0]].heading}; "
                 'give each LED its own, as in "4-7" or [4]',
             )
         owners = dict.fromkeys(pixels, table) | owners
@@ -99,9 +99,9 @@ def _read_segments(tables: Sequence[Table], colors: Sequence[str]) -> tuple[Segm
 
 def _read_length(tables: Sequence[Table], lamps: Sequence[Segment]) -> int:
     last = max((pixel for lamp in lamps for pixel in lamp.pixels), default=0)
-    length = agreed(tables, "length", _count, last + 1)
+    length = shared_setting(tables, "length", _count, last + 1)
     if length <= last:
-        giver(tables, "length").report(
+        table_with(tables, "length").report(
             "length", f"pixel {last} is in use, and the first is 0; raise the length to {last + 1} or more"
         )
     return length

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from leddaemon.chips.color_mixer import Balance
 from leddaemon.chips.levels import Levels
-from leddaemon.chips.mixing import Balance
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.mixing import FULL_LEVEL, PixelMixer
+from leddaemon.chips.strip.pixel_mixer import FULL_LEVEL, PixelMixer
 
 Pixels = tuple[int, ...]  # counted from 0, which is nearest to the board
 

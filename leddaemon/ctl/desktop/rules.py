@@ -15,8 +15,8 @@ from leddaemon.ctl.desktop.traits import URGENCIES, Text, Traits
 from leddaemon.ctl.plumbing.client import Client
 from leddaemon.errors import ConfigError, InvalidInputError
 from leddaemon.light.options import OPTIONS, led_names
-from leddaemon.tables.files import read_toml
-from leddaemon.tables.table import Findings, Table
+from leddaemon.tables.table import Table, Validation
+from leddaemon.tables.toml_file import read_toml
 from leddaemon.text import quoted
 
 _TAG_PREFIX = "desktop"
@@ -110,20 +110,20 @@ def load_rules(given: Path | None, client: Client | None) -> list[Rule]:
     file = given or user_folder("XDG_CONFIG_HOME", "~/.config") / "leddaemon/desktop.toml"
     if given is None and not os.path.lexists(file):
         return []
-    findings, rules = Findings(), []
+    validation, rules = Validation(), []
     try:
         document = read_toml(file)
     except InvalidInputError as error:
-        findings.report(file, "", error)
+        validation.report(file, "", error)
         document = {}
     sections = document.pop("rules", {})
     for key in document:
-        findings.report(file, quoted(key), "unknown here; every key belongs in a table [rules.NAME]")
+        validation.report(file, quoted(key), "unknown here; every key belongs in a table [rules.NAME]")
     if not isinstance(sections, dict):
-        findings.report(file, "rules", "give each rule a name and single brackets, as in [rules.mail]")
+        validation.report(file, "rules", "give each rule a name and single brackets, as in [rules.mail]")
         sections = {}
     for name, entries in sections.items():
-        table = Table("rules", name, file, findings)
+        table = Table("rules", name, file, validation)
         if not isinstance(entries, dict):
             table.report("", "expected a table; start each rule with a line such as [rules.mail]")
         elif not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
@@ -131,8 +131,8 @@ def load_rules(given: Path | None, client: Client | None) -> list[Rule]:
         else:
             table.update(entries, file)
             rules.append(_read_rule(table, client))
-    if findings.problems:
-        raise ConfigError(findings.problems)
+    if validation.problems:
+        raise ConfigError(validation.problems)
     return rules
 
 

@@ -10,9 +10,9 @@ from leddaemon.ctl.plumbing.client import Client
 from leddaemon.ctl.plumbing.snapshot import Dictionary
 from leddaemon.ctl.plumbing.terminal import BOLD, Cell, Span
 from leddaemon.light.color import BLACK, Color, parse_color
-from leddaemon.light.glide import Glide
 from leddaemon.light.lightness import share_of
 from leddaemon.light.pattern import Step, Steps, period_of
+from leddaemon.light.transition import Transition
 
 _EXAMPLES = ["code:4", "morse:SOS"]  # of the patterns that are spelled out, which the daemon cannot list
 _CELLS = 40
@@ -89,7 +89,9 @@ def _color_at(steps: Steps, share: float, time_ms: float) -> Color:
         if within_ms < step.fade_ms + step.hold_ms:
             break
         before, within_ms = step.color, within_ms - step.fade_ms - step.hold_ms
-    return Color.of_light(Glide(before.light(share), step.color.light(share), 0, step.fade_ms).at(within_ms))
+    return Color.of_light(
+        Transition(before.light(share), step.color.light(share), 0, step.fade_ms).at(within_ms)
+    )
 
 
 def _default_text(key: str, value: Any) -> str:

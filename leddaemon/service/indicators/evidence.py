@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from leddaemon.config.indicators import When
-from leddaemon.service.indicators.life import News
+from leddaemon.service.indicators.state_machine import News
 from leddaemon.sources.base import Source
 from leddaemon.sources.conditions import Condition, Truth, Verdict
 from leddaemon.sources.reading import Reading

@@ -4,7 +4,7 @@ from zlib import crc32
 
 from leddaemon.config.indicators import Indicator, Play
 from leddaemon.service.indicators.evidence import Evidence
-from leddaemon.service.indicators.life import Life, Memory, Progress, State
+from leddaemon.service.indicators.state_machine import Life, Memory, Progress, State
 
 
 class Tracked:

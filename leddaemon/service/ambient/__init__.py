@@ -1,1 +1,0 @@
-"""Ambient light. dimmer.py says how bright an LED should be, and runner.py acts on it."""

@@ -1,0 +1,79 @@
+"""Ambient light at run time: follows the sensors, and scales the LEDs."""
+
+import logging
+
+from leddaemon import clock
+from leddaemon.config.ambient import Ambient
+from leddaemon.config.load import Config
+from leddaemon.service.ambient_filter import FADE_S, FULL_SCALE, AmbientFilter
+from leddaemon.service.lights import Lights
+from leddaemon.sources.base import Context, Source
+from leddaemon.sources.light_sensor import LightSensor
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading
+from leddaemon.sources.watcher import SourceWatcher
+
+log = logging.getLogger(__name__)
+
+
+class AmbientLight:
+    def __init__(self, lights: Lights, context: Context) -> None:
+        self._lights = lights
+        self._readings = SourceWatcher(context, self._hear)
+        self._dimmers: dict[str, AmbientFilter] = {}  # by LED
+        self._known_leds = set(lights.leds)
+        self._warned_of: set[Source] = set()
+
+    async def prepare(self, config: Config) -> None:
+        """Starts to read the sensors of a configuration that is about to apply, and waits for them."""
+        sensors = [_sensor(led.ambient) for led in config.leds.values() if led.ambient]
+        self._readings.follow(sensors)
+        await self._readings.answered(sensors)
+
+    def apply(self, config: Config) -> None:
+        """Scale the LEDs of a configuration, right after they have taken it."""
+        before, self._dimmers = self._dimmers, {}
+        for name, led in config.leds.items():
+            if led.ambient and name in before and before[name].settings == led.ambient:
+                self._dimmers[name] = before[name]
+            elif led.ambient:
+                self._dimmers[name] = AmbientFilter(led.ambient)
+                self._note(name, self._readings[_sensor(led.ambient)])
+                # An LED that has shown nothing yet starts at its scale, rather than fading down to it.
+                fade_s = FADE_S if name in self._known_leds else 0
+                self._lights.leds[name].set_ambient(self._dimmers[name].percent, fade_s)
+            elif name in before:
+                self._lights.leds[name].set_ambient(FULL_SCALE, FADE_S)
+        self._known_leds = set(config.leds)
+        sensors = {_sensor(dimmer.settings) for dimmer in self._dimmers.values()}
+        self._readings.keep_only(sensors)
+        self._warned_of &= sensors
+
+    def close(self) -> None:
+        """Stop reading the sensors. The scales stay as they are, for an LED that stays lit."""
+        self._readings.keep_only(())
+
+    def _hear(self, sensor: Source, reading: Reading) -> None:
+        for name, dimmer in self._dimmers.items():
+            if _sensor(dimmer.settings) == sensor:
+                before = dimmer.percent
+                self._note(name, reading)
+                if dimmer.percent != before:
+                    log.debug("%s: %s, so it shows at %.0f%%", name, reading.text, dimmer.percent)
+                    self._lights.leds[name].set_ambient(dimmer.percent, FADE_S)
+
+    def _note(self, name: str, reading: Reading) -> None:
+        if reading is NO_ANSWER_YET:
+            return
+        dimmer = self._dimmers[name]
+        dimmer.note(reading.value if isinstance(reading.value, float) else None, clock.now())
+        sensor = _sensor(dimmer.settings)
+        if reading.value is not None and sensor in self._warned_of:
+            self._warned_of.remove(sensor)
+            log.info("%s works", sensor.label)
+        elif not dimmer.has_sensor and sensor not in self._warned_of:
+            self._warned_of.add(sensor)
+            log.warning("%s: %s; until it works, its LEDs are not dimmed", sensor.label, reading.text)
+
+
+def _sensor(ambient: Ambient) -> LightSensor:
+    return LightSensor(ambient.sensor, ambient.every_s)

@@ -1,0 +1,162 @@
+"""notifications.json, which takes notifications and indicators over a restart, but not over a reboot."""
+
+from functools import cache
+from math import inf
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from leddaemon import values
+from leddaemon.errors import InvalidInputError
+from leddaemon.light.color import parse_color
+from leddaemon.light.notification import Caller, Notification
+from leddaemon.light.options import CHECKS
+from leddaemon.light.pattern import MIN_PERIOD_MS, Step, Steps, period_of
+from leddaemon.service.indicators.state_machine import Life, Memory, Progress, State
+from leddaemon.system.store import Format, SaveDelay
+
+_SAVE_DELAY = SaveDelay(quiet_s=0.1, longest_s=1)
+
+
+class SavedNotifications(NamedTuple):
+    """The live notifications and indicators. Their times are on this boot's clock."""
+
+    boot_id: str
+    last_id: int
+    notifications: list[Notification]
+    indicators: dict[str, Memory]
+
+
+@cache
+def boot_id() -> str:
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return ""
+
+
+def _encode(pending: SavedNotifications) -> dict[str, Any]:
+    notifications = [
+        {key: getattr(one, key) for key in _NOTIFICATION}
+        | {
+            "leds": list(one.leds),
+            "steps": [[color.hex, fade_ms, hold_ms] for color, fade_ms, hold_ms in one.steps],
+            "caller": one.caller._asdict(),
+            "end": one.end if one.end < inf else None,
+        }
+        for one in pending.notifications
+    ]
+    indicators = {
+        name: one._asdict()
+        | {
+            "life": {"state": one.life.state, "until": one.life.until if one.life.until < inf else None},
+            "held": [sorted(matches) for matches in one.held],
+        }
+        for name, one in pending.indicators.items()
+    }
+    return pending._asdict() | {"notifications": notifications, "indicators": indicators}
+
+
+def _decode(document: dict[str, Any]) -> SavedNotifications:
+    pending = SavedNotifications(**values.fields(document, _PENDING, required=_PENDING))
+    if len({one.id for one in pending.notifications}) < len(pending.notifications):
+        raise InvalidInputError("two notifications have one id")
+    return pending
+
+
+def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Upgrades format 1, which has one `led` for each notification, and knows no indicators."""
+    for one in _items(document.get("notifications")):
+        if isinstance(one, dict):
+            one |= {"leds": [one.pop("led", None)], "indicator": ""}
+    return document
+
+
+def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Upgrades format 2, which has nothing of indicators but their notifications."""
+    for one in _items(document.get("notifications")):
+        if isinstance(one, dict):
+            one["is_code"] = str(one.get("pattern")).lower().startswith(("code:", "morse:"))
+    return document | {"indicators": {}}
+
+
+def _items(value: object, length: int | None = None) -> list[Any]:
+    if not isinstance(value, list) or length not in (None, len(value)):
+        raise InvalidInputError(f"expected a list{f' of {length}' if length else ''}")
+    return value
+
+
+def _time(value: object) -> float:
+    return values.number(value, 0, 1e30)
+
+
+def _time_or_never(value: object) -> float:
+    return inf if value is None else _time(value)
+
+
+def _text(value: object) -> str:
+    """Takes any text, since a path that a wildcard has matched may be long or not be UTF-8."""
+    if not isinstance(value, str):
+        raise InvalidInputError("expected text")
+    return value
+
+
+def _indicators(value: object) -> dict[str, Memory]:
+    if not isinstance(value, dict):
+        raise InvalidInputError("expected an object")
+    return {name: Memory(**values.fields(one, _MEMORY, required=_MEMORY)) for name, one in value.items()}
+
+
+def _steps(value: object) -> Steps:
+    triples = (_items(step, 3) for step in _items(value))
+    steps = tuple(Step(parse_color(color), _time(fade), _time(hold)) for color, fade, hold in triples)
+    if round(period_of(steps)) < MIN_PERIOD_MS:
+        raise InvalidInputError("the period is too short")
+    return steps
+
+
+def _id_or_none(value: object) -> int | None:
+    return None if value is None else values.integer(value)
+
+
+_CALLER: dict[str, values.Check[Any]] = {
+    "sender": values.string,
+    "uid": _id_or_none,
+    "pid": _id_or_none,
+    "program": values.string,
+}
+_NOTIFICATION: dict[str, values.Check[Any]] = {
+    **{key: CHECKS[key] for key in ("brightness", "priority", "tag")},
+    "leds": lambda value: tuple(dict.fromkeys(map(values.string, _items(value)))),
+    "indicator": values.string,
+    "id": lambda value: values.integer(value, 1),
+    "pattern": values.string,
+    "steps": _steps,
+    "bound": values.boolean,
+    "caller": lambda value: Caller(**values.fields(value, _CALLER)),
+    "start": _time,
+    "end": _time_or_never,
+    "end_reason": values.one_of("finished", "expired"),
+    "is_code": values.boolean,
+}
+_LIFE: dict[str, values.Check[Any]] = {
+    "state": lambda value: State(values.one_of(*State)(value)),
+    "until": _time_or_never,
+}
+_MEMORY: dict[str, values.Check[Any]] = {
+    **dict.fromkeys(("when_sum", "effect_sum", "notification_id"), values.integer),
+    "life": lambda value: Life(**values.fields(value, _LIFE, required=_LIFE)),
+    "progress": lambda value: Progress(values.one_of(*Progress)(value)),
+    "held": lambda value: tuple(frozenset(map(_text, _items(matches))) for matches in _items(value)),
+}
+_PENDING: dict[str, values.Check[Any]] = {
+    "boot_id": values.string,
+    "last_id": values.integer,
+    "notifications": lambda value: [
+        Notification(**values.fields(one, _NOTIFICATION, required=_NOTIFICATION)) for one in _items(value)
+    ],
+    "indicators": _indicators,
+}
+
+NOTIFICATIONS_FORMAT = Format(
+    "notifications.json", 3, _SAVE_DELAY, _encode, _decode, upgrades={1: _from_format_1, 2: _from_format_2}
+)

@@ -1,0 +1,53 @@
+"""A board that runs the package of 1.1.0 takes this one."""
+
+import json
+
+from tests.qemu.guest import bus
+from tests.qemu.guest.service import CONFIG, KEYS, PACKAGE, PWM, RGB, STATE, Service, as_toml
+from tests.qemu.guest.shell import JOB, eventually, read, run, unit_property, write
+
+EXPORT = "upgraded::kbd_backlight"
+LEDS = {"status": RGB, "keys": KEYS | PWM | {"export": EXPORT, "curve": "linear"}}
+INDICATOR = '[indicators.flag]\nwhen.file = "/etc/passwd"\npattern = "solid"\npriority = 1\nled = "status"'
+
+
+def what_callers_see():
+    leds = {
+        name: [bus.Led(name).get(key) for key in ("Color", "Brightness", "On", "Available", "Notification")]
+        for name in LEDS
+    }
+    kept, pending = ("id", "led", "pattern", "priority", "showing", "uid", "program"), bus.pending()
+    notifications = [[one[key] for key in kept] for one in pending if "indicator" not in one]
+    indicators = [one["indicator"] for one in pending if "indicator" in one]
+    return leds, notifications, indicators, bus.manager.get("MaxBrightness")
+
+
+def test_an_upgrade_from_1_1_0_loses_nothing(bare_machine, trace):
+    service = Service()
+    run("dpkg", "--install", JOB / "released.deb")
+    assert run("leddaemon", "--version") == "leddaemon 1.1.0"
+    configuration = f"{as_toml(LEDS)}\n{INDICATOR}"
+    write(CONFIG, configuration)
+    service.systemctl("reload")
+    status, keys = map(bus.Led, LEDS)
+    keys.await_available()
+    keys.brightness(40)
+    status.color("blue")
+    bus.manager.set("MaxBrightness", "d", 90)
+    notification = bus.notify(status, "red")
+    eventually(lambda: STATE.exists() and json.loads(read(STATE))["max_brightness"], 90)
+    pid, before, stored = service.pid, what_callers_see(), json.loads(read(STATE))
+    lights = trace.currents_ma(), trace.duties()[-1]
+
+    run("dpkg", "--force-confold", "--install", PACKAGE)
+    assert service.pid not in (0, pid)
+    assert unit_property("leddaemon-shutdown.service", "ActiveState") == "active"
+    eventually(what_callers_see, before)
+    eventually(lambda: (trace.currents_ma(), trace.duties()[-1]), lights)
+    assert (read(CONFIG), read(f"/sys/class/leds/{EXPORT}/brightness")) == (configuration, "40")
+    assert bus.notify(keys, "white") > notification
+
+    service.systemctl("stop")
+    assert json.loads(read(STATE)).items() >= stored.items()
+    own_entries = [entry for entry in service.journal() if entry["SYSLOG_IDENTIFIER"] == "leddaemon"]
+    assert [entry["MESSAGE"] for entry in own_entries if int(entry["PRIORITY"]) <= 4] == []
