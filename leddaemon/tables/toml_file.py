@@ -9,6 +9,7 @@ from typing import Any
 from leddaemon.errors import InvalidInputError
 
 MAX_FILE_BYTES = 1 << 20
+MAX_KEY_PARTS = 32  # nested `all` and `any` need only a few
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -18,6 +19,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRING_OR_COMMENT = r"""("[^"]*"|'[^']*')|#.*"""
+# TOML's four kinds of string, and comments. The closing quotes are optional, so that an unclosed string is
+# scanned only once.
+_ANY_STRING_OR_COMMENT = "|".join(
+    [
+        r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}',
+        r"'''(?:[^']|'(?!''))*+'{0,5}",
+        r'"(?:[^"\\\n]|\\.)*+"?',
+        r"'[^'\n]*+'?",
+        r"#.*",
+    ]
+)
 _NOT_UTF_8 = "[\udc80-\udcff]"  # what _decode makes of such a byte
 _SHIFT_OR_PADDING = "\x1b[$(]|\0.\0"  # ISO-2022's escape sequences; UTF-16 or UTF-32 without its mark
 
@@ -35,6 +47,7 @@ def parse_toml(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_FILE_BYTES:
         raise InvalidInputError("it is over the limit of 1 MiB")
     text = re.sub(r"\r+\n?", "\n", _decode(data))
+    _refuse_long_keys(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -52,6 +65,15 @@ def parse_toml(data: bytes) -> dict[str, Any]:
         elif "Invalid value" in reason or "Expected newline" in reason:
             reason += '; text goes in straight quotes, as in "48k"'
         raise InvalidInputError(f"broken TOML: {reason}") from None
+
+
+def _refuse_long_keys(text: str) -> None:
+    """Refuses a key of very many dotted parts, for which tomllib needs quadratic time and memory."""
+    # Each string becomes one letter, so that a quoted part still counts and the dots inside it do not.
+    bare = re.sub(_ANY_STRING_OR_COMMENT, lambda match: "s" + "\n" * match[0].count("\n"), text)
+    if key := re.search(rf"(?:\.[ \t]*+[-\w]++[ \t]*+){{{MAX_KEY_PARTS}}}", bare):
+        line = bare.count("\n", 0, key.start()) + 1
+        raise InvalidInputError(f"line {line} has a key of more than {MAX_KEY_PARTS} dotted parts")
 
 
 def _line_in_another_encoding(text: str) -> int | None:
