@@ -20,6 +20,20 @@ SWITCH_WORDS = {
 # For expressions that hold a number among other things. Whatever reads a number alone calls written_number.
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 
+_DURATION_TERM = rf"({DECIMAL})\s*([a-z]+)\s*"
+_UNITS_MS = {
+    word: size
+    for size, words in (
+        (1, "ms msec msecs millisecond milliseconds"),
+        (1000, "s sec secs second seconds"),
+        (60_000, "m min mins minute minutes"),
+        (3_600_000, "h hr hrs hour hours"),
+        (86_400_000, "d day days"),
+    )
+    for word in words.split()
+}
+_NO_TIMEOUT_WORDS = ("forever", "never", "none", "infinity")
+
 
 def string(value: object) -> str:
     if not isinstance(value, str):
@@ -93,6 +107,46 @@ def written_percent(value: object) -> float:
 def duration_ms(value: object) -> int:
     exact = number(value, 0, MAX_UINT32)
     return max(round(exact), 1) if exact else 0  # 0 has a meaning of its own
+
+
+def written_duration_ms(value: object) -> int:
+    """Reads a duration as people type it, such as "1.5s" or "1h30m".
+
+    Any number but 0 needs a unit, because `sleep` would assume seconds and the daemon milliseconds.
+    """
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    text = (quoted(value) if is_number else string(value)).strip().lower()
+    if re.fullmatch(DECIMAL, text):
+        if float(text):
+            raise InvalidInputError(f"{quoted(value)} needs a unit, as in {text[:20]}ms or {text[:20]}s")
+        return 0
+    if not text or re.sub(_DURATION_TERM, "", text):
+        raise InvalidInputError(f"{quoted(value)} is not a duration; write it as 500ms, 1.5s, 2min or 1h30m")
+    total_ms = 0.0
+    for amount, unit in re.findall(_DURATION_TERM, text):
+        if unit not in _UNITS_MS:
+            raise InvalidInputError(f"unknown unit {quoted(unit)}; use ms, s, min, h or d")
+        total_ms += float(amount) * _UNITS_MS[unit]
+    if total_ms > MAX_UINT32:
+        raise LimitError(f"{quoted(value)} is over the limit of 49 days")
+    return duration_ms(total_ms)
+
+
+def written_timeout_ms(value: object) -> int:
+    """Reads a duration, or a word such as "never", which gives 0."""
+    is_endless = isinstance(value, str) and value.strip().lower() in _NO_TIMEOUT_WORDS
+    return 0 if is_endless else written_duration_ms(value)
+
+
+def ms_from_file(value: object, read: Check[int] = written_duration_ms) -> object:
+    """Converts the text of a configuration key that ends in _ms, such as "500" or "2min", to milliseconds.
+
+    A value that is not text is returned unchanged, for the key's own check.
+    """
+    if not isinstance(value, str):
+        return value
+    bare_number = written_number(string(value))
+    return read(value) if bare_number is None else bare_number
 
 
 def fade_ms(value: object) -> int:

@@ -17,11 +17,21 @@ def name(value: object) -> str:
 
 
 def quantity(low: float, high: float, unit: str = "") -> values.Check[float]:
-    """Checks a number, which may stand in quotes and have its unit."""
+    """Returns the check for a number in a range, which may be written as text with its unit.
+
+    `unit` may list several spellings with "|" between them. With the unit "s", any duration such as "2min"
+    is accepted too, and converted to seconds.
+    """
 
     def check(value: object) -> float:
-        written = values.written_number(value, unit) if isinstance(value, str) else None
-        return values.number(value if written is None else written, low, high)
+        if isinstance(value, str):
+            for spelling in unit.split("|"):
+                if (written := values.written_number(value, spelling)) is not None:
+                    return values.number(written, low, high)
+            if unit == "s":
+                seconds = values.written_duration_ms(value) / 1000
+                return values.named(f"{quoted(value)} in seconds", check, seconds)
+        return values.number(value, low, high)
 
     return check
 
