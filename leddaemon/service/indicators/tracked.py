@@ -1,9 +1,8 @@
 """All that is known of one configured indicator, and how much of it outlasts a reload or a restart."""
 
-from zlib import crc32
-
 from leddaemon.config.indicators import Indicator, Play
 from leddaemon.service.indicators.evidence import Evidence
+from leddaemon.service.indicators.identity import effect_checksum, when_checksum
 from leddaemon.service.indicators.state_machine import Life, Memory, Progress, State
 
 
@@ -11,13 +10,8 @@ class Tracked:
     def __init__(self, indicator: Indicator, memory: Memory | None, first_life: Life) -> None:
         """Goes on from its memory as far as its configuration is the same, and else from `first_life`."""
         self.indicator = indicator
-        when, effect = indicator.when, indicator.effect
-        # In words, which stay the same from one process, and as a rule from one release, to the next.
-        words = [[list(map(str, each)) for each in keys] for keys in (when.conditions, when.unless)]
-        self._when_sum = crc32(repr((words, when.after_s, when.linger_s)).encode())
-        # Without the LEDs, so that a wildcard may match others without the pattern starting again.
-        look = effect.preview._replace(leds=()) if isinstance(effect, Play) else None
-        self._effect_sum = crc32(repr(look).encode())
+        when = indicator.when
+        self._when_sum, self._effect_sum = when_checksum(indicator), effect_checksum(indicator)
         self.life, self.evidence = first_life, Evidence(when)
         self.progress, self.notification_id = Progress.DUE, 0
         if memory and memory.when_sum == self._when_sum:
