@@ -1,4 +1,4 @@
-"""The `leddctl` command: from the words to a verb, and from its outcome to an exit status."""
+"""The `leddctl` command: from the words to a subcommand, and from its outcome to an exit status."""
 
 import gc
 import io
@@ -7,12 +7,11 @@ import signal
 import sys
 
 from leddaemon import __version__
-from leddaemon.ctl.commandline.arguments import parse_arguments
+from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import HELP, VERSION
-from leddaemon.ctl.commandline.words import Line
-from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.failures import UnknownLedError, exit_status_of
+from leddaemon.ctl.commandline.parser import CommandLine, parse_arguments
+from leddaemon.ctl.failures import UnknownLedError, exit_status_of
+from leddaemon.ctl.output import terminal
 from leddaemon.errors import ConfigError, LedError
 
 
@@ -30,7 +29,7 @@ def main() -> int:
         signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
         return 128 - status
-    gc.freeze()  # or Python searches every module for garbage as it exits, which a short verb would feel
+    gc.freeze()  # skips the garbage collection at exit, which would slow down a short subcommand
     return status
 
 
@@ -42,17 +41,17 @@ def run(words: list[str]) -> int:
 
             complete(words[1:])
             return 0
-        return _run_line(Line(words)) or 0
+        return _run_line(CommandLine(words)) or 0
     except LedError as error:
         terminal.warn(*(error.problems if isinstance(error, ConfigError) else [error]))
         return exit_status_of(error)
 
 
-def _run_line(line: Line) -> int | None:
-    if line.has(HELP) and (line.verb or not line.strays):
+def _run_line(line: CommandLine) -> int | None:
+    if line.has(HELP) and (line.subcommand or not line.unrecognized):
         from leddaemon.ctl.commandline.help import show_help
 
-        show_help(line.verb_name, line.verb)
+        show_help(line.subcommand_name, line.subcommand)
         return None
     if line.has(VERSION):
         terminal.show(f"leddctl {__version__}")
@@ -60,7 +59,7 @@ def _run_line(line: Line) -> int | None:
     args = parse_arguments(line)
     try:
         with Client(args.bus) as client:
-            status: int | None = args.verb.run(client, args)
+            status: int | None = args.subcommand.run(client, args)
     except UnknownLedError as error:
         if args.leds_are_from_environment:
             raise UnknownLedError(f"LEDDCTL_LED: {error}") from None

@@ -1,4 +1,4 @@
-"""The verbs for whoever sets up a board: `indicators`, `reload`, and `identify` on LEDs without an order."""
+"""Setting up a board: `indicators`, `reload`, and `identify` on LEDs without an order."""
 
 import re
 

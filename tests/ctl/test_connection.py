@@ -3,7 +3,7 @@
 from jeepney import DBusAddress, new_signal
 from jeepney.io.blocking import open_dbus_connection
 
-from leddaemon.ctl.plumbing.client import Client
+from leddaemon.ctl.client import Client
 from tests.support.bus import until
 
 

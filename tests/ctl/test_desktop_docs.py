@@ -5,8 +5,8 @@ import shlex
 import tomllib
 
 from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.desktop.metadata import LONGEST_POPUP_S, USUAL_POPUP_S, Text, traits_of
 from leddaemon.ctl.desktop.rules import DEFAULTS, OPTION_KEYS, Rule, condition_checks, effect_checks, judge
-from leddaemon.ctl.desktop.traits import LONGEST_POPUP_S, USUAL_POPUP_S, Text, traits_of
 from leddaemon.light import options
 from tests.ctl.desktop_session import Session, expect
 from tests.ctl.notification_server import NotificationServer

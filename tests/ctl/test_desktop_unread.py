@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leddaemon.bus.connection import Message, MessageType
+from leddaemon.ctl.desktop.do_not_disturb import Quiet
 from leddaemon.ctl.desktop.gnome import read_saved
+from leddaemon.ctl.desktop.metadata import Text, read_gtk, traits_of
 from leddaemon.ctl.desktop.monitor import Monitor
-from leddaemon.ctl.desktop.quiet import Quiet
 from leddaemon.ctl.desktop.rules import Rule, judge
-from leddaemon.ctl.desktop.traits import Text, read_gtk, traits_of
 from leddaemon.ctl.desktop.unread import GtkKey, ServerKey, Unread
 from tests.ctl.notification_server import DISMISSED, EXPIRED, NAME, PATH, UNDEFINED
 

@@ -9,7 +9,7 @@ import pytest
 from leddaemon import values
 from leddaemon.ctl.commandline import quantities
 from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, Argument
-from leddaemon.ctl.verbs import VERBS, load_verb, notify
+from leddaemon.ctl.subcommands import SUBCOMMANDS, load_subcommand, notify
 from leddaemon.light.notification import DEFAULT_TIMEOUT_MS
 from leddaemon.light.options import DEFAULTS
 from tests.support.bus import ROOT
@@ -76,22 +76,22 @@ def default_of(flag):
     return flag.check(flag.default) if flag.default else None
 
 
-def differences(page, verbs):
-    """What the page lacks or gets wrong. A verb's flags are described in the section that lists the verb."""
+def differences(page, subcommands):
+    """What the page lacks or gets wrong. Flags belong in the section that lists their subcommand."""
     found, listed = [], []
     for section in page.split("\n## "):
-        flags = list(GLOBAL_FLAGS) if section.startswith("Flags for every verb") else []
-        for row in rows(section, "Verb"):
-            name, _, positional = row["Verb"][0].partition(" ")
+        flags = list(GLOBAL_FLAGS) if section.startswith("Flags for every subcommand") else []
+        for row in rows(section, "Subcommand"):
+            name, _, positional = row["Subcommand"][0].partition(" ")
             listed.append(name)
-            if name not in verbs:
-                found.append(f"the verb {name} does not exist")
+            if name not in subcommands:
+                found.append(f"the subcommand {name} does not exist")
                 continue
-            own = [one for one in verbs[name].arguments if one.is_flag]
+            own = [one for one in subcommands[name].arguments if one.is_flag]
             flags += own
             if wrong := set(row.get("Flags", [])) ^ {one.name for one in own}:
                 found.append(f"the row of {name} differs in {' '.join(sorted(wrong))}")
-            metavar = verbs[name].positional.metavar if verbs[name].positional else ""
+            metavar = subcommands[name].positional.metavar if subcommands[name].positional else ""
             if positional.strip("[].").replace("\\", "") != metavar:
                 found.append(f"{name} takes {metavar or 'nothing'}")
         described = {row["Flag"][0]: row.get("Default", []) for row in rows(section, "Flag")}
@@ -102,24 +102,24 @@ def differences(page, verbs):
             flag = real[spelled]
             if next(map(flag.check, described[spelled]), None) != default_of(flag):
                 found.append(f"{flag.name} has another default")
-    return found + [f"the verb {name} is missing" for name in verbs if name not in listed]
+    return found + [f"the subcommand {name} is missing" for name in subcommands if name not in listed]
 
 
 @pytest.fixture
-def verbs():
-    return {name: load_verb(name) for name in VERBS}
+def subcommands():
+    return {name: load_subcommand(name) for name in SUBCOMMANDS}
 
 
-def test_the_page_has_every_verb_flag_and_default_and_no_other(verbs):
-    assert not (found := differences(MANUAL, verbs)), f"docs/leddctl.md: {'; '.join(found)}"
+def test_the_page_has_every_subcommand_flag_and_default_and_no_other(subcommands):
+    assert not (found := differences(MANUAL, subcommands)), f"docs/leddctl.md: {'; '.join(found)}"
     assert {"LEDDCTL_LED", "LEDDCTL_BUS", "-l NAME", "-h"} <= set(re.findall(r"`(.*?)`", MANUAL))
 
 
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        (r"\| `unmute` .*\n", "", "the verb unmute is missing"),
-        (r"\| `unmute` ", "| `unhide` ", "the verb unhide does not exist"),
+        (r"\| `unmute` .*\n", "", "the subcommand unmute is missing"),
+        (r"\| `unmute` ", "| `unhide` ", "the subcommand unhide does not exist"),
         (r"`reload` \| \|", "`reload [FILE]` | |", "reload takes nothing"),
         (r"(`off .*) `--wait`", r"\1", "the row of off differs in --wait"),
         (r"(`toggle .*) `--wait`", r"\1 `--wait` `--fade-mode`", "the row of toggle differs in --fade-mode"),
@@ -134,18 +134,18 @@ def test_the_page_has_every_verb_flag_and_default_and_no_other(verbs):
         (r"`--period TIME` \| \|", "`--period TIME` | `1s` |", "--period has another default"),
     ],
 )
-def test_the_check_sees_a_page_that_is_wrong(verbs, old, new, complaint):
-    assert complaint in differences(re.sub(old, new, MANUAL, count=1), verbs)
+def test_the_check_sees_a_page_that_is_wrong(subcommands, old, new, complaint):
+    assert complaint in differences(re.sub(old, new, MANUAL, count=1), subcommands)
 
 
-def test_the_check_sees_a_program_that_has_changed(verbs):
-    names, length = verbs["try"].arguments
-    verbs["try"] = verbs["try"]._replace(arguments=(names, length._replace(default="1min")))
-    verbs["reload"] = verbs["reload"]._replace(arguments=(Argument("--force", ""),))
-    verbs["dance"] = verbs["on"]
-    assert differences(MANUAL, verbs) == [
+def test_the_check_sees_a_program_that_has_changed(subcommands):
+    names, length = subcommands["try"].arguments
+    subcommands["try"] = subcommands["try"]._replace(arguments=(names, length._replace(default="1min")))
+    subcommands["reload"] = subcommands["reload"]._replace(arguments=(Argument("--force", ""),))
+    subcommands["dance"] = subcommands["on"]
+    assert differences(MANUAL, subcommands) == [
         "--for has another default",
         "the row of reload differs in --force",
         "--force is not described",
-        "the verb dance is missing",
+        "the subcommand dance is missing",
     ]

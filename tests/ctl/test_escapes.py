@@ -3,7 +3,7 @@
 import json
 import shutil
 
-from leddaemon.ctl.plumbing import terminal
+from leddaemon.ctl.output import terminal
 from leddaemon.text import printable
 from tests.support.bus import NOTIFICATIONS, ROOT_PATH, SERVICE, options
 from tests.support.daemon import RGB

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leddaemon.ctl.desktop import rules as desktop_rules
+from leddaemon.ctl.desktop.metadata import URGENCIES, Text, traits_of
 from leddaemon.ctl.desktop.rules import condition_checks, effect_checks, load_rules
-from leddaemon.ctl.desktop.traits import URGENCIES, Text, traits_of
 from leddaemon.errors import ConfigError
 from tests.support.bus import ROOT
 

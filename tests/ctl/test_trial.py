@@ -1,11 +1,11 @@
-"""`try`, and the verbs that take an indicator's name."""
+"""`try`, and the subcommands that take an indicator's name."""
 
 import re
 import signal
 
 import pytest
 
-from leddaemon.ctl.verbs import trial
+from leddaemon.ctl.subcommands import try_indicators as trial
 from tests.support.bus import until
 from tests.support.daemon import RGB
 
@@ -54,8 +54,8 @@ def test_a_trial_shows_is_told_of_and_ends_when_interrupted(leddctl, shell, boar
     assert re.fullmatch(r"hot on status: .*red.*\nnight: cap 0% on power\n", process.out())
     assert (light(board), active(leddctl)) == ("#ff0000", ["hot", "night"])
     assert 0 < leddctl("--json").json["trial_ms"] <= 600_000
-    for verb in ("status", "indicators"):
-        assert "A trial runs for another " in leddctl(verb).out
+    for subcommand in ("status", "indicators"):
+        assert "A trial runs for another " in leddctl(subcommand).out
     assert re.search(
         r"real +solid +active, left out of the trial\n.*hot +solid +tried, showing",
         leddctl("indicators").out,

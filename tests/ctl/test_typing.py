@@ -1,13 +1,12 @@
-"""What people type: several LEDs, values in several words, no verb, and changes that cannot be seen."""
+"""What people type: several LEDs, values in several words, no subcommand, and changes that cannot be seen."""
 
 import shlex
 import sys
 
 import pytest
 
-from leddaemon.ctl.commandline.arguments import parse_arguments
+from leddaemon.ctl.commandline.parser import CommandLine, parse_arguments
 from leddaemon.ctl.commandline.quantities import Level
-from leddaemon.ctl.commandline.words import Line
 
 
 @pytest.mark.parametrize(
@@ -40,7 +39,7 @@ from leddaemon.ctl.commandline.words import Line
     ],
 )
 def test_values(line, key, expected):
-    assert getattr(parse_arguments(Line(line.split())), key) == expected
+    assert getattr(parse_arguments(CommandLine(line.split())), key) == expected
 
 
 def test_a_new_option_of_notify_becomes_a_flag(shell):
@@ -50,9 +49,9 @@ def test_a_new_option_of_notify_becomes_a_flag(shell):
         OPTIONS["start_after_ms"] = Option(Kind.DURATION, values.duration_ms, "wait first")
         OPTIONS["reverse"] = Option(Kind.SWITCH, values.boolean, "play it backwards")
         from leddaemon.ctl.cli import Line, parse_arguments
-        from leddaemon.ctl.verbs.notify import _options
+        from leddaemon.ctl.subcommands.notify import _options
         for flags in "", "--start-after 2 s --reverse --priority 0":
-            print(_options(parse_arguments(Line(["notify", "blink", *flags.split()]))))
+            print(_options(parse_arguments(CommandLine(["notify", "blink", *flags.split()]))))
     """
     done = shell.run(sys.executable, "-c", program)
     assert done.stdout == "{}\n{'priority': 0, 'start_after_ms': 2000, 'reverse': True}\n", done.stderr
@@ -93,7 +92,7 @@ def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):
     assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
 
 
-def test_a_line_without_a_verb_gets_the_line_to_type_and_changes_nothing(leddctl, daemon):
+def test_a_line_without_a_subcommand_gets_the_line_to_type_and_changes_nothing(leddctl, daemon):
     before = leddctl("--json").json
     for typed, remedy in {
         "red": "did you mean: leddctl color red",
@@ -104,9 +103,9 @@ def test_a_line_without_a_verb_gets_the_line_to_type_and_changes_nothing(leddctl
         "-l keys -10%": "did you mean: leddctl brightness -10%",
         "stop": "did you mean: leddctl cancel --all",
         "colr blurple": 'did you mean "color"?',
-        "--fade 1s color red": "--fade must come after its verb; see leddctl --help",
-        "xyzzy": 'unknown verb "xyzzy"; see leddctl --help',
-        "help xyzzy": 'unknown verb "xyzzy"; see leddctl --help',
+        "--fade 1s color red": "--fade must come after its subcommand; see leddctl --help",
+        "xyzzy": 'unknown subcommand "xyzzy"; see leddctl --help',
+        "help xyzzy": 'unknown subcommand "xyzzy"; see leddctl --help',
     }.items():
         status, out, err = leddctl(*shlex.split(typed))
         assert (status, out) == (2, "") and err.endswith(f"{remedy}\n"), (typed, err)

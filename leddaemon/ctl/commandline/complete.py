@@ -7,12 +7,12 @@ answer is "words", "files" or "command". After "words" come the candidates, one 
 import re
 import shlex
 
+from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import BUS, Argument, default_bus
-from leddaemon.ctl.commandline.words import Line
-from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client
-from leddaemon.ctl.plumbing.listed import is_indicator, leds_of, may_cancel
-from leddaemon.ctl.verbs import VERBS
+from leddaemon.ctl.commandline.parser import CommandLine
+from leddaemon.ctl.notification_list import is_indicator, leds_of, may_cancel
+from leddaemon.ctl.output import terminal
+from leddaemon.ctl.subcommands import SUBCOMMANDS
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import printable
 
@@ -35,20 +35,22 @@ def complete(request: list[str]) -> None:
         raise InvalidInputError("__complete is for the completion scripts")
     shell, text, *replaced = request
     words, open_quote = _split(text)
-    line, current = Line(words[1:-1]), words[-1]
+    line, current = CommandLine(words[1:-1]), words[-1]
     lead = current.partition("=")[0] + "=" if current.startswith("--") and "=" in current else ""
     expected = line.flags.get(lead[:-1]) if lead else _expected(line, current)
     if line.command is not None:
         terminal.show("command")
-    elif expected and expected.offers == "files":
+    elif expected and expected.completion == "files":
         terminal.show("files")
     else:
         if expected or lead:
-            found = _values(expected.offers if expected else (), dict(line.given).get(BUS) or default_bus())
-        elif line.verb or current.startswith("-"):
+            found = _values(
+                expected.completion if expected else (), dict(line.given).get(BUS) or default_bus()
+            )
+        elif line.subcommand or current.startswith("-"):
             found = {flag.name: flag.help for flag in line.flags.values()}
         else:
-            found = {name: summary for name, (_, summary) in VERBS.items()}
+            found = {name: summary for name, (_, summary) in SUBCOMMANDS.items()}
         # A name that does not print as itself cannot be offered: the shell would put it on the terminal.
         matches = {
             lead + word: about
@@ -78,21 +80,21 @@ def _unquoted(word: str, open_quote: str) -> str:
     return _split(open_quote + word)[0][-1]
 
 
-def _expected(line: Line, current: str) -> Argument | None:
+def _expected(line: CommandLine, current: str) -> Argument | None:
     """The flag that waits for its value, or else the positional argument that may follow."""
     if line.given and line.given[-1][0].metavar and line.given[-1][1] is None:
         return line.given[-1][0]
     return None if current.startswith("-") else line.positional
 
 
-def _values(offers: str | tuple[str, ...], bus: str) -> Candidates:
-    if isinstance(offers, tuple):
-        return dict.fromkeys(offers, "")
-    if offers == "colors":
+def _values(completion: str | tuple[str, ...], bus: str) -> Candidates:
+    if isinstance(completion, tuple):
+        return dict.fromkeys(completion, "")
+    if completion == "colors":
         return dict.fromkeys(_COLORS, "")
     try:
         with Client(bus, _PATIENCE_S) as client:
-            return _ask(client, offers)
+            return _ask(client, completion)
     except LedError:
         return {}
 

@@ -1,4 +1,4 @@
-"""How a verb declares its arguments, and those that verbs share. Parsing, help and completion read these."""
+"""Declares subcommands and their arguments. The parser, --help and completion read these declarations."""
 
 import os
 from collections.abc import Callable
@@ -17,7 +17,7 @@ class Argument(NamedTuple):
     help: str
     metavar: str = ""  # "" for a flag that takes no value
     check: Callable[[Any], Any] = values.string
-    offers: str | tuple[str, ...] = ()  # what completion offers: a kind of name, or the words themselves
+    completion: str | tuple[str, ...] = ()  # what completion offers: a kind of name, or the words themselves
     default: str = ""  # as it would be typed
     repeats: bool = False
     aliases: tuple[str, ...] = ()  # other spellings of a flag
@@ -35,7 +35,7 @@ class Argument(NamedTuple):
 Run = Callable[[Any, Args], int | None]  # takes the Client; gives the exit status, or a negated signal
 
 
-class Verb(NamedTuple):
+class Subcommand(NamedTuple):
     run: Run
     arguments: tuple[Argument, ...]
     takes_command: bool
@@ -43,7 +43,7 @@ class Verb(NamedTuple):
 
     @property
     def flags(self) -> dict[str, Argument]:
-        """The verb's flags and the global ones, by each spelling. Its own may replace a global one."""
+        """The subcommand's flags and the global ones, by each spelling. Its own may replace a global one."""
         return by_spelling((*GLOBAL_FLAGS, *self.arguments))
 
     @property
@@ -51,9 +51,11 @@ class Verb(NamedTuple):
         return next((argument for argument in self.arguments if not argument.is_flag), None)
 
 
-def verb(*arguments: Argument, takes_command: bool = False, takes_leds: bool = True) -> Callable[[Run], Verb]:
-    """Makes a function a verb. At most one of its arguments is positional."""
-    return lambda run: Verb(run, arguments, takes_command, takes_leds)
+def subcommand(
+    *arguments: Argument, takes_command: bool = False, takes_leds: bool = True
+) -> Callable[[Run], Subcommand]:
+    """Makes a function a subcommand. At most one of its arguments is positional."""
+    return lambda run: Subcommand(run, arguments, takes_command, takes_leds)
 
 
 def by_spelling(arguments: tuple[Argument, ...]) -> dict[str, Argument]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, Argument, Verb
-from leddaemon.ctl.plumbing import layout, terminal
-from leddaemon.ctl.verbs import VERBS
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, Argument, Subcommand
+from leddaemon.ctl.output import layout, terminal
+from leddaemon.ctl.subcommands import SUBCOMMANDS
 
 _EPILOG = """
 examples:
@@ -14,24 +14,24 @@ examples:
 
 Without --led, a change goes to the first LED in the configuration.
 LEDDCTL_LED and LEDDCTL_BUS give defaults for --led and --bus.
-`leddctl VERB --help` describes a verb."""
+`leddctl SUBCOMMAND --help` describes a subcommand."""
 
 
-def show_help(name: str, verb: Verb | None) -> None:
-    """Describes one verb, or without one the whole command."""
-    if verb is None:
-        terminal.show("usage: leddctl [OPTIONS] [VERB ...]", "", "Control the LEDs of leddaemon.")
-        _show_list("verbs:", [(each, summary) for each, (_, summary) in VERBS.items()])
+def show_help(name: str, subcommand: Subcommand | None) -> None:
+    """Describes one subcommand, or without one the whole command."""
+    if subcommand is None:
+        terminal.show("usage: leddctl [OPTIONS] [SUBCOMMAND ...]", "", "Control the LEDs of leddaemon.")
+        _show_list("subcommands:", [(each, summary) for each, (_, summary) in SUBCOMMANDS.items()])
         _show_list("options:", map(_entry, GLOBAL_FLAGS))
         terminal.show(*_EPILOG.split("\n"))
         return
-    positional = f" [{_entry(verb.positional)[0]}]" if verb.positional else ""
-    command = " [-- COMMAND ...]" if verb.takes_command else ""
-    _, summary = VERBS[name]
+    positional = f" [{_entry(subcommand.positional)[0]}]" if subcommand.positional else ""
+    command = " [-- COMMAND ...]" if subcommand.takes_command else ""
+    _, summary = SUBCOMMANDS[name]
     terminal.show(f"usage: leddctl {name}{positional} [OPTIONS]{command}", "")
     terminal.show(f"{summary[0].upper()}{summary[1:]}.")
-    shared = [flag for flag in GLOBAL_FLAGS if verb.takes_leds or flag.name not in ("--led", "--all")]
-    arguments = (*verb.arguments, *(flag for flag in shared if verb.flags[flag.name] is flag))
+    shared = [flag for flag in GLOBAL_FLAGS if subcommand.takes_leds or flag.name not in ("--led", "--all")]
+    arguments = (*subcommand.arguments, *(flag for flag in shared if subcommand.flags[flag.name] is flag))
     _show_list("arguments:", map(_entry, arguments))
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, plain
 from leddaemon.bus.names import DBUS, DBUS_PATH, PROPERTIES
 from leddaemon.ctl.desktop import session
+from leddaemon.ctl.desktop.metadata import Text, Traits, read_gtk, traits_of
 from leddaemon.ctl.desktop.rules import Ruling
 from leddaemon.ctl.desktop.session import GNOME_SHELL, GTK_SERVER, SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL
-from leddaemon.ctl.desktop.traits import Text, Traits, read_gtk, traits_of
 from leddaemon.ctl.desktop.unread import GtkKey, Key, ServerKey
 from leddaemon.errors import AccessDeniedError
 

@@ -9,18 +9,17 @@ from typing import NamedTuple
 
 from leddaemon import clock
 from leddaemon.bus.connection import Connection
+from leddaemon.ctl.client import Client, NotificationRef
+from leddaemon.ctl.daemon_events import DaemonEvent, DaemonTracker, Ended, is_answering
 from leddaemon.ctl.desktop import gnome
+from leddaemon.ctl.desktop.do_not_disturb import Quiet, ask_quiet
+from leddaemon.ctl.desktop.metadata import Traits
 from leddaemon.ctl.desktop.monitor import start_monitor
-from leddaemon.ctl.desktop.quiet import Quiet, ask_quiet
 from leddaemon.ctl.desktop.rules import Look, Rule, Ruling, judge
 from leddaemon.ctl.desktop.session import connect_to_session
-from leddaemon.ctl.desktop.traits import Traits
 from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
-from leddaemon.ctl.plumbing import terminal
-from leddaemon.ctl.plumbing.client import Client, Ticket
-from leddaemon.ctl.plumbing.failures import UnreachableError
-from leddaemon.ctl.plumbing.follower import is_answering
-from leddaemon.ctl.plumbing.owner import DaemonNews, DaemonOwner, Ended
+from leddaemon.ctl.failures import UnreachableError
+from leddaemon.ctl.output import terminal
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32
 
@@ -30,7 +29,7 @@ _GNOME_POLL_S = 2
 
 
 class _Shown(NamedTuple):
-    ticket: Ticket
+    ref: NotificationRef
     arrival: int
     has_our_timeout: bool  # and not the timeout of its pattern
 
@@ -54,8 +53,8 @@ class Relay:
         # What has happened since the loop's last turn:
         self._has_news = asyncio.Event()
         self._arrivals: dict[Key, Traits] = {}
-        self._ends: dict[Ticket, str] = {}
-        self._owner = DaemonOwner(client, self._heard_of_daemon, "Ended")
+        self._ends: dict[NotificationRef, str] = {}
+        self._owner = DaemonTracker(client, self._heard_of_daemon, "Ended")
 
     def arrived(self, key: Key, traits: Traits, verdict: Ruling | None) -> None:
         self._unread.add(key, traits, verdict, clock.now())
@@ -110,9 +109,9 @@ class Relay:
             if has_arrivals or self._owner.name not in ("", self._stopping_daemon):
                 self._catch_up()
 
-    def _heard_of_daemon(self, news: DaemonNews) -> None:
+    def _heard_of_daemon(self, news: DaemonEvent) -> None:
         if isinstance(news, Ended):
-            self._ends[news.ticket] = news.reason
+            self._ends[news.ref] = news.reason
         self._has_news.set()
 
     async def _wait_for_news(self) -> None:
@@ -146,7 +145,7 @@ class Relay:
         """Marks as read what was cancelled or has played its count, but not what a daemon took along."""
         ends, self._ends = self._ends, {}
         for look, shown in list(self._shown.items()):
-            daemon, reason = shown.ticket.daemon, ends.get(shown.ticket)
+            daemon, reason = shown.ref.daemon, ends.get(shown.ref)
             if reason == "cancelled" and not is_answering(self._client, daemon):
                 self._stopping_daemon = daemon
                 self._lose(look)
@@ -169,7 +168,7 @@ class Relay:
                 self._show(look, wanted)
         for look in [look for look in self._shown if look not in looks]:
             with suppress(UnreachableError):  # then it has ended anyway
-                self._client.cancel(self._shown.pop(look).ticket)
+                self._client.cancel(self._shown.pop(look).ref)
 
     def _show(self, look: Look, wanted: Wanted) -> None:
         """Sends the look's notification. Through its tag it replaces the one that the look already has."""
@@ -181,8 +180,8 @@ class Relay:
             remaining_ms = (wanted.end - clock.now()) * 1000
             if remaining_ms < min(pattern_timeout_ms, MAX_UINT32):
                 options["timeout_ms"] = max(ceil(remaining_ms), 1)  # 0 would mean no end
-            ticket = self._client.notify(look.pattern, options)
-            self._shown[look] = _Shown(ticket, wanted.arrival, has_our_timeout="timeout_ms" in options)
+            ref = self._client.notify(look.pattern, options)
+            self._shown[look] = _Shown(ref, wanted.arrival, has_our_timeout="timeout_ms" in options)
             self._stopping_daemon = self._last_warning = ""
         except AccessDeniedError:
             raise  # only a new login cures it

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leddaemon import values
+from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.desktop.metadata import URGENCIES, Text, Traits
 from leddaemon.ctl.desktop.session import user_folder
-from leddaemon.ctl.desktop.traits import URGENCIES, Text, Traits
-from leddaemon.ctl.plumbing.client import Client
 from leddaemon.errors import ConfigError, InvalidInputError
 from leddaemon.light.options import OPTIONS, led_names
 from leddaemon.tables.table import Table, Validation

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from leddaemon.bus.connection import Connection, RemoteError, connect
-from leddaemon.ctl.plumbing.failures import UnreachableError
+from leddaemon.ctl.failures import UnreachableError
 from leddaemon.errors import StartError
 
 SERVER = "org.freedesktop.Notifications"  # both the server's name and its interface

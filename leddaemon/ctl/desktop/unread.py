@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
+from leddaemon.ctl.desktop.metadata import Traits
 from leddaemon.ctl.desktop.rules import Look, Ruling
-from leddaemon.ctl.desktop.traits import Traits
 
 MOST_UNREAD = 4096
 

@@ -1,0 +1,129 @@
+"""The client through which every subcommand calls the daemon."""
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from leddaemon.bus import names
+from leddaemon.ctl.blocking_connection import BlockingConnection, Reply
+from leddaemon.ctl.failures import UnknownLedError
+from leddaemon.ctl.snapshot import Dictionary, LedState, Snapshot
+from leddaemon.errors import InvalidInputError, LedError
+
+if TYPE_CHECKING:
+    from leddaemon.light.color import Color
+
+CALL_TIMEOUT_S = 25.0
+
+_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d"}
+_LIST_SIGNATURES = {"steps": "a(suu)", "leds": "as"}
+
+
+class NotificationRef(NamedTuple):
+    """Names a notification. Its id means something only to the daemon process that gave it."""
+
+    daemon: str
+    id: int
+
+
+class Client:
+    def __init__(self, where: str, timeout_s: float | None = None) -> None:
+        self.where = where
+        self.timeout_s = timeout_s or CALL_TIMEOUT_S  # for connecting, and for each call
+        self.destination = names.SERVICE
+        self._bus: BlockingConnection | None = None
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        if self._bus:
+            self._bus.close()
+
+    @property
+    def bus(self) -> BlockingConnection:
+        if self._bus is None:
+            self._bus = BlockingConnection(self.where, self.timeout_s)
+        return self._bus
+
+    def request(self, destination: str, path: str, interface: str, member: str, *call: Any) -> Reply:
+        """Calls a method and waits for its reply. `call` is the signature and the arguments."""
+        return self.bus.reply_to(self.bus.send(destination, path, interface, member, *call), self.timeout_s)
+
+    def ask_bus(self, member: str, argument: str) -> Reply:
+        return self.request(names.DBUS, names.DBUS_PATH, names.DBUS, member, "s", argument)
+
+    def call(self, interface: str, member: str, *call: Any, path: str = names.ROOT_PATH) -> tuple[Any, ...]:
+        return self.request(self.destination, path, interface, member, *call).body
+
+    def get(self, interface: str, name: str, path: str = names.ROOT_PATH) -> Any:
+        ((_signature, value),) = self.call(names.PROPERTIES, "Get", "ss", interface, name, path=path)
+        return value
+
+    def set_setting(self, name: str, value: bool | float) -> None:
+        self.call(names.PROPERTIES, "Set", "ssv", names.MANAGER, name, (_SIGNATURES[type(value)], value))
+
+    def snapshot(self) -> Snapshot:
+        manager = plain(self.call(names.PROPERTIES, "GetAll", "s", names.MANAGER)[0])
+        (objects,) = self.call(names.OBJECT_MANAGER, "GetManagedObjects")
+        leds = [LedState.of(plain(objects[path][names.LED])) for path in manager["Leds"] if path in objects]
+        return Snapshot(manager["Version"], manager["Muted"], manager["MaxBrightness"], leds)
+
+    def led_states(self, leds: Collection[str]) -> list[LedState]:
+        """The LEDs of exactly these names, in the order of the configuration."""
+        return [led for led in self.snapshot().leds if led.name in leds]
+
+    def find_leds(self, wanted: Sequence[str]) -> list[str]:
+        """Asks which LEDs these names and wildcards stand for; with none, which is the default LED."""
+        try:
+            return list(self.call(names.MANAGER, "FindLeds", "as", list(wanted) or [""])[0])
+        except InvalidInputError as error:
+            if not self.get(names.MANAGER, "Leds"):  # then the mistake is not in the arguments
+                raise LedError("no LED is configured; add one to /etc/leddaemon/config.toml") from None
+            raise UnknownLedError(str(error)) from None
+
+    def light(self, led: LedState) -> "Color":
+        from leddaemon.light.color import parse_color
+
+        return parse_color(self.call(names.LED, "GetLight", path=names.led_path(led.name))[0])
+
+    def notify(self, pattern: str, options: Dictionary) -> NotificationRef:
+        call = ("Notify", "sa{sv}", pattern, variants(options))
+        reply = self.request(self.destination, names.ROOT_PATH, names.NOTIFICATIONS, *call)
+        return NotificationRef(reply.sender, reply.body[0])
+
+    def cancel(self, ref: NotificationRef) -> None:
+        self.request(ref.daemon, names.ROOT_PATH, names.NOTIFICATIONS, "Cancel", "u", ref.id)
+
+    def notifications(self) -> list[Dictionary]:
+        return [plain(one) for one in self.call(names.NOTIFICATIONS, "List")[0]]
+
+    def indicators(self) -> list[Dictionary]:
+        return [plain(one) for one in self.call(names.MANAGER, "ListIndicators")[0]]
+
+    def pattern_names(self) -> list[str]:
+        return list(self.get(names.NOTIFICATIONS, "Patterns"))
+
+    def pattern(self, name: str) -> tuple[list[tuple[str, int, int]], dict[str, Any]]:
+        """Asks for a pattern's steps, and its defaults for the options of Notify."""
+        steps, defaults = self.call(names.NOTIFICATIONS, "GetPattern", "s", name)
+        return steps, plain(defaults)
+
+    def effective_options(self, pattern: str, options: Dictionary) -> dict[str, Any]:
+        """The options of Notify, with the pattern's own defaults for those that are not given."""
+        defaults = self.pattern(pattern)[1] if pattern else {}
+        if "led" in options or "leds" in options:
+            defaults.pop("led", None)
+            defaults.pop("leds", None)
+        return {**defaults, **options}
+
+
+def variants(options: Dictionary) -> dict[str, tuple[str, Any]]:
+    """A dictionary as jeepney sends an a{sv}."""
+    return {
+        key: (_LIST_SIGNATURES.get(key) or _SIGNATURES[type(value)], value) for key, value in options.items()
+    }
+
+
+def plain(entries: Dictionary) -> dict[str, Any]:
+    """An a{sv} that jeepney has received, without the signatures."""
+    return {key: value for key, (_signature, value) in entries.items()}

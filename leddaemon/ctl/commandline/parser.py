@@ -1,0 +1,220 @@
+"""Parses a command line in two steps: `CommandLine` sorts the words, and `parse_arguments` checks the values.
+
+Completion uses the first step alone. argparse cannot replace this module: it reads neither half a line nor a
+value of several words such as `255 0 0`, and importing it would slow a short subcommand by a tenth.
+"""
+
+import os
+from collections.abc import Callable
+from itertools import takewhile
+from typing import NoReturn
+
+from leddaemon import values
+from leddaemon.ctl.commandline import quantities
+from leddaemon.ctl.commandline.grammar import (
+    GLOBAL_FLAGS,
+    HELP,
+    Args,
+    Argument,
+    Subcommand,
+    by_spelling,
+    default_bus,
+)
+from leddaemon.ctl.subcommands import ALIASES, SUBCOMMANDS, load_subcommand
+from leddaemon.errors import InvalidInputError
+from leddaemon.text import quoted, suggestion
+
+_MOST_WORDS_IN_A_VALUE = 4  # light golden rod yellow
+
+
+class CommandLine:
+    """What was typed. Reading it never fails, and no value has been checked yet."""
+
+    def __init__(self, words: list[str]) -> None:
+        self.subcommand_name = ""
+        self.subcommand: Subcommand | None = None
+        self.flags = by_spelling(GLOBAL_FLAGS)  # those that may stand here
+        self.positional: Argument | None = None  # the one that may still follow
+        self.given: list[tuple[Argument, str | None]] = []  # None for a flag without a value
+        self.unrecognized: list[str] = []  # the words that have no place
+        self.command: list[str] | None = None
+        cut = words.index("--") if "--" in words else len(words)
+        rest = _with_percent_signs_joined(words[:cut])
+        while rest:
+            self._take(rest.pop(0), rest)
+        if cut < len(words) and self.subcommand and self.subcommand.takes_command:
+            self.command = words[cut + 1 :]
+        elif cut < len(words):
+            if not (self.subcommand or self.unrecognized):
+                self._take("status", [])
+            rest = _with_percent_signs_joined(words[cut + 1 :])
+            while rest:
+                self._take_positional(rest.pop(0), rest)
+
+    def has(self, flag: Argument) -> bool:
+        return any(argument is flag for argument, _ in self.given)
+
+    def _take(self, word: str, rest: list[str]) -> None:
+        spelling, equals, value = word.partition("=")
+        if spelling not in self.flags and word.startswith("-l"):  # -lkeys
+            spelling, equals, value = "-l", "=", word[2:]
+        if flag := self.flags.get(spelling):
+            if equals:
+                self._give(flag, value, rest)
+            elif flag.metavar and rest and not is_flag(rest[0]):
+                self._give(flag, rest.pop(0), rest)
+            else:
+                self.given.append((flag, None))
+        elif is_flag(word):
+            self.unrecognized.append(word)
+        elif self.subcommand or self.unrecognized:
+            self._take_positional(word, rest)
+        elif word == "help":
+            self.given.append((HELP, None))
+        elif (name := ALIASES.get(word, word)) in SUBCOMMANDS:
+            self.subcommand_name, self.subcommand = name, load_subcommand(name)
+            self.flags, self.positional = self.subcommand.flags, self.subcommand.positional
+        else:
+            self.unrecognized.append(word)
+
+    def _take_positional(self, word: str, rest: list[str]) -> None:
+        if argument := self.positional:
+            self.positional = argument if argument.repeats else None
+            self._give(argument, word, rest)
+        else:
+            self.unrecognized.append(word)
+
+    def _give(self, argument: Argument, value: str, rest: list[str]) -> None:
+        if argument.may_have_spaces:
+            # In `notify --color green yellow`, "yellow" is a pattern, though "green yellow" is a colour.
+            more = _further_words(argument.check, value, rest, take_most=self.positional is None)
+            value = " ".join([value, *rest[:more]])
+            del rest[:more]
+        self.given.append((argument, value))
+
+
+def is_flag(word: str) -> bool:
+    """Whether a word looks like a flag, as -10% and "- a note" do not."""
+    looks_like_one = word.startswith("--") or (word.startswith("-") and word[1:2].isalpha())
+    return looks_like_one and " " not in word.partition("=")[0]
+
+
+def is_valid(check: Callable[[str], object], text: str) -> bool:
+    try:
+        check(text)
+    except InvalidInputError:
+        return False
+    return True
+
+
+def _with_percent_signs_joined(words: list[str]) -> list[str]:
+    """Makes one word of `40 %`, as many languages write it."""
+    joined: list[str] = []
+    for word in words:
+        if word == "%" and joined and joined[-1][-1:].isdigit():
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _further_words(check: Callable[[str], object], first: str, rest: list[str], take_most: bool) -> int:
+    """How many words of `rest` belong to the value: the most or the fewest that `check` accepts."""
+    run = [first, *takewhile(lambda word: not is_flag(word), rest[: _MOST_WORDS_IN_A_VALUE - 1])]
+    for more in sorted(range(len(run)), reverse=take_most):
+        if is_valid(check, " ".join(run[: more + 1])):
+            return more
+    is_wrong_color = len(run) >= 3 and all(word[:1].isdigit() for word in run[:3])
+    return 2 if is_wrong_color else 0  # the error should speak of 300 0 0 as a whole
+
+
+EVERY_LED = "*"  # what --all stands for
+
+# The words of other tools, for which no spelling check would find ours.
+_OTHER_WORDS = {"stop": "cancel --all", "clear": "cancel --all", "get": "status", "show": "status"}
+
+
+def parse_arguments(line: CommandLine) -> Args:
+    """Gives each argument's value, and the subcommand with its name.
+
+    `led` holds the names and wildcards that were typed, and `leds` those in force: it also takes --all and
+    LEDDCTL_LED into account.
+    """
+    if line.unrecognized:
+        _refuse(line)
+    subcommand = line.subcommand or load_subcommand("status")
+    args = Args(subcommand=subcommand, subcommand_name=line.subcommand_name or "status", command=line.command)
+    found = vars(args)
+    found |= {argument.key: _default(argument) for argument in (*GLOBAL_FLAGS, *subcommand.arguments)}
+    args.bus = default_bus()
+    for argument, text in line.given:
+        value = _checked(argument, text)
+        found[argument.key] = [*found[argument.key], value] if argument.repeats else value
+
+    every_led = (
+        args.all and subcommand.flags["--all"] in GLOBAL_FLAGS
+    )  # a subcommand may give it another meaning
+    if every_led and args.led:
+        raise InvalidInputError("give either --all or --led")
+    if args.led and not subcommand.takes_leds:
+        raise InvalidInputError(f"{args.subcommand_name} applies to all LEDs; leave out --led")
+    args.leds = [EVERY_LED] if every_led else args.led
+    args.leds_are_from_environment = not args.leds and bool(os.environ.get("LEDDCTL_LED"))
+    if args.leds_are_from_environment:
+        args.leds = [values.named("LEDDCTL_LED", values.string, os.environ["LEDDCTL_LED"])]
+    return args
+
+
+def _default(argument: Argument) -> object:
+    if argument.repeats:
+        return []
+    if not argument.metavar:
+        return False
+    return argument.check(argument.default) if argument.default else None
+
+
+def _checked(argument: Argument, text: str | None) -> object:
+    if not argument.metavar:
+        if text is not None:
+            raise InvalidInputError(f"{argument.name} takes no value, but has {quoted(text)}")
+        return True
+    if text is None:
+        raise InvalidInputError(f"{argument.name} needs a value, as in {argument.name} {argument.metavar}")
+    return values.named(argument.name, argument.check, text) if argument.is_flag else argument.check(text)
+
+
+def _refuse(line: CommandLine) -> NoReturn:
+    """Names the first word that has no place."""
+    word = line.unrecognized[0]
+    flag = word.partition("=")[0]
+    see_help = f"see leddctl {line.subcommand_name} --help" if line.subcommand else "see leddctl --help"
+    if not is_flag(word) and line.subcommand:
+        raise InvalidInputError(f"unexpected argument {quoted(word)}; {see_help}")
+    if not is_flag(word):
+        raise InvalidInputError(
+            f"unknown subcommand {quoted(word)}; {_instead_of_subcommand(word, see_help)}"
+        )
+    if not any(flag in load_subcommand(name).flags for name in SUBCOMMANDS):
+        raise InvalidInputError(f"unknown flag {quoted(flag)}; {suggestion(flag, line.flags, see_help)}")
+    if line.subcommand:
+        raise InvalidInputError(f"{flag} does not apply to {line.subcommand_name}; {see_help}")
+    raise InvalidInputError(f"{flag} must come after its subcommand; {see_help}")
+
+
+def _instead_of_subcommand(word: str, otherwise: str) -> str:
+    """The remedy for a line such as `leddctl red`."""
+    from shlex import quote
+
+    from leddaemon.light.pattern import BUILT_IN
+
+    if word in _OTHER_WORDS:
+        meant = _OTHER_WORDS[word]
+    elif word in BUILT_IN or word.startswith(("code:", "morse:")):
+        meant = f"notify {quote(word)}"
+    elif "%" in word and is_valid(quantities.level, word):
+        meant = f"brightness {quote(word)}"
+    elif is_valid(quantities.color, word):
+        meant = f"color {quote(word)}"
+    else:
+        return suggestion(word, SUBCOMMANDS, otherwise)
+    return f"did you mean: leddctl {meant}"

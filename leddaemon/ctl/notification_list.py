@@ -1,0 +1,32 @@
+"""What can be told from an entry of the daemon's list of notifications."""
+
+import os
+from collections.abc import Sequence
+
+from leddaemon.ctl.snapshot import Dictionary, LedState
+from leddaemon.light import stack
+
+
+def leds_of(notification: Dictionary) -> list[str]:
+    return list(notification.get("leds") or [notification["led"]])
+
+
+def is_indicator(notification: Dictionary) -> bool:
+    return bool(notification.get("indicator"))
+
+
+def may_cancel(notification: Dictionary) -> bool:
+    """Whether this user may. An indicator belongs to nobody, so whoever may change things may."""
+    return is_indicator(notification) or stack.may_cancel(os.geteuid(), notification.get("uid"))
+
+
+def is_muted(notification: Dictionary, led: LedState) -> bool:
+    return led.muted and notification["priority"] < stack.MUTED_BELOW
+
+
+def visibility(notification: Dictionary, leds: Sequence[LedState]) -> str:
+    """Says what a person sees of it on these LEDs: "showing", "dark", "muted" or "hidden"."""
+    own = [led for led in leds if led.name in leds_of(notification)]
+    if in_front := [led for led in own if led.notification == notification["id"]]:
+        return "showing" if any(led.available and not led.is_kept_dark for led in in_front) else "dark"
+    return "muted" if all(is_muted(notification, led) for led in own) else "hidden"

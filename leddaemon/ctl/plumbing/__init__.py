@@ -1,1 +1,0 @@
-"""What the verbs share: the connection to the daemon, the terminal, and exit statuses."""

@@ -1,0 +1,92 @@
+"""`indicators`: why it is blinking, and why not."""
+
+from collections.abc import Sequence
+
+from leddaemon.ctl.client import Client
+from leddaemon.ctl.commandline.grammar import Args, Argument, nonempty, subcommand
+from leddaemon.ctl.commandline.quantities import format_duration, format_percent
+from leddaemon.ctl.failures import OldDaemonError
+from leddaemon.ctl.output import layout, terminal
+from leddaemon.ctl.output.hints import leddctl_command
+from leddaemon.ctl.output.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
+from leddaemon.ctl.snapshot import Dictionary
+from leddaemon.errors import InvalidInputError
+from leddaemon.text import quoted, suggestion
+
+NAMES = Argument("names", "indicators; without any, all", "NAME", nonempty, "indicators", repeats=True)
+
+
+@subcommand(NAMES, takes_leds=False)
+def indicators(client: Client, args: Args) -> None:
+    found = find_indicators(client, args.names)
+    if args.json:
+        terminal.show_json(found)
+    elif not found:
+        terminal.show("No indicator is configured. Add one to /etc/leddaemon/config.toml.")
+    else:
+        rows: list[list[Cell]] = [[Span(one["name"], BOLD), effect_of(one), _state(one)] for one in found]
+        header, *lines = terminal.table(("INDICATOR", "EFFECT", "STATE"), rows)
+        terminal.show(header)
+        for one, line in zip(found, lines, strict=True):
+            terminal.show(line, *_details(one))
+        if left_ms := trial_left_ms(found):
+            terminal.show("", *layout.wrapped(trial_note(client, left_ms), YELLOW))
+
+
+def find_indicators(client: Client, names: Sequence[str]) -> list[Dictionary]:
+    """The entries of ListIndicators that have these names; with none, all."""
+    known: dict[str, Dictionary] = {one["name"]: one for one in client.indicators()}
+    if any("state" not in one for one in known.values()):
+        raise OldDaemonError
+    for name in names:
+        if name not in known:
+            remedy = suggestion(name, known) if known else "none is configured"
+            raise InvalidInputError(f"unknown indicator {quoted(name)}; {remedy}")
+    return [one for name, one in known.items() if name in names or not names]
+
+
+def trial_left_ms(indicators: Sequence[Dictionary]) -> int:
+    return max((one.get("trial_ms", 0) for one in indicators), default=0)
+
+
+def trial_note(client: Client, left_ms: int) -> str:
+    return (
+        f"A trial runs for another {format_duration(left_ms)}, so the indicators do not show the board's "
+        f"state. To end it: {leddctl_command(client, 'try', '--for', 0)}"
+    )
+
+
+def effect_of(indicator: Dictionary) -> str:
+    if "pattern" in indicator:
+        return str(indicator["pattern"] or "(steps)")
+    effects = ["mute"] if indicator["mute"] else []
+    if indicator["max_brightness"] < 100:
+        effects.append(f"cap {format_percent(indicator['max_brightness'])}")
+    return ", ".join(effects) + (f" on {','.join(indicator['leds'])}" if "leds" in indicator else "")
+
+
+def _details(indicator: Dictionary) -> list[Span]:
+    """Gives what its conditions see, with their faults in red. A detail may tell of a fault already."""
+    details, faults = indicator["details"], tuple(indicator.get("faults", ()))
+    texts = [*details, *(fault for fault in faults if not any(one.startswith(fault) for one in details))]
+    return [
+        line
+        for text in texts
+        for line in layout.wrapped(text, RED if text.startswith(faults) else "", "    ")
+    ]
+
+
+def _state(indicator: Dictionary) -> Span:
+    """Sums it up in a few words. If an active one does not show, its details say why."""
+    state, is_in_trial = indicator["state"], "trial_ms" in indicator
+    if not indicator["active"]:
+        if indicator.get("faults") and state in ("inactive", "undecided"):
+            return Span(f"{state}; a condition cannot hold", RED)
+        return Span(f"{state}, left out of the trial" if is_in_trial else state, DIM)
+    state = "tried" if is_in_trial else state
+    id = f" (id {indicator['id']})" if "id" in indicator else ""
+    if "pattern" not in indicator:
+        return Span(state, GREEN)
+    if indicator["showing"]:
+        return Span(f"{state}, showing{id}", GREEN)
+    return Span(f"{state}, not showing{id}", YELLOW)

@@ -1,0 +1,144 @@
+"""`status`: the LEDs and the notifications."""
+
+import os
+from typing import Any
+
+from leddaemon.ctl.client import Client
+from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, subcommand
+from leddaemon.ctl.commandline.quantities import format_duration, format_percent
+from leddaemon.ctl.failures import user_name
+from leddaemon.ctl.notification_list import is_indicator, leds_of, visibility
+from leddaemon.ctl.output import layout, terminal
+from leddaemon.ctl.output.hints import describe_causes, leddctl_command
+from leddaemon.ctl.output.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
+from leddaemon.ctl.snapshot import Dictionary, LedState
+from leddaemon.ctl.subcommands.list_indicators import trial_left_ms, trial_note
+from leddaemon.light.color import Color
+
+_LONGEST_TAG = 32
+_STYLES = {"showing": GREEN, "dark": YELLOW}
+# On these chips the daemon knows the current in the inductor, and not the one in the LEDs.
+_INDUCTOR_CURRENTS = {
+    "ncp5008": ("inductor-peak", "{} inductor peak"),
+    "ncp5009": ("inductor-peak-bound", "up to {} inductor peak"),
+}
+_LED_CURRENT = ("led-mean", "{}")
+
+
+@subcommand(LED_NAMES)
+def status(client: Client, args: Args) -> int:
+    snapshot = client.snapshot()
+    chosen = {led.name for led in snapshot.leds}
+    if args.leds and (chosen or not args.all):
+        chosen = set(client.find_leds(args.leds))
+    leds = [led for led in snapshot.leds if led.name in chosen]
+    lit = [(led, client.light(led)) for led in leds]
+    notifications = [one for one in client.notifications() if chosen.intersection(leds_of(one))]
+    notifications.reverse()  # the daemon lists the oldest first, and among equals the newest wins
+    notifications.sort(key=lambda one: -one["priority"])
+    indicators = client.indicators()
+    if args.json:
+        described = [led_as_json(led, light) for led, light in lit]
+        lists = {"leds": described, "notifications": notifications}
+        terminal.show_json(snapshot._asdict() | lists | {"trial_ms": trial_left_ms(indicators)})
+    else:
+        notes = [Span(f"{led.name}: {led.error}", RED) for led in leds if not led.available]
+        notes += [Span(note, YELLOW) for note in describe_causes(client, leds)]
+        notes += [Span(note, YELLOW) for note in _notes_on_indicators(client, indicators)]
+        terminal.show(*_led_lines(lit))
+        if notes:
+            terminal.show("", *(line for note in notes for line in layout.wrapped(*note)))
+        if notifications:
+            terminal.show("", *_notification_lines(notifications, leds, len(snapshot.leds)))
+    return 0 if all(led.available for led in leds) else os.EX_IOERR
+
+
+def led_as_json(led: LedState, light: Color) -> dict[str, Any]:
+    kind, _ = _INDUCTOR_CURRENTS.get(led.chip, _LED_CURRENT)
+    return led._asdict() | {
+        "causes": [cause._asdict() for cause in led.causes],
+        "current_kind": kind if led.currents_ma else None,
+        "light": light.hex,
+    }
+
+
+def resting_text(led: LedState) -> str:
+    if not led.on:
+        return "off"
+    color = f"{led.color} " if "color" in led.capabilities else ""
+    return color + format_percent(led.brightness)
+
+
+def _led_lines(lit: list[tuple[LedState, Color]]) -> list[Cell]:
+    if not lit:
+        return ["No LED is configured. Add one to /etc/leddaemon/config.toml."]
+    rows: list[list[Cell]] = [
+        [
+            Span(led.name, BOLD),
+            terminal.swatch(light, 3),
+            f"{resting_text(led)}, fading" if led.fading else resting_text(led),
+            led.chip,
+            _current_text(led),
+            Span("ok", GREEN) if led.available else Span("unavailable", RED),
+        ]
+        for led, light in lit
+    ]
+    header = ("LED", "NOW", "RESTING", "CHIP", "CURRENT", "HEALTH")
+    return layout.fitted_table(header, rows, movable=("CURRENT", "CHIP"))
+
+
+def _current_text(led: LedState) -> str:
+    if not (led.currents_ma and led.available):
+        return "-"
+    if not any(led.currents_ma):
+        return "0 mA"
+    _, label = _INDUCTOR_CURRENTS.get(led.chip, _LED_CURRENT)
+    decimals = 1 if max(led.currents_ma) >= 1 else 2
+    return label.format(" + ".join(f"{current:.{decimals}f}" for current in led.currents_ma) + " mA")
+
+
+def _notes_on_indicators(client: Client, indicators: list[Dictionary]) -> list[str]:
+    notes = []
+    if faulty := [one["name"] for one in indicators if one.get("faults")]:
+        notes.append(f"A condition cannot hold; see: {leddctl_command(client, 'indicators', *faulty)}")
+    if left_ms := trial_left_ms(indicators):
+        notes.append(trial_note(client, left_ms))
+    return notes
+
+
+def _notification_lines(notifications: list[Dictionary], leds: list[LedState], led_count: int) -> list[Cell]:
+    rows: list[list[Cell]] = [
+        [
+            str(one["id"]),
+            "(all)" if len(leds_of(one)) == led_count > 1 else ",".join(leds_of(one)),
+            one["pattern"] or "(steps)",
+            str(one["priority"]),
+            Span(seen := visibility(one, leds), _STYLES.get(seen, DIM)),
+            _time_left(one),
+            _asker(one),
+            _shortened(one["tag"]),
+        ]
+        for one in notifications
+    ]
+    header = ("ID", "LED", "PATTERN", "PRIO", "STATE", "LEFT", "FROM", "TAG")
+    return layout.fitted_table(header, rows, movable=("FROM", "TAG", "LED", "PATTERN"))
+
+
+def _shortened(tag: str) -> str:
+    return tag if len(tag) <= _LONGEST_TAG else f"{tag[:_LONGEST_TAG]}..."
+
+
+def _time_left(notification: Dictionary) -> str:
+    if "remaining_ms" in notification:
+        return format_duration(notification["remaining_ms"])
+    return "bound" if notification["bind"] else "no end"
+
+
+def _asker(notification: Dictionary) -> str:
+    if is_indicator(notification):
+        return f"indicator {notification['indicator']}"
+    process = notification.get("program", "")
+    if "pid" in notification:
+        process += f"[{notification['pid']}]"
+    user = user_name(notification["uid"]) if "uid" in notification else "unknown user"
+    return f"{process or notification['sender']} ({user})"
