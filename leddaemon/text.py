@@ -1,4 +1,4 @@
-"""Makes other people's text safe for logs, terminals and paths."""
+"""Escapes and quotes text from users for logs, terminals and paths, and suggests fixes for typing errors."""
 
 import re
 from collections.abc import Iterable
@@ -8,14 +8,14 @@ LONGEST_QUOTE = 80
 
 
 def printable(text: str) -> str:
-    """Spells out line breaks, escape sequences and whatever else does not print as itself."""
+    """Replaces line breaks, escape characters and other unprintable characters with backslash escapes."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(value: object) -> str:
-    """Writes a value as an error message cites it."""
+    """Formats a value for an error message: shortened, escaped, and in quotes if it is text."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list | dict):
@@ -28,12 +28,12 @@ def quoted(value: object) -> str:
 
 
 def as_identifier(name: str) -> str:
-    """Writes a name in the letters that an object path allows; any other byte becomes _xx."""
+    """Escapes a name for a D-Bus object path. Each byte that is not allowed there becomes _xx."""
     return re.sub(rb"[^A-Za-z0-9_]", lambda byte: b"_%02x" % byte[0][0], name.encode()).decode()
 
 
 def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    """The remedy for an unknown word: the nearest known one, or else what there is to choose from."""
+    """Returns "did you mean ...?" if a known word is close, and else `otherwise` or all the choices."""
     choices = list(known)
     if near := get_close_matches(word[:LONGEST_QUOTE].lower(), choices, n=1, cutoff=0.7):
         return f"did you mean {quoted(near[0])}?"

@@ -1,4 +1,7 @@
-"""Checks on single values from callers, configuration files and stored state."""
+"""Checks single values from callers, configuration files and stored state.
+
+A check takes a value of any type. It returns the value in its proper type, or raises InvalidInputError.
+"""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -17,7 +20,7 @@ SWITCH_WORDS = {
     **dict.fromkeys(["true", "yes", "on", "1"], True),
     **dict.fromkeys(["false", "no", "off", "0"], False),
 }
-# For expressions that hold a number among other things. Whatever reads a number alone calls written_number.
+# This is for use in larger regular expressions. To read a number on its own, call written_number.
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 
 _DURATION_TERM = rf"({DECIMAL})\s*([a-z]+)\s*"
@@ -75,16 +78,16 @@ def percent(value: object) -> float:
 
 
 def written_number(text: str, unit: str = "") -> int | float | None:
-    """The number that a text spells, or None: "12", "-.5", "1e3" or "0x1f", with or without its unit.
+    """Parses "12", "-.5", "1e3" or "0x1f", with or without the unit. Returns None for other text.
 
-    Only a percentage may have a decimal comma. Elsewhere a comma may part thousands, as in "1,000 Hz".
+    Only a percentage may have a decimal comma. Elsewhere a comma may separate thousands, as in "1,000 Hz".
     """
     digits = text.strip().lower().removesuffix(unit.lower()).rstrip()
     if unit == "%":
         digits = digits.replace(",", ".")
     if len(digits) > MAX_STRING_BYTES:
         return None
-    if digits.isascii() and digits.isdigit():  # the usual case, which spares leddctl the expressions below
+    if digits.isascii() and digits.isdigit():  # This saves leddctl from compiling the expressions below.
         return int(digits)
     if re.fullmatch(r"[-+]?(?:[0-9]+|0x[0-9a-f]+)", digits):  # a float would round a 64-bit number
         return int(digits, 16 if "x" in digits else 10)
@@ -94,7 +97,7 @@ def written_number(text: str, unit: str = "") -> int | float | None:
 
 
 def written_percent(value: object) -> float:
-    """A percentage as a number, or as people type one: "40", "12.5%" or "12,5 %"."""
+    """Checks a percentage that is a number, or text such as "40", "12.5%" or "12,5 %"."""
     if not isinstance(value, str):
         return percent(value)
     written = written_number(string(value), "%")
@@ -105,8 +108,9 @@ def written_percent(value: object) -> float:
 
 
 def duration_ms(value: object) -> int:
+    """Checks a number of milliseconds, and rounds it to a whole one."""
     exact = number(value, 0, MAX_UINT32)
-    return max(round(exact), 1) if exact else 0  # 0 has a meaning of its own
+    return max(round(exact), 1) if exact else 0  # 0 often means "never", so nothing rounds to it.
 
 
 def written_duration_ms(value: object) -> int:
@@ -157,6 +161,8 @@ def fade_ms(value: object) -> int:
 
 
 def one_of(*choices: str) -> Check[str]:
+    """Returns the check for one of these words, in any case."""
+
     def check(value: object) -> str:
         word = string(value).strip().lower()
         if word not in choices:
@@ -167,7 +173,7 @@ def one_of(*choices: str) -> Check[str]:
 
 
 def named(name: str, check: Check[T], value: object) -> T:
-    """Checks a value, and has the error say which one it was."""
+    """Runs a check, and puts `name` in front of its error message."""
     try:
         return check(value)
     except InvalidInputError as error:
@@ -175,7 +181,7 @@ def named(name: str, check: Check[T], value: object) -> T:
 
 
 def fields(given: object, checks: Mapping[str, Check[Any]], required: Collection[str] = ()) -> dict[str, Any]:
-    """Checks a whole dictionary. An unknown key is an error."""
+    """Checks each value of a dictionary with the check for its key. An unknown key is an error."""
     if not isinstance(given, dict):
         raise InvalidInputError(f"expected a table, not {quoted(given)}")
     for key in given:

@@ -1,4 +1,7 @@
-"""Where a bus listens. leddctl imports this at every start, so it imports nothing heavy."""
+"""Finds the socket on which a bus listens.
+
+leddctl imports this module at every start, so it must import nothing slow.
+"""
 
 import os
 import re
@@ -10,7 +13,7 @@ _SYSTEM_SOCKET = "/var/run/dbus/system_bus_socket"
 
 
 def socket_addresses(where: str) -> list[str]:
-    """The Unix sockets to try, in order, as `socket.connect` takes them. There is at least one.
+    """Returns one or more Unix sockets to try, in order, in the form that `socket.connect` takes.
 
     `where` is "system", "session", or D-Bus addresses with ";" between them.
     """
@@ -21,7 +24,7 @@ def socket_addresses(where: str) -> list[str]:
     elif where == "session":
         addresses = os.environ.get("DBUS_SESSION_BUS_ADDRESS")
         if not addresses:
-            return _usual_session_sockets()
+            return _default_session_sockets()
     else:
         addresses = where
     sockets = _sockets_in(addresses)
@@ -31,22 +34,24 @@ def socket_addresses(where: str) -> list[str]:
 
 
 def cannot_connect(where: str, reason: str) -> StartError:
+    """Returns the error to raise when the bus `where` cannot be reached."""
     which = f"the {where} bus" if where in ("system", "session") else f"the bus at {where}"
     return StartError(printable(f"cannot connect to {which}: {reason}"))
 
 
-def _usual_session_sockets() -> list[str]:
+def _default_session_sockets() -> list[str]:
+    """Returns the places where a session bus listens if no variable gives its address."""
     sockets = []
     if runtime_dir := os.environ.get("XDG_RUNTIME_DIR"):
         sockets.append(os.path.join(runtime_dir, "bus"))
-    sockets += _sockets_in(_address_noted_by_dbus_launch())
+    sockets += _sockets_in(_dbus_launch_address())
     if not sockets:
         raise cannot_connect("session", "neither DBUS_SESSION_BUS_ADDRESS nor XDG_RUNTIME_DIR is set")
     return sockets
 
 
-def _address_noted_by_dbus_launch() -> str:
-    """An X session without systemd keeps its bus's address in a file for each display."""
+def _dbus_launch_address() -> str:
+    """Reads the address that dbus-launch stores for an X display without systemd. Returns "" if none."""
     display = re.search(r":([0-9]+)[.0-9]*$", os.environ.get("DISPLAY", ""))
     if not display:
         return ""
@@ -54,15 +59,15 @@ def _address_noted_by_dbus_launch() -> str:
         with open("/var/lib/dbus/machine-id") as file:
             machine_id = file.read().strip()
         with open(os.path.expanduser(f"~/.dbus/session-bus/{machine_id}-{display[1]}")) as file:
-            note = file.read()
+            text = file.read()
     except (OSError, UnicodeError):
         return ""
-    line = re.search(r"^DBUS_SESSION_BUS_ADDRESS=(.*)", note, re.MULTILINE)
+    line = re.search(r"^DBUS_SESSION_BUS_ADDRESS=(.*)", text, re.MULTILINE)
     return line[1].strip("'\"") if line else ""
 
 
 def _sockets_in(addresses: str) -> list[str]:
-    """Entries for other transports, such as autolaunch: or tcp:, are passed over."""
+    """Returns the Unix sockets in a list of D-Bus addresses, and skips other transports such as tcp:."""
     sockets = []
     for address in addresses.split(";"):
         transport, _, settings = address.partition(":")

@@ -1,4 +1,4 @@
-"""Finds out who is calling, and notices when they leave the bus."""
+"""Finds out which user and program made a call, and notices when a caller disconnects from the bus."""
 
 import asyncio
 from collections import Counter
@@ -11,62 +11,74 @@ from leddaemon.bus.names import DBUS
 from leddaemon.events import Event
 from leddaemon.light.notification import Caller
 
-_REMEMBERED = 256
-_DEPARTURES = f"type='signal',sender='{DBUS}',interface='{DBUS}',member='NameOwnerChanged',arg2=''"
+_MAX_CACHED_CALLERS = 256
+_DISCONNECT_MATCH = f"type='signal',sender='{DBUS}',interface='{DBUS}',member='NameOwnerChanged',arg2=''"
 
 
 class Callers:
+    """Caches the credentials of callers, by their unique names on the bus, such as :1.42."""
+
     def __init__(self, bus: Connection) -> None:
         self.left: Event[[str]] = Event()
         self._bus = bus
-        self._known: dict[str, Caller] = {}  # never stale: a bus does not reuse a unique name
+        self._cache: dict[str, Caller] = {}  # It cannot go stale, as a bus never reuses a unique name.
         self._waiting: dict[str, list[Callable[[], None]]] = {}
         self._watched: Counter[str] = Counter()
-        bus.listen(self._hear)
+        bus.listen(self._on_message)
 
     def known(self, sender: str) -> Caller | None:
-        return self._known.get(sender)
+        """Returns the sender's credentials if they are cached."""
+        return self._cache.get(sender)
 
     def is_being_identified(self, sender: str) -> bool:
         return sender in self._waiting
 
-    def identify(self, sender: str, then: Callable[[], None]) -> None:
-        """Ask the bus who the sender is. Once it is known, each `then` is called in the order given."""
+    def identify(self, sender: str, callback: Callable[[], None]) -> None:
+        """Asks the bus for the sender's credentials. Once they are cached, the callbacks run in order."""
         if sender not in self._waiting:
             self._waiting[sender] = []
-            asked = self._bus.ask_bus("GetConnectionCredentials", "s", sender)
-            asked.add_done_callback(partial(self._identified, sender))
-        self._waiting[sender].append(then)
+            reply = self._bus.ask_bus("GetConnectionCredentials", "s", sender)
+            reply.add_done_callback(partial(self._on_credentials, sender))
+        self._waiting[sender].append(callback)
 
     def watch(self, sender: str) -> None:
-        """Emits `left` when the sender goes. Every departure wakes the daemon, so we listen only then."""
+        """Makes the event `left` fire when this sender disconnects. Each call needs one call of `unwatch`.
+
+        The match rule wakes the daemon whenever any client disconnects, so it exists only while some sender
+        is watched.
+        """
         if not self._watched:
-            self._bus.ask_bus("AddMatch", "s", _DEPARTURES).add_done_callback(asyncio.Future.exception)
+            self._bus.ask_bus("AddMatch", "s", _DISCONNECT_MATCH).add_done_callback(asyncio.Future.exception)
         self._watched[sender] += 1
-        if self._watched[sender] == 1:  # it may have left before the subscription
-            self._bus.ask_bus("GetNameOwner", "s", sender).add_done_callback(partial(self._checked, sender))
+        if self._watched[sender] == 1:
+            # The sender may have disconnected before the match rule took effect.
+            self._bus.ask_bus("GetNameOwner", "s", sender).add_done_callback(
+                partial(self._on_name_owner, sender)
+            )
 
     def unwatch(self, sender: str) -> None:
         self._watched[sender] -= 1
         if not self._watched[sender]:
             del self._watched[sender]
         if not self._watched:
-            self._bus.ask_bus("RemoveMatch", "s", _DEPARTURES).add_done_callback(asyncio.Future.exception)
+            self._bus.ask_bus("RemoveMatch", "s", _DISCONNECT_MATCH).add_done_callback(
+                asyncio.Future.exception
+            )
 
-    def _identified(self, sender: str, asked: asyncio.Future[Message]) -> None:
-        credentials = {} if asked.exception() else plain(asked.result().body[0])
+    def _on_credentials(self, sender: str, reply: asyncio.Future[Message]) -> None:
+        credentials = {} if reply.exception() else plain(reply.result().body[0])
         uid, pid = credentials.get("UnixUserID", self._bus.sole_user), credentials.get("ProcessID")
-        self._known[sender] = Caller(sender, uid, pid, _program(pid))
-        if len(self._known) > _REMEMBERED:
-            del self._known[next(iter(self._known))]
-        for then in self._waiting.pop(sender):
-            then()
+        self._cache[sender] = Caller(sender, uid, pid, _program_name(pid))
+        if len(self._cache) > _MAX_CACHED_CALLERS:
+            del self._cache[next(iter(self._cache))]
+        for callback in self._waiting.pop(sender):
+            callback()
 
-    def _checked(self, sender: str, owner: asyncio.Future[Message]) -> None:
+    def _on_name_owner(self, sender: str, owner: asyncio.Future[Message]) -> None:
         if owner.exception():
             self.left.emit(sender)
 
-    def _hear(self, message: Message) -> None:
+    def _on_message(self, message: Message) -> None:
         is_signal = message.message_type is MessageType.SIGNAL
         if is_signal and (message.sender, message.member) == (DBUS, "NameOwnerChanged"):
             name, _old_owner, new_owner = message.body
@@ -74,7 +86,8 @@ class Callers:
                 self.left.emit(name)
 
 
-def _program(pid: int | None) -> str:
+def _program_name(pid: int | None) -> str:
+    """Returns the name of a process, or "" if /proc does not show it."""
     try:
         return Path(f"/proc/{pid}/comm").read_bytes().decode(errors="replace").removesuffix("\n")
     except OSError:

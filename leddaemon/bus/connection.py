@@ -1,7 +1,7 @@
-"""A bus connection: dbus-next 0.2.3, with its reading and writing replaced.
+"""A connection to a bus, built on dbus-next 0.2.3 but with our own reading and writing.
 
-Its own writer ends the connection when the socket is full, and queues without bound. Its own reader starves
-the event loop for as long as a flood lasts.
+dbus-next's writer drops the connection when the socket is full, and its queue has no limit. Its reader keeps
+the event loop from doing anything else for as long as a flood of messages lasts.
 """
 
 import asyncio
@@ -25,13 +25,13 @@ T = TypeVar("T")
 
 _CONNECT_LIMIT_S = 25
 _CLOSE_LIMIT_S = 1
-_MESSAGES_A_TURN = 64
+_MESSAGES_PER_ITERATION = 64
 _OUTBOX_FULL_BYTES = 256 * 1024
 _OPTION_SIGNATURES = {str: "s", bool: "b", int: "u", float: "d", tuple: "as"}
 
 
 class RemoteError(LedError):
-    """An error in reply to a call of ours."""
+    """A D-Bus error that we received in reply to one of our calls. `name` is its full D-Bus name."""
 
     def __init__(self, name: str, text: str) -> None:
         super().__init__(text)
@@ -39,9 +39,12 @@ class RemoteError(LedError):
 
 
 class Connection(MessageBus):
+    """Sends and receives messages on one bus. The future `lost` completes when the connection ends."""
+
     def __init__(self, socket_address: str) -> None:
         self._socket_address = socket_address
-        super().__init__("unix:", negotiate_unix_fd=True)  # _setup_socket has no use for this address
+        super().__init__("unix:", negotiate_unix_fd=True)  # Our _setup_socket ignores this address.
+        # This receives each method call, and whether an array in it was over `max_array_bytes`.
         self.on_call: Callable[[Message, bool], None] = lambda _call, _was_cut: None
         self.sole_user: int | None = None  # the only user that this bus admits, if there is one
         self.max_array_bytes = inf
@@ -52,10 +55,11 @@ class Connection(MessageBus):
         self.lost: asyncio.Future[None] = self._loop.create_future()
 
     def listen(self, listener: Callable[[Message], None]) -> None:
-        """Passes the listener every message that is no reply to a call of ours."""
+        """Passes every incoming message to the listener, except the replies to our own calls."""
         self._listeners.append(listener)
 
     def send(self, msg: Message) -> None:
+        """Sends a message without blocking. What the socket cannot take now is queued."""
         if self._disconnected:
             return
         msg.serial = msg.serial or self.next_serial()
@@ -64,16 +68,17 @@ class Connection(MessageBus):
         if was_empty:
             self._flush()
         elif len(self._outbox) > _OUTBOX_FULL_BYTES and self._is_reading:
-            self._is_reading = False  # take no more calls until their answers can leave
+            self._is_reading = False  # Accept no more calls until the replies can be sent.
             self._loop.remove_reader(self._fd)
 
     def emit(self, path: str, interface: str, member: str, signature: str, *body: object) -> None:
+        """Broadcasts a signal."""
         self.send(Message.new_signal(path, interface, member, signature, list(body)))
 
     def request(
         self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
     ) -> asyncio.Future[Message]:
-        """Sends the call at once. The future holds the reply, or a RemoteError."""
+        """Calls a method of another service. The future gives the reply, or raises RemoteError."""
         call = Message(destination, path, interface, member, signature=signature, body=list(body))
         return self._call_and_read(call, lambda reply: reply)
 
@@ -88,6 +93,7 @@ class Connection(MessageBus):
         return self._call_and_read(call, _take_descriptor)
 
     def ask_bus(self, member: str, signature: str = "", *body: object) -> asyncio.Future[Message]:
+        """Calls a method of the bus daemon itself."""
         return self.request(DBUS, DBUS_PATH, DBUS, member, signature, *body)
 
     async def close(self) -> None:
@@ -97,40 +103,43 @@ class Connection(MessageBus):
         self.abort()
 
     def abort(self) -> None:
-        """Closes at once. What has not been sent is lost."""
+        """Closes at once, and discards any messages that are still queued."""
         self._finalize(None)
         with suppress(OSError):
-            self._stream.close()  # the descriptor stays open for as long as this does
+            self._stream.close()  # The socket's descriptor stays open until this file is closed.
         self._sock.close()
 
     def next_serial(self) -> int:
+        """Returns a serial number for a message. Unlike dbus-next's, it wraps around at 32 bits."""
         self._serial: int = self._serial % MAX_UINT32 + 1
         return self._serial
 
     def _call_and_read(self, call: Message, read: Callable[[Message], T]) -> asyncio.Future[T]:
+        """Sends a call. The future gives the result of applying `read` to the reply."""
         call.serial = self.next_serial()
         future: asyncio.Future[T] = self._loop.create_future()
 
-        def settle(reply: Message | None, failure: object = None) -> None:
+        def on_reply(reply: Message | None, failure: object = None) -> None:
             if future.done():
                 return
             try:
                 if isinstance(failure, RemoteError):
                     raise failure
-                future.set_result(read(_successful(reply)))
+                future.set_result(read(_checked_reply(reply)))
             except RemoteError as error:
                 future.set_exception(error)
 
         if self._disconnected:
-            settle(None)
+            on_reply(None)
         else:
-            self._method_return_handlers[call.serial] = settle
-            # A call that is given up may never be answered, and would be remembered for ever.
+            self._method_return_handlers[call.serial] = on_reply
+            # A cancelled call may never get a reply, so its handler must be removed here.
             future.add_done_callback(lambda _: self._method_return_handlers.pop(call.serial, None))
             self.send(call)
         return future
 
     def _setup_socket(self) -> None:
+        """Connects the socket. dbus-next's constructor calls this."""
         self._sock = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
         try:
             self._sock.connect(self._socket_address)
@@ -153,6 +162,10 @@ class Connection(MessageBus):
         return line.removesuffix(b"\r\n").decode()
 
     def _flush(self, was_waiting: bool = False) -> None:
+        """Writes as much of the queue as the socket takes, and resumes reading once the queue is empty.
+
+        `was_waiting` is true when the event loop calls this because the socket has become writable.
+        """
         try:
             del self._outbox[: self._sock.send(self._outbox)]
         except BlockingIOError:
@@ -169,7 +182,8 @@ class Connection(MessageBus):
                 self._loop.add_reader(self._fd, self._message_reader)
 
     def _message_reader(self) -> None:
-        for _ in range(_MESSAGES_A_TURN):
+        """Handles a limited number of incoming messages, so that timers still run during a flood."""
+        for _ in range(_MESSAGES_PER_ITERATION):
             try:
                 received = self._inbox.receive(self.max_array_bytes)
             except (OSError, EOFError) as error:
@@ -178,25 +192,26 @@ class Connection(MessageBus):
             if received is None:
                 return
             message, was_cut, descriptors = received
-            was_awaited = message is not None and self._settles_a_call(message, was_cut)
+            was_our_reply = message is not None and self._handle_reply(message, was_cut)
             close_all(descriptors)  # such as the pidfd that newer buses add to a caller's credentials
-            if message and not was_awaited:
+            if message and not was_our_reply:
                 self._deliver(message, was_cut)
             if self._disconnected or not self._is_reading:
                 return
 
-    def _settles_a_call(self, message: Message, was_cut: bool) -> bool:
+    def _handle_reply(self, message: Message, was_cut: bool) -> bool:
+        """If the message is the reply to one of our calls, completes that call and returns True."""
         if message.message_type not in (MessageType.METHOD_RETURN, MessageType.ERROR):
             return False
         if self.unique_name and message.destination != self.unique_name:  # a monitor sees others' replies
             return False
-        settle = self._method_return_handlers.pop(message.reply_serial, None)
-        if settle and was_cut:  # its empty array would pass for the truth
+        on_reply = self._method_return_handlers.pop(message.reply_serial, None)
+        if on_reply and was_cut:  # The caller must not mistake the skipped array for an empty one.
             text = f"its answer is over the limit of {self.max_array_bytes / 1024:g} KiB"
-            settle(None, RemoteError(DBUS_ERROR + "LimitsExceeded", text))
-        elif settle:
-            settle(message, None)
-        return settle is not None
+            on_reply(None, RemoteError(DBUS_ERROR + "LimitsExceeded", text))
+        elif on_reply:
+            on_reply(message, None)
+        return on_reply is not None
 
     def _deliver(self, message: Message, was_cut: bool) -> None:
         if message.message_type is MessageType.METHOD_CALL:
@@ -205,15 +220,17 @@ class Connection(MessageBus):
             listener(message)
 
     def _finalize(self, err: Exception | None = None) -> None:
+        """Ends the connection and fails all pending calls. dbus-next calls this too."""
         if not self._disconnected:
-            self._user_disconnect = True  # `lost` tells of it; otherwise asyncio logs an unread exception
+            self._user_disconnect = True  # Otherwise dbus-next sets an exception that nobody reads.
             super()._finalize(err or EOFError())
             self._inbox.close()
             if not self.lost.done():
                 self.lost.set_result(None)
 
 
-def _successful(reply: Message | None) -> Message:
+def _checked_reply(reply: Message | None) -> Message:
+    """Returns a successful reply. Raises RemoteError for an error reply, or if there is no reply."""
     if reply is None:
         raise RemoteError(DBUS_ERROR + "Disconnected", "the bus has gone away")
     if reply.message_type is MessageType.ERROR:
@@ -260,7 +277,7 @@ def variant_of(option: object) -> Variant:
 
 
 def plain(value: Any) -> Any:
-    """Returns a message's value without its variants."""
+    """Returns a value from a message with every variant in it replaced by its content."""
     if isinstance(value, Variant):
         return plain(value.value)
     if isinstance(value, dict):

@@ -1,9 +1,10 @@
-"""Reads messages from a socket. Only whole messages reach dbus-next, which takes them apart.
+"""Reads whole D-Bus messages from a socket, and has dbus-next parse them.
 
-No message that the bus lets through may end the connection, stall the loop for seconds, or leak a descriptor.
+No message that the bus lets through may end the connection, stall the event loop for seconds, or leak a file
+descriptor.
 """
 
-# It subclasses an untyped part of dbus-next.
+# This module subclasses an untyped part of dbus-next.
 # mypy: allow-untyped-calls
 
 import os
@@ -25,12 +26,16 @@ _LONGEST_CACHED_HEADER_BYTES = 512
 
 
 class Received(NamedTuple):
-    message: Message | None  # None: dbus-next cannot represent it
-    was_cut: bool  # an array was over the limit, and reads as empty
+    """One incoming message, with the file descriptors that came with it."""
+
+    message: Message | None  # None if dbus-next cannot parse it
+    was_cut: bool  # True if an array was over the limit and was replaced by an empty one
     descriptors: list[int]  # the receiver must close them
 
 
 class Inbox:
+    """Collects the bytes from a non-blocking socket until they make a whole message."""
+
     def __init__(self, sock: socket.socket) -> None:
         self._sock = sock
         self._unmarshaller = _GuardedUnmarshaller()
@@ -38,7 +43,7 @@ class Inbox:
         self._descriptors: list[int] = []
 
     def receive(self, max_array_bytes: float) -> Received | None:
-        """The next message, or None if it has not all come yet. Raises OSError or EOFError at the end."""
+        """Returns the next message, or None if it is incomplete. Raises OSError or EOFError on a hang-up."""
         if not self._fill_to(_FIXED_HEADER_BYTES) or not self._fill_to(_message_size(self._data)):
             return None
         data, self._data = self._data, bytearray()
@@ -47,10 +52,14 @@ class Inbox:
         return Received(message, self._unmarshaller.was_cut, descriptors)
 
     def close(self) -> None:
-        close_all(self._descriptors)  # of a message that came only in part
+        close_all(self._descriptors)  # These belong to a message that arrived only in part.
 
     def _fill_to(self, size: int) -> bool:
-        """Reads up to `size` bytes and no further, so that descriptors stay with their message."""
+        """Tries to fill the buffer to `size` bytes, and returns whether it has that many.
+
+        It never reads into the next message, so that file descriptors stay with the message that they came
+        with.
+        """
         if len(self._data) >= size:
             return True
         try:
@@ -74,6 +83,7 @@ def close_all(descriptors: list[int]) -> None:
 
 
 def _message_size(start: bytearray) -> int:
+    """Computes the length of a whole message from its first 16 bytes."""
     byte_order = "<" if start[0] == ord("l") else ">"
     body_bytes, _serial, fields_bytes = unpack_from(byte_order + "III", start, 4)
     padding = -fields_bytes % 8
@@ -82,6 +92,8 @@ def _message_size(start: bytearray) -> int:
 
 
 class _GuardedUnmarshaller(Unmarshaller):
+    """dbus-next's parser, changed to read from a buffer, to skip oversized arrays and to limit its caches."""
+
     offset: int
 
     def __init__(self) -> None:
@@ -97,7 +109,7 @@ class _GuardedUnmarshaller(Unmarshaller):
             message: Message | None = self.unmarshall()
         except Exception:
             message = None
-        self.buf, self.message = bytearray(), None  # a large message must not stay until the next one
+        self.buf, self.message = bytearray(), None  # Free a large message now, not at the next one.
         if len(SignatureTree._cache) > _MAX_CACHED_SIGNATURES:
             SignatureTree._cache.clear()
         return message
@@ -110,6 +122,7 @@ class _GuardedUnmarshaller(Unmarshaller):
         return start
 
     def read_array(self, type_: SignatureType) -> Any:
+        """Reads an array. One over the limit is skipped, reads as empty, and sets `was_cut`."""
         if self.offset == _HEADER_FIELDS_AT:
             return self._read_header_fields(type_)
         length = self.read_uint32()
@@ -124,14 +137,14 @@ class _GuardedUnmarshaller(Unmarshaller):
         return {"{": {}, "y": b""}.get(element, [])
 
     def _read_header_fields(self, type_: SignatureType) -> list[Any]:
-        """Reads the header through a cache: it is half the work of a call, and callers repeat it."""
+        """Reads the header through a cache. Parsing it is half the work of a call, and callers repeat it."""
         end = _FIXED_HEADER_BYTES + self.read_uint32()
         key = bytes(self.buf[:1] + self.buf[_HEADER_FIELDS_AT:end])  # the first byte gives the byte order
         if key in self._cached_headers:
             self.offset = end
             return self._cached_headers[key]
         self.offset = _HEADER_FIELDS_AT
-        # The specification has unknown fields ignored.
+        # The specification says that unknown header fields must be ignored.
         fields = [field for field in super().read_array(type_) if field[0] in _KNOWN_HEADER_FIELDS]
         if len(self._cached_headers) >= _MAX_CACHED_HEADERS:
             self._cached_headers.clear()

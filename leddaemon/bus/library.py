@@ -1,4 +1,4 @@
-"""The parts of dbus-next that we use. Only this module imports it, as that takes some precautions."""
+"""Imports the parts of dbus-next that we use. No other module imports it, as that needs two workarounds."""
 
 import sys
 import typing
@@ -19,8 +19,8 @@ __all__ = [
 
 
 @contextmanager
-def _stand_in(namespace: dict[str, typing.Any], name: str, value: object) -> Iterator[None]:
-    """Supply a name for the length of the block, unless it is there already."""
+def _temporary_entry(namespace: dict[str, typing.Any], name: str, value: object) -> Iterator[None]:
+    """Adds an entry to a namespace for the duration of the block, unless the name exists already."""
     if name in namespace:
         yield
         return
@@ -33,9 +33,9 @@ def _stand_in(namespace: dict[str, typing.Any], name: str, value: object) -> Ite
 
 with (
     # Python 3.15 removed this decorator, which means something only to type checkers.
-    _stand_in(vars(typing), "no_type_check_decorator", lambda decorator: decorator),
+    _temporary_entry(vars(typing), "no_type_check_decorator", lambda decorator: decorator),
     # Its GLib part loads PyGObject wherever that is installed, which costs megabytes.
-    _stand_in(sys.modules, "dbus_next.glib", SimpleNamespace()),
+    _temporary_entry(sys.modules, "dbus_next.glib", SimpleNamespace()),
 ):
     from dbus_next import Message, MessageFlag, MessageType, SignatureTree, SignatureType, Variant
     from dbus_next._private.unmarshaller import Unmarshaller

@@ -1,4 +1,4 @@
-"""The names on the bus."""
+"""The names of the D-Bus services, objects, interfaces and errors that the daemon and leddctl use."""
 
 from leddaemon.text import as_identifier
 

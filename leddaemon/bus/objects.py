@@ -1,4 +1,4 @@
-"""The tree of exported objects, with the standard interfaces and coalesced announcements."""
+"""The objects that the daemon exports, with the standard D-Bus interfaces and PropertiesChanged signals."""
 
 import asyncio
 from functools import partial
@@ -12,11 +12,12 @@ from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import quoted, suggestion
 
 ANNOUNCE_EVERY_S = 0.05
-_IN_DOUBT = object()  # in place of an announced value, when clients may hold different ones
+# This replaces a property's last announced value to force a signal, because it equals no real value.
+_FORCE_SIGNAL = object()
 
 
 class DispatchError(LedError):
-    """A call that reaches no handler. `name` ends one of the specification's error names."""
+    """A call cannot be passed to a handler. `name` is the last part of a standard error, as in "Failed"."""
 
     def __init__(self, name: str, text: str) -> None:
         super().__init__(text)
@@ -24,42 +25,48 @@ class DispatchError(LedError):
 
 
 class ObjectTree:
+    """Holds the exported objects by path, finds their methods, and signals changes of their properties."""
+
     def __init__(self, bus: Connection) -> None:
         self._bus = bus
         self._loop = asyncio.get_running_loop()
-        self._own: dict[str, list[Interface]] = {}
-        self._all: dict[str, list[Interface]] = {}  # with the standard ones
+        self._exported: dict[str, list[Interface]] = {}
+        self._with_standard: dict[str, list[Interface]] = {}  # adds Properties, Peer and the like
         self._announced: dict[tuple[str, str], dict[str, object]] = {}
         self._dirty: dict[str, None] = {}
         self._announced_at = -ANNOUNCE_EVERY_S
 
     def export(self, path: str, *interfaces: Interface) -> None:
-        self._own[path] = list(interfaces)
-        self._all[path] = [*interfaces, *self._standard_interfaces(path)]
+        self._exported[path] = list(interfaces)
+        self._with_standard[path] = [*interfaces, *self._standard_interfaces(path)]
         for interface in interfaces:
             self._announced[path, interface.name] = interface.announced_values()
         if path != ROOT_PATH:
             self._bus.emit(
-                ROOT_PATH, OBJECT_MANAGER, "InterfacesAdded", "oa{sa{sv}}", path, self._describe(path)
+                ROOT_PATH, OBJECT_MANAGER, "InterfacesAdded", "oa{sa{sv}}", path, self._all_properties(path)
             )
 
     def unexport(self, path: str) -> None:
-        for interface in self._own.pop(path):
+        for interface in self._exported.pop(path):
             del self._announced[path, interface.name]
-        names = [interface.name for interface in self._all.pop(path)]
+        names = [interface.name for interface in self._with_standard.pop(path)]
         self._bus.emit(ROOT_PATH, OBJECT_MANAGER, "InterfacesRemoved", "oas", path, names)
 
     def changed(self, path: str) -> None:
-        """The first change is announced at once, and those that follow closely are gathered."""
+        """Schedules PropertiesChanged for an object.
+
+        The first change is sent at once. Changes within the next ANNOUNCE_EVERY_S are combined into one
+        signal.
+        """
         if not self._dirty:
             self._loop.call_at(self._announced_at + ANNOUNCE_EVERY_S, self.announce)
         self._dirty[path] = None
 
     def announce(self) -> None:
-        """Send PropertiesChanged for all that has changed since the last announcement."""
+        """Sends PropertiesChanged for every property that has changed since it was last sent."""
         dirty, self._dirty, self._announced_at = self._dirty, {}, self._loop.time()
         for path in dirty:
-            for interface in self._own.get(path, ()):
+            for interface in self._exported.get(path, ()):
                 before, now = self._announced[path, interface.name], interface.announced_values()
                 self._announced[path, interface.name] = now
                 if names := [name for name in now if now[name] != before[name]]:
@@ -75,8 +82,8 @@ class ObjectTree:
         raise DispatchError("UnknownMethod", f"{interface_name or path} has no method {member}")
 
     def _interfaces(self, path: str, name: str | None) -> list[Interface]:
-        """A call may leave out the interface."""
-        interfaces = self._all.get(path)
+        """Returns the object's interface of this name, or all of its interfaces if the call named none."""
+        interfaces = self._with_standard.get(path)
         if interfaces is None:
             if not self._children(path) and name != f"{DBUS}.Peer":  # a peer answers on any path
                 raise DispatchError("UnknownObject", f"there is no object {quoted(path)}")
@@ -90,9 +97,10 @@ class ObjectTree:
 
     def _children(self, path: str) -> list[str]:
         prefix = path.rstrip("/") + "/"
-        return sorted({each[len(prefix) :].split("/")[0] for each in self._own if each.startswith(prefix)})
+        return sorted({sub[len(prefix) :].split("/")[0] for sub in self._exported if sub.startswith(prefix)})
 
     def _standard_interfaces(self, path: str) -> list[Interface]:
+        """Builds Properties, Introspectable and Peer for a path, and ObjectManager for the root."""
         which = {"interface_name": "s", "property_name": "s"}
         properties = {
             "Get": Method(partial(self._get, path), which, {"value": "v"}),
@@ -105,7 +113,7 @@ class ObjectTree:
         interfaces = [
             Interface(PROPERTIES, properties, signals={"PropertiesChanged": changes}),
             Interface(f"{DBUS}.Introspectable", {"Introspect": introspect}),
-            Interface(f"{DBUS}.Peer", {"Ping": Method(_ping), "GetMachineId": machine_id}),
+            Interface(f"{DBUS}.Peer", {"Ping": Method(list), "GetMachineId": machine_id}),
         ]
         if path == ROOT_PATH:
             objects = Method(self._managed_objects, gives={"objects": "a{oa{sa{sv}}}"})
@@ -117,33 +125,36 @@ class ObjectTree:
         return interfaces
 
     def _property(self, path: str, interface_name: str, name: str) -> Property:
-        known = {
-            n: each for one in self._interfaces(path, interface_name) for n, each in one.properties.items()
-        }
+        interfaces = self._interfaces(path, interface_name)
+        known = {key: prop for interface in interfaces for key, prop in interface.properties.items()}
         if name not in known:
             hint = f"; {suggestion(name, known)}" if known else ""
             raise DispatchError("UnknownProperty", f"there is no property {quoted(name)}{hint}")
         return known[name]
 
-    def _note_read(self, path: str) -> None:
-        """A reader may cache a value that is not announced yet, so announce it even if it changes back."""
+    def _mark_as_read(self, path: str) -> None:
+        """Records that a client has read an object's properties while a signal was pending.
+
+        The client may cache a value that was never announced. If the property then changes back, the signal
+        must still be sent.
+        """
         if path not in self._dirty:
             return
-        for interface in self._own.get(path, ()):
+        for interface in self._exported.get(path, ()):
             announced = self._announced[path, interface.name]
             for name, value in interface.announced_values().items():
                 if value != announced[name]:
-                    announced[name] = _IN_DOUBT
+                    announced[name] = _FORCE_SIGNAL
 
     def _get(self, path: str, interface_name: str, name: str) -> list[Variant]:
         found = self._property(path, interface_name, name)
-        self._note_read(path)
+        self._mark_as_read(path)
         return [Variant(found.signature, found.get())]
 
     def _get_all(self, path: str, interface_name: str) -> list[dict[str, Variant]]:
         interfaces = self._interfaces(path, interface_name)
-        self._note_read(path)
-        return [{name: value for one in interfaces for name, value in one.variants().items()}]
+        self._mark_as_read(path)
+        return [{name: value for interface in interfaces for name, value in interface.variants().items()}]
 
     def _set(self, path: str, interface_name: str, name: str, value: Variant) -> DeferredReply:
         found = self._property(path, interface_name, name)
@@ -157,17 +168,13 @@ class ObjectTree:
     def _introspect(self, path: str) -> list[str]:
         return [introspection_xml(self._interfaces(path, None), self._children(path))]
 
-    def _describe(self, path: str) -> dict[str, dict[str, Variant]]:
-        return {interface.name: interface.variants() for interface in self._all[path]}
+    def _all_properties(self, path: str) -> dict[str, dict[str, Variant]]:
+        return {interface.name: interface.variants() for interface in self._with_standard[path]}
 
     def _managed_objects(self) -> list[dict[str, Any]]:
         for path in self._dirty:
-            self._note_read(path)
-        return [{path: self._describe(path) for path in self._all if path != ROOT_PATH}]
-
-
-def _ping() -> list[object]:
-    return []
+            self._mark_as_read(path)
+        return [{path: self._all_properties(path) for path in self._with_standard if path != ROOT_PATH}]
 
 
 def _machine_id() -> list[str]:

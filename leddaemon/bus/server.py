@@ -1,4 +1,4 @@
-"""Answers calls, in order. Only this file turns our errors into those of D-Bus."""
+"""Dispatches incoming method calls in order, and converts our exceptions into D-Bus errors."""
 
 import asyncio
 import logging
@@ -36,15 +36,17 @@ _ERROR_NAMES = {
 
 
 class Server:
+    """Owns the daemon's name on the bus, and answers the calls to its exported objects."""
+
     def __init__(self, bus: Connection) -> None:
         self.bus = bus
         self.objects = ObjectTree(bus)
         self.callers = Callers(bus)
         self._is_stopping = False
         bus.max_array_bytes = MAX_CALL_ARRAY_BYTES
-        # A call that activated the daemon arrives with the name, before there are objects.
-        self._early: list[tuple[Message, bool]] = []
-        bus.on_call = lambda call, was_cut: self._early.append((call, was_cut))
+        # A call that activated the daemon arrives as soon as we own the name, before any object exists.
+        self._queued_calls: list[tuple[Message, bool]] = []
+        bus.on_call = lambda call, was_cut: self._queued_calls.append((call, was_cut))
 
     async def take_name(self) -> None:
         try:
@@ -55,29 +57,34 @@ class Server:
             raise StartError(f"another leddaemon already owns {SERVICE} on this bus")
 
     def start(self) -> None:
+        """Starts to answer calls, beginning with those that arrived before the objects were exported."""
         self.bus.on_call = self._handle
-        while self._early:
-            self._handle(*self._early.pop(0))
+        while self._queued_calls:
+            self._handle(*self._queued_calls.pop(0))
 
     def stop(self) -> None:
-        """Refuses all further calls, as a change would miss the last save. leddctl tells a stop by that."""
+        """Refuses all further calls, because their changes would come after the last save.
+
+        leddctl recognises from this error that the daemon is stopping.
+        """
         self._is_stopping = True
 
     def _handle(self, call: Message, was_cut: bool) -> None:
+        """Checks a call and runs it, after looking up the caller's credentials if the method needs them."""
         try:
             method = self.objects.find_method(call.path, call.interface, call.member)
             _check_arguments(call, method, was_cut)
             caller = self.callers.known(call.sender)
             # A call that needs no caller waits too, if it would overtake an earlier one of the same sender.
             if caller is None and (method.needs_caller or self.callers.is_being_identified(call.sender)):
-                # It is then handled from the start, as a reload may remove its object in the meantime.
+                # The call is then dispatched again, as a reload may have removed its object by then.
                 self.callers.identify(call.sender, partial(self._handle, call, was_cut))
             elif method.needs_caller:
                 self._run(call, method, [caller, *call.body])
             else:
                 self._run(call, method, call.body)
         except Exception as error:
-            self._refuse(call, error)
+            self._reply_with_error(call, error)
 
     def _run(self, call: Message, method: Method, arguments: list[Any]) -> None:
         if self._is_stopping:
@@ -86,25 +93,26 @@ class Server:
         if not isinstance(result, DeferredReply):
             self._reply(call, method, result)
         elif _wants_reply(call):
-            result.outcome.add_done_callback(partial(self._finish, call, method, result))
+            result.outcome.add_done_callback(partial(self._send_deferred, call, method, result))
 
-    def _finish(
-        self, call: Message, method: Method, later: DeferredReply, outcome: asyncio.Future[Any]
+    def _send_deferred(
+        self, call: Message, method: Method, deferred: DeferredReply, outcome: asyncio.Future[Any]
     ) -> None:
         try:
             result = outcome.result()
-            if isinstance(result, HardwareError) and not later.ignore_hardware:
-                self._refuse(call, result)
+            if isinstance(result, HardwareError) and not deferred.ignore_hardware:
+                self._reply_with_error(call, result)
             else:
-                self._reply(call, method, later.reply)
+                self._reply(call, method, deferred.reply)
         except Exception as error:
-            self._refuse(call, error)
+            self._reply_with_error(call, error)
 
     def _reply(self, call: Message, method: Method, body: Any) -> None:
         if _wants_reply(call):
             self.bus.send(Message.new_method_return(call, "".join(method.gives.values()), list(body)))
 
-    def _refuse(self, call: Message, error: Exception) -> None:
+    def _reply_with_error(self, call: Message, error: Exception) -> None:
+        """Sends an exception as a D-Bus error. An unexpected one is a bug, so it is logged in full."""
         name = next((name for kind, name in _ERROR_NAMES.items() if isinstance(error, kind)), None)
         text = "\n".join(map(printable, str(error).split("\n")))
         if isinstance(error, DispatchError):
@@ -127,7 +135,7 @@ def _check_arguments(call: Message, method: Method, was_cut: bool) -> None:
 
 
 def _with_variants(signature: str) -> str:
-    """Lets a dictionary of one plain type pass for an a{sv}: Debian 12's dbus-send can write no other."""
+    """Rewrites a dictionary of one basic type as a{sv}, which Debian 12's dbus-send cannot write."""
     return re.sub(r"a\{s[bsynqiuxtd]\}", "a{sv}", signature)
 
 

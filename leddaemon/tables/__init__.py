@@ -1,1 +1,1 @@
-"""Reading TOML tables: the files, typed keys, and problems that name their file and key."""
+"""Reads TOML files and checks their keys, for the daemon's configuration and the desktop rules."""

@@ -1,4 +1,4 @@
-"""Values that say where a chip is and how it is wired, in the spellings that people use."""
+"""Checks for configuration values such as buses, pins and resistors, in the spellings that people use."""
 
 import re
 
@@ -10,6 +10,7 @@ from leddaemon.text import quoted
 
 
 def name(value: object) -> str:
+    """Checks the name of an LED or a device, and strips the spaces around it."""
     text = values.string(value).strip()
     if not text or not text.isprintable():
         raise InvalidInputError(f"{quoted(value)} is not a name; use printable characters")
@@ -37,7 +38,7 @@ def quantity(low: float, high: float, unit: str = "") -> values.Check[float]:
 
 
 def resistance(low: float, high: float) -> values.Check[float]:
-    """Checks ohms, written as 48000, "48k", "48 kΩ" or "4k7"."""
+    """Returns the check for a resistance in ohms, written as 48000, "48k", "48 kΩ" or "4k7"."""
 
     def check(value: object) -> float:
         ohms = value
@@ -61,7 +62,7 @@ def resistance(low: float, high: float) -> values.Check[float]:
 
 
 def i2c_bus(value: object) -> str:
-    """Reads a bus as a device path, or else an adapter's name."""
+    """Converts 1, "i2c-1" and the like to "/dev/i2c-1". Other text is returned as the name of an adapter."""
     if not isinstance(value, str):
         return f"/dev/i2c-{values.integer(value)}"
     text = name(value)
@@ -71,6 +72,7 @@ def i2c_bus(value: object) -> str:
 
 
 def gpio(table: Table, key: str) -> str | None:
+    """Reads an optional key that names a GPIO line, and reserves the line so that no other key can use it."""
     line = table.get(key, gpio_line, None)
     if line:
         table.claim(key, f"GPIO {line}")
@@ -78,16 +80,17 @@ def gpio(table: Table, key: str) -> str | None:
 
 
 def gpio_line(value: object) -> str:
+    """Checks a GPIO line, given by its name or as "gpiochip0:17"."""
     if not isinstance(value, str):
         raise InvalidInputError(f'{quoted(value)} is not a GPIO; use a line\'s name or "gpiochip0:17"')
     text = name(value)
-    if place := re.fullmatch(r"(?:/dev/)?gpiochip([0-9]+)\s*:\s*([0-9]+)", text, re.I):
-        return f"gpiochip{int(place[1])}:{int(place[2])}"
+    if match := re.fullmatch(r"(?:/dev/)?gpiochip([0-9]+)\s*:\s*([0-9]+)", text, re.I):
+        return f"gpiochip{int(match[1])}:{int(match[2])}"
     return text
 
 
 def pwm(table: Table) -> tuple[PwmChannel | None, float]:
-    """Reads the keys pwm and pwm_hz."""
+    """Reads the keys pwm and pwm_hz, and reserves the channel."""
     channel = table.get("pwm", pwm_channel, None)
     if channel:
         table.claim("pwm", f"PWM {channel}")
@@ -100,14 +103,14 @@ def pwm_hz(table: Table, default: float) -> float:
 
 def pwm_channel(value: object) -> PwmChannel:
     """Reads CHIP:CHANNEL. The chip is named by its number, or by its device, whose name may have colons."""
-    place = re.fullmatch(r"([^/]+?)\s*:\s*([0-9]+)", name(value)) if isinstance(value, str) else None
-    if not place:
+    match = re.fullmatch(r"([^/]+?)\s*:\s*([0-9]+)", name(value)) if isinstance(value, str) else None
+    if not match:
         raise InvalidInputError(
             f'{quoted(value)} is not a PWM channel; write it as "pwmchip0:0", '
             'or with the name of its device, as in "1f00098000.pwm:0"'
         )
-    number = re.fullmatch(r"pwmchip([0-9]+)", place[1], re.I)
-    return PwmChannel(int(number[1]) if number else place[1], int(place[2]))
+    number = re.fullmatch(r"pwmchip([0-9]+)", match[1], re.I)
+    return PwmChannel(int(number[1]) if number else match[1], int(match[2]))
 
 
 def kernel_led_name(value: object) -> str:
@@ -123,6 +126,7 @@ def name_in(folder: str, value: object) -> str:
 
 
 def refresh_s(value: object) -> float:
+    """Checks the interval at which a chip's state is written again. 0 means never."""
     seconds = quantity(0, 86_400, "s")(value)
     if 0 < seconds < 0.1:
         raise InvalidInputError(f"{seconds:g} would flood the bus; use 0.1 or more, or 0 for never")

@@ -1,4 +1,4 @@
-"""One table of the configuration, which knows the file that each key came from."""
+"""Reads the keys of a TOML table, and collects the errors together with their file and key."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,13 +19,18 @@ class Validation:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.warnings: list[str] = []
-        self.claims: dict[str, str] = {}  # the key that uses each device
+        self.claims: dict[str, str] = {}  # from each device to the key that uses it
 
     def report(self, file: Path, heading: str, problem: object) -> None:
         self.problems.append(printable(": ".join(str(part) for part in (file, heading, problem) if part)))
 
 
 class Table:
+    """One table of the configuration, such as [leds.status], merged from all the files that mention it.
+
+    It remembers which keys were asked for, so that `refuse_unknown_keys` can report the others.
+    """
+
     def __init__(self, section: str, name: str, file: Path, validation: Validation) -> None:
         self.name = name
         self.heading = f"{section}.{name if re.fullmatch(r'[-_A-Za-z0-9]{1,80}', name) else quoted(name)}"
@@ -38,6 +43,7 @@ class Table:
         return key in self._entries
 
     def update(self, entries: dict[str, object], file: Path) -> None:
+        """Adds the keys from one file, which override those from earlier files."""
         self._entries.update((key, (value, file)) for key, value in entries.items())
 
     def get(self, key: str, check: Check[T], default: D) -> T | D:
@@ -51,32 +57,35 @@ class Table:
         return default
 
     def given(self, checks: Mapping[str, Check[Any]]) -> dict[str, Any]:
-        """Reads those of these keys that are there and valid."""
+        """Reads several optional keys, and returns the ones that are present and valid."""
         return {
             key: value for key, check in checks.items() if (value := self.get(key, check, None)) is not None
         }
 
     def require(self, key: str, check: Check[T], example: str) -> T | None:
+        """Reads a key that must be present. If it is missing, the error shows `example` as its value."""
         if key not in self:
             self.report(key, f"missing; add a line such as {key} = {example}")
         return self.get(key, check, None)
 
     def claim(self, key: str, device: str) -> None:
-        """Reserves a line, an output or a name for this key alone."""
+        """Reserves a device or a name for this key, and reports an error if another key uses it already."""
         claims, heading = self._validation.claims, f"{self.heading}.{key}"
         if device in claims:
             self.report(key, f"{device} is already used by {claims[device]}; each needs its own")
         claims.setdefault(device, heading)
 
     def report(self, key: str, problem: object) -> None:
+        """Records an error in a key, or in the table as a whole if `key` is ""."""
         file = self._entries[key][1] if key in self else self._file
         self._validation.report(file, f"{self.heading}.{key[:80]}" if key else self.heading, problem)
 
     def warn(self, key: str, warning: str) -> None:
-        """Notes a setting that is valid but probably a mistake. --check prints it, and the daemon logs it."""
+        """Records that a key is valid but probably a mistake. --check prints this, and the daemon logs it."""
         self._validation.warnings.append(printable(f"{self.heading}.{key}: {warning}"))
 
     def refuse_unknown_keys(self) -> None:
+        """Reports every key that nothing has asked for. Call this after reading all the others."""
         for key in self._entries:
             if key not in self._known_keys:
                 self.report(key, f"unknown key; {suggestion(key, self._known_keys)}")
@@ -99,5 +108,5 @@ def shared_setting(tables: Sequence[Table], key: str, check: Check[T], default: 
 
 
 def table_with(tables: Sequence[Table], key: str) -> Table:
-    """The table in which to report a problem with a shared setting."""
+    """Returns the table that sets a shared key, or else the first one, to report an error in."""
     return next((table for table in tables if key in table), tables[0])

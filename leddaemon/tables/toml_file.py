@@ -1,4 +1,4 @@
-"""Reading TOML files, however an editor saved them."""
+"""Reads TOML files with any line endings and Unicode encoding, and explains common syntax errors."""
 
 import codecs
 import re
@@ -12,7 +12,7 @@ MAX_FILE_BYTES = 1 << 20
 MAX_KEY_PARTS = 32  # nested `all` and `any` need only a few
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -30,8 +30,8 @@ _ANY_STRING_OR_COMMENT = "|".join(
         r"#.*",
     ]
 )
-_NOT_UTF_8 = "[\udc80-\udcff]"  # what _decode makes of such a byte
-_SHIFT_OR_PADDING = "\x1b[$(]|\0.\0"  # ISO-2022's escape sequences; UTF-16 or UTF-32 without its mark
+_NOT_UTF_8 = "[\udc80-\udcff]"  # _decode turns each invalid byte into one of these surrogates.
+_ISO_2022_OR_UTF_16 = "\x1b[$(]|\0.\0"  # an escape sequence, or the NUL bytes of a wide encoding
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -77,16 +77,21 @@ def _refuse_long_keys(text: str) -> None:
 
 
 def _line_in_another_encoding(text: str) -> int | None:
-    """Such text can break the syntax: in Shift-JIS, GBK and Big5, half a character may be a backslash."""
+    """Returns the number of the first line that is not UTF-8, if there is one.
+
+    Such a line can cause a syntax error: in Shift-JIS, GBK and Big5, one byte of a character may be a
+    backslash.
+    """
     for number, line in enumerate(text.split("\n"), 1):
         without_comment = re.sub(_STRING_OR_COMMENT, r"\1", line)
-        if re.search(_NOT_UTF_8, without_comment) or re.search(_SHIFT_OR_PADDING, line):
+        if re.search(_NOT_UTF_8, without_comment) or re.search(_ISO_2022_OR_UTF_16, line):
             return number
     return None
 
 
 def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    """Decodes UTF-8, or UTF-16 or UTF-32 if the first bytes indicate one of those."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     if encoding is None:
