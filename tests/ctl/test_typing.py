@@ -48,7 +48,7 @@ def test_a_new_option_of_notify_becomes_a_flag(shell):
         from leddaemon.light.options import OPTIONS, Kind, Option
         OPTIONS["start_after_ms"] = Option(Kind.DURATION, values.duration_ms, "wait first")
         OPTIONS["reverse"] = Option(Kind.SWITCH, values.boolean, "play it backwards")
-        from leddaemon.ctl.cli import Line, parse_arguments
+        from leddaemon.ctl.cli import CommandLine, parse_arguments
         from leddaemon.ctl.subcommands.notify import _options
         for flags in "", "--start-after 2 s --reverse --priority 0":
             print(_options(parse_arguments(CommandLine(["notify", "blink", *flags.split()]))))
