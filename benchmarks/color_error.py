@@ -3,13 +3,13 @@
 import random
 from math import dist
 
-from leddaemon.chips.ncp5623.current_mixer import Limits, mixer_for
+from leddaemon.chips.ncp5623.current_mixer import Limits, WholeChipMixer
 from leddaemon.light.color import Color
 from leddaemon.light.lightness import share_of
 
 BRIGHTNESSES = (5, 10, 25, 50, 75, 100)
 FULL_MA = 30
-_MIXER = mixer_for(Limits(48_000, FULL_MA, 90), [(0, 1, 2)], "rgb", (1, 1, 1))
+_MIXER = WholeChipMixer(Limits(48_000, FULL_MA, 90), (0, 1, 2), "rgb", (1, 1, 1))
 _TO_XYZ = ((0.4124, 0.3576, 0.1805), (0.2126, 0.7152, 0.0722), (0.0193, 0.1192, 0.9505))
 
 Triple = tuple[float, ...]

@@ -1,7 +1,7 @@
 """Drives the NCP5008 and NCP5009, boost converters for backlights.
 
 Remote mode: CS idles high. Its fall clears the register, each rising edge of CLOCK counts one level, and its
-rise latches. Off is no pulse at all, since the datasheet is of two minds on whether eight clear it.
+rise latches. Off is no pulse at all, as the datasheet contradicts itself on whether eight clear it.
 Local mode: CS low is level 7 and CS high is off, so a PWM on CS dims with its duty inverted.
 """
 
@@ -33,6 +33,8 @@ def inductor_peak_ma(rref_ohm: float, level: int) -> float:
 
 @dataclass(frozen=True)
 class Ncp5008Settings(ChipSettings):
+    """How an NCP5008 or NCP5009 is wired."""
+
     cs: str | None
     clock: str | None  # None in local mode
     pwm: PwmChannel | None
@@ -78,6 +80,8 @@ class Ncp5008Settings(ChipSettings):
 
 
 class _Ncp5008Driver(LevelDriver):
+    """What the drivers of the two modes share."""
+
     def __init__(self, settings: Ncp5008Settings) -> None:
         super().__init__(others_can_write=settings.pwm is not None)
         self._settings = settings
@@ -90,6 +94,8 @@ class _Ncp5008Driver(LevelDriver):
 
 
 class RemoteDriver(_Ncp5008Driver):
+    """Selects one of seven levels by pulses on CLOCK."""
+
     def __init__(self, settings: Ncp5008Settings, cs: GpioPort, clock: GpioPort) -> None:
         super().__init__(settings)
         self._cs, self._clock = cs, clock
@@ -130,6 +136,8 @@ class RemoteDriver(_Ncp5008Driver):
 
 
 class LocalDriver(_Ncp5008Driver):
+    """Switches or dims the chip through its CS pin."""
+
     def __init__(self, settings: Ncp5008Settings, cs: GpioPin | PwmPin) -> None:
         super().__init__(settings)
         self._cs = cs

@@ -32,6 +32,8 @@ _SUSPEND_REMEDY = "wire EN to a GPIO and give it as enable, or use a PWM that su
 
 @dataclass(frozen=True)
 class Ncp9003Settings(ChipSettings):
+    """How an NCP9003 is wired."""
+
     enable: str | None
     pwm: PwmChannel | None
     pwm_hz: float
@@ -88,8 +90,8 @@ class Ncp9003Driver(LevelDriver):
         self._top = PWM_LEVELS if self._pwm else 1
         self._may_be_latched = False
         self._is_enabled = False
-        self._charged_at = inf  # the filter on FB, after the PWM's start
-        self._settled_at = inf  # ...and after the first duty that gives light
+        self._charged_at = inf  # when the filter on FB has charged, after the PWM started
+        self._settled_at = inf  # when the filter has reached the first lit duty, so EN may rise
 
     def adopt(self, settings: Ncp9003Settings) -> None:
         if self._pwm and (settings.pwm_hz, settings.dark_duty) != (self._pwm.hz, self._settings.dark_duty):

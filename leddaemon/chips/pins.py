@@ -10,7 +10,9 @@ PWM_LEVELS = 1000
 
 
 class GpioPin:
-    top = 1
+    """A GPIO that switches a light on or off."""
+
+    top = 1  # the highest level
 
     def __init__(self, ports: Ports, line: str, active_low: bool = False) -> None:
         self._port = ports.gpio(line)
@@ -29,12 +31,17 @@ class GpioPin:
 
 
 class PwmPin:
-    top = PWM_LEVELS
+    """A PWM channel that dims a light."""
+
+    top = PWM_LEVELS  # the highest level
 
     def __init__(
         self, ports: Ports, channel: PwmChannel, hz: float, active_low: bool, suspend_remedy: str | None
     ) -> None:
-        """`suspend_remedy` is for a PWM that stops at full light; None if something else darkens the lamp."""
+        """`suspend_remedy` is the advice to log if the PWM turns out to stop at full light in suspend.
+
+        It is None if something else darkens the LED then.
+        """
         self._port = ports.pwm(channel, active_low)
         self._channel = channel
         self._active_low = active_low

@@ -28,6 +28,10 @@ class Port(Protocol):
     def close(self) -> None: ...
 
 
+class NoAnswerError(HardwareError):
+    """No device acknowledged its I2C address."""
+
+
 class I2cPort(Port, Protocol):
     def send(self, byte: int) -> None:
         """Send a frame of one byte."""

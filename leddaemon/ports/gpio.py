@@ -16,13 +16,17 @@ CONSUMER = "leddaemon"
 _gpiod: Any = gpiod  # its two generations share no types
 
 
-class _Held(NamedTuple):
+class _RequestedLine(NamedTuple):
+    """The operations on a line that has been requested from the kernel."""
+
     set: Callable[[bool], None]
     get: Callable[[], bool]
     release: Callable[[], None]
 
 
 class _ChipV2:
+    """A GPIO controller, through gpiod 2.x."""
+
     def __init__(self, path: str) -> None:
         self._chip = _gpiod.Chip(path)
         self.close = self._chip.close
@@ -36,7 +40,7 @@ class _ChipV2:
     def is_output(self, offset: int) -> bool:
         return bool(self._chip.get_line_info(offset).direction == _gpiod.line.Direction.OUTPUT)
 
-    def request(self, offset: int, high: bool | None) -> _Held:
+    def request(self, offset: int, high: bool | None) -> _RequestedLine:
         levels = (_gpiod.line.Value.INACTIVE, _gpiod.line.Value.ACTIVE)
         if high is None:
             settings = _gpiod.LineSettings(direction=_gpiod.line.Direction.AS_IS)
@@ -44,7 +48,7 @@ class _ChipV2:
             settings = _gpiod.LineSettings(direction=_gpiod.line.Direction.OUTPUT, output_value=levels[high])
         request = self._chip.request_lines({offset: settings}, consumer=CONSUMER)
         self.close()
-        return _Held(
+        return _RequestedLine(
             set=lambda level: request.set_value(offset, levels[level]),
             get=lambda: request.get_value(offset) == levels[True],
             release=request.release,
@@ -52,6 +56,8 @@ class _ChipV2:
 
 
 class _ChipV1:
+    """A GPIO controller, through gpiod 1.6."""
+
     def __init__(self, path: str) -> None:
         self._chip = _gpiod.Chip(path, _gpiod.Chip.OPEN_BY_PATH)
         self.close = self._chip.close
@@ -65,16 +71,16 @@ class _ChipV1:
     def is_output(self, offset: int) -> bool:
         return bool(self._chip.get_line(offset).direction() == _gpiod.Line.DIRECTION_OUTPUT)
 
-    def request(self, offset: int, high: bool | None) -> _Held:
+    def request(self, offset: int, high: bool | None) -> _RequestedLine:
         line = self._chip.get_line(offset)
         if high is None:
             line.request(consumer=CONSUMER, type=_gpiod.LINE_REQ_DIR_AS_IS)
         else:
             line.request(consumer=CONSUMER, type=_gpiod.LINE_REQ_DIR_OUT, default_vals=[int(high)])
-        return _Held(
+        return _RequestedLine(
             set=lambda level: line.set_value(int(level)),
             get=lambda: bool(line.get_value()),
-            release=self.close,  # a line lives in its chip
+            release=self.close,  # in this API, closing the chip releases its lines
         )
 
 
@@ -82,9 +88,11 @@ _Chip = _ChipV2 if hasattr(gpiod, "request_lines") else _ChipV1
 
 
 class GpioLine:
+    """One output line, given by its name or as "gpiochip0:17". It is requested at its first use."""
+
     def __init__(self, line: str) -> None:
         self._line = line
-        self._held: _Held | None = None
+        self._held: _RequestedLine | None = None
 
     def set(self, high: bool) -> None:
         try:
@@ -93,7 +101,6 @@ class GpioLine:
             else:
                 self._held = self._request(high)
         except OSError as error:
-            self.close()
             raise self._fault(error) from error
 
     def read(self) -> bool | None:
@@ -107,7 +114,6 @@ class GpioLine:
                 self._held = self._request(None)
             return self._held.get()
         except OSError as error:
-            self.close()
             raise self._fault(error) from error
 
     def close(self) -> None:
@@ -116,7 +122,7 @@ class GpioLine:
             with suppress(OSError):
                 held.release()
 
-    def _request(self, high: bool | None) -> _Held:
+    def _request(self, high: bool | None) -> _RequestedLine:
         """Take the line at this level. None leaves it as it is."""
         path, offset = self._locate()
         chip = _Chip(path)
@@ -132,6 +138,7 @@ class GpioLine:
             ) from error
 
     def _locate(self) -> tuple[str, int]:
+        """Returns the controller's device node and the line's offset on it."""
         if place := re.fullmatch(r"(gpiochip[0-9]+):([0-9]+)", self._line):
             path, offset = f"/dev/{place[1]}", int(place[2])
             if offset >= (count := len(_line_names(path))):
@@ -153,6 +160,8 @@ class GpioLine:
         return found[0]
 
     def _fault(self, error: OSError) -> HardwareError:
+        """Releases the line, so that the next use requests it again, and explains the error."""
+        self.close()
         if isinstance(error, PermissionError):
             return HardwareError(
                 f"no permission for GPIO {self._line}; install the udev rules or add the user to group gpio"

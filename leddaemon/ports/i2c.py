@@ -8,14 +8,12 @@ from pathlib import Path
 from smbus2 import SMBus
 
 from leddaemon.errors import HardwareError
+from leddaemon.ports.base import NoAnswerError
 from leddaemon.text import quoted
 
 ADAPTERS = Path("/sys/class/i2c-dev")
 
-_NO_ANSWER = (
-    "no answer from {address} on {bus}; check the wiring, the power and the address "
-    "(the NCP5623B is 0x38, the NCP5623C 0x39)"
-)
+_NO_ANSWER = "no answer from {address} on {bus}; check the wiring, the power and the address"
 _NO_BUS = "there is no I2C bus {bus}; enable it and load the i2c-dev module (modprobe i2c-dev)"
 _NO_PERMISSION = "no permission to open {bus}; install the udev rules or add the user to the group i2c"
 _NOT_A_BUS = "{bus} is not an I2C bus; i2cdetect -l lists them"
@@ -40,11 +38,14 @@ _SEND_FAULTS = {
 }
 _OTHER_FAULT = "cannot write to {address} on {bus}: {reason}; check the wiring and the power"
 
-# The configuration cannot tell that a number and a name are one bus. Two owners would disturb each other.
+# The open devices, by bus node and address. A configuration can name one bus both by number and by name,
+# which only shows here. Two drivers for one chip would disturb each other.
 _owners: dict[tuple[int, int, int], "I2cDevice"] = {}
 
 
 class I2cDevice:
+    """One address on one bus. The bus is opened at the first write, and again after an error."""
+
     def __init__(self, bus: str, address: int) -> None:
         self._bus_name = bus
         self._address = address
@@ -85,12 +86,12 @@ class I2cDevice:
     def _fault(self, error: OSError, known: dict[int, str]) -> HardwareError:
         self.close()
         template = known.get(error.errno or 0, _OTHER_FAULT)
-        return HardwareError(
-            template.format(bus=self._bus_name, address=f"{self._address:#04x}", reason=error.strerror)
-        )
+        text = template.format(bus=self._bus_name, address=f"{self._address:#04x}", reason=error.strerror)
+        return NoAnswerError(text) if _NO_ANSWER in template else HardwareError(text)
 
 
 def _adapter_path(name: str) -> str:
+    """Finds the device node of the adapter that has this name."""
     found = sorted(file.parent.name for file in ADAPTERS.glob("*/name") if file.read_text().strip() == name)
     if len(found) > 1:
         raise HardwareError(f"{' and '.join(found)} are all called {quoted(name)}; give the bus's number")

@@ -15,11 +15,15 @@ CHIPS = Path("/sys/class/pwm")
 
 
 class _StaysExported(PWM):
+    """python-periphery's PWM, changed so that it never unexports its channel."""
+
     def close(self) -> None:
         """Keep the channel exported. Otherwise it may stop, which is full light on an inverted input."""
 
 
 class PwmOutput:
+    """One PWM channel. A duty is the share of the period for which the pin is high, in either polarity."""
+
     def __init__(self, channel: PwmChannel, should_stop_high: bool) -> None:
         self.stops_high = False  # true with an inverted polarity: a stopped PWM rests at its inactive level
         self._channel = channel
@@ -30,7 +34,7 @@ class PwmOutput:
         self._pwm: PWM | None = None
 
     def run(self, duty: float, hz: float) -> None:
-        with self._explained():
+        with self._translate_errors():
             if self._pwm and hz == self._hz:
                 self._pwm.duty_cycle_ns = self._duty_ns(duty)
             else:
@@ -38,14 +42,14 @@ class PwmOutput:
                 self._pwm = self._start(duty)
 
     def read(self) -> float:
-        with self._explained():
+        with self._translate_errors():
             pwm = self._export()
             active: float = pwm.duty_cycle_ns / pwm.period_ns if pwm.enabled and pwm.period_ns else 0.0
             return 1 - active if self.stops_high else active
 
     def stop(self) -> None:
         self.close()
-        with self._explained():
+        with self._translate_errors():
             pwm = self._export()
             if pwm.enabled:
                 pwm.disable()
@@ -67,6 +71,7 @@ class PwmOutput:
         return pwm
 
     def _start(self, duty: float) -> PWM:
+        """Exports and enables the channel, with the wanted polarity if the controller supports it."""
         pwm = self._export()
         if pwm.duty_cycle_ns > self._period_ns:  # the kernel refuses a period shorter than the duty
             pwm.duty_cycle_ns = self._duty_ns(duty)
@@ -74,12 +79,11 @@ class PwmOutput:
         if self.stops_high != self._should_stop_high and self._may_change_polarity:
             try:
                 self._run_with_polarity(pwm, duty, self._should_stop_high)
-                return pwm
             except OSError:  # some controllers refuse at once, and some only when they are enabled
                 self._run_with_polarity(pwm, duty, not self._should_stop_high)
                 self._may_change_polarity = False
-                return pwm
-        self._run_with_polarity(pwm, duty, self.stops_high)
+        else:
+            self._run_with_polarity(pwm, duty, self.stops_high)
         return pwm
 
     def _run_with_polarity(self, pwm: PWM, duty: float, is_inverted: bool) -> None:
@@ -90,7 +94,8 @@ class PwmOutput:
         pwm.enable()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
+        """Turns an error from sysfs into a HardwareError that names the remedy."""
         try:
             yield
         except (OSError, LookupError) as error:
@@ -142,7 +147,9 @@ class PwmOutput:
 def _devices() -> dict[int, str]:
     """The name of each PWM chip's device, by the chip's number."""
     folders = sorted(CHIPS.glob("pwmchip*"))
-    return {int(each.name.removeprefix("pwmchip")): (each / "device").resolve().name for each in folders}
+    return {
+        int(folder.name.removeprefix("pwmchip")): (folder / "device").resolve().name for folder in folders
+    }
 
 
 def _number_of(channel: PwmChannel) -> int:

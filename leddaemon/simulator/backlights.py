@@ -2,6 +2,8 @@
 
 
 class Ncp5008Model:
+    """Counts the pulses on CLOCK as the chip does, and records in `misuse` what the datasheet forbids."""
+
     def __init__(self, rref_ohm: float, is_local: bool) -> None:
         self.rref_ohm = rref_ohm
         self.pwm_hz = 0.0  # of a PWM on CS
@@ -37,6 +39,8 @@ class Ncp5008Model:
 
 
 class Ncp9003Model:
+    """Works out the LED current from EN and from a PWM on EN or FB."""
+
     def __init__(self, rsense_ohm: float, enable_is_tied_high: bool) -> None:
         self.is_latched_off = False  # set it to simulate an over-voltage
         self.rsense_ohm = rsense_ohm

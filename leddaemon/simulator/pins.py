@@ -1,4 +1,4 @@
-"""Connects the models of the chips that hang on GPIOs and PWMs."""
+"""Connects the models of the chips and LEDs that are driven by GPIOs and PWMs to a simulated board."""
 
 from functools import partial
 from typing import Any

@@ -3,8 +3,7 @@
 import pytest
 
 from leddaemon.chips.ncp5623.current_mixer import Limits, WholeChipMixer
-from leddaemon.chips.ncp5623.fade_choice import Choice
-from leddaemon.chips.ncp5623.fade_line import FadeLine
+from leddaemon.chips.ncp5623.fade_line import FadeLine, LevelSearch
 from leddaemon.chips.ncp5623.registers import ChipLevels
 from leddaemon.light.color import DARK, parse_color
 from leddaemon.light.lightness import share_of
@@ -27,4 +26,4 @@ def test_the_price_of_frames_dips_and_hue(case):
     mixer = WholeChipMixer(Limits(48_000, 30, 75), (0, 1, 2), "rgb", (1, 1, 1))
     light = parse_color(color).light()
     line = FadeLine(mixer, Transition(DARK, light, 0, 2), mixer.wanted_ma(light))
-    assert Choice(mixer, line, ChipLevels(*present), share_of(aim), 2.95).on_the_line() == chosen
+    assert LevelSearch(mixer, line, ChipLevels(*present), share_of(aim), 2.95).on_the_line() == chosen

@@ -3,8 +3,7 @@
 import pytest
 
 from leddaemon.chips.ncp5623.chip import Chip
-from leddaemon.chips.ncp5623.ramp import Ramp
-from leddaemon.chips.ncp5623.registers import ChipLevels, peak_ma
+from leddaemon.chips.ncp5623.registers import ChipLevels, Ramp, peak_ma
 from leddaemon.simulator.ncp5623 import Ncp5623Model, Unknowns
 from tests.support.virtual import RGB, Rig
 from tests.support.wire import Frame, judge

@@ -14,7 +14,7 @@ SEEDS = 150
 # Each guard: its file in chips/ncp5623, its text, and the text without it.
 GUARDS = {
     "only PWM during a ramp": ("driver", "if now >= self._chip.busy_until:", "if True:"),
-    "the slow oscillator": ("ramp", "self.step_time * SLOW_UNIT_S", "self.step_time * UNIT_S"),
+    "the slow oscillator": ("registers", "self.step_time * SLOW_UNIT_S", "self.step_time * UNIT_S"),
     "counted from the write's end": (
         "chip",
         "_replace(started_at=now, is",
@@ -24,7 +24,7 @@ GUARDS = {
     "two steps at least, in hardware": ("hardware_fade", "if steps < MIN_STEPS or ", "if "),
     "two steps at least, in auto": ("smooth_fade", "count >= MIN_STEPS", "True"),
     "step time 30 at most": ("hardware_fade", " or step_time > MAX_STEP_TIME:", " or step_time > 31:"),
-    "0.8 s at most": ("ramp", "MAX_UNITS = 99", "MAX_UNITS = 999"),
+    "0.8 s at most": ("hardware_fade", "MAX_UNITS = 99", "MAX_UNITS = 999"),
     "brief ramps in auto": ("smooth_fade", "_LONGEST_RAMP_S = 0.24", "_LONGEST_RAMP_S = 2.4"),
     "unknown after shutdown": ("chip", "levels.pwm, repeat=True)", "levels.pwm)"),
     "unknown after a failure": ("driver", "        if failed:\n", "        if False:\n"),
@@ -48,8 +48,12 @@ GUARDS = {
         "frames = [*pwm_frames, step_frame]",
         "frames = [step_frame, *pwm_frames]",
     ),
-    "the total in mid-ramp": ("driver", "self._transitions], step, highest)", "self._glides], step, step)"),
-    "the total in a smooth fade": ("fade_choice", "any(pwm) and self._mixer.allows(levels)", "any(pwm)"),
+    "the total in mid-ramp": (
+        "driver",
+        "self._transitions], step, highest)",
+        "self._transitions], step, step)",
+    ),
+    "the total in a smooth fade": ("fade_line", "any(pwm) and self._mixer.allows(levels)", "any(pwm)"),
     "the total limit": ("current_mixer", "= limits.max_total_ma + SLACK", "= 1000"),
     "the peak limit": ("current_mixer", "peak <= limits.max_current_ma + SLACK", "True"),
     "shutdown when dark": ("driver", "self._chip.shut_down(repeat=is_refresh)", "self._chip.set_levels(OFF)"),

@@ -1,12 +1,12 @@
-"""The NCP5623 family: three outputs that share one current step, each with its own PWM.
+"""Drives the NCP5623 family, whose three outputs share one current step and each have their own PWM.
 
-| File | Its job |
+| File | What it does |
 |---|---|
-| `registers`, `ramp` | The datasheet's facts: commands, currents, and the timing of the chip's own ramps |
-| `chip` | The states that the chip can be in, and the frames that take it from one to another |
-| `mixing`, `hue` | From a light to the nearest levels that the limits allow |
-| `fade`, `smooth_fade`, `hardware_fade` | Which levels and ramps make a fade, and when |
-| `fade_line`, `fade_choice` | A smooth fade's ideal course, and the levels nearest to it |
-| `driver` | Follows the cues with all of these |
-| `setup`, `settings` | What is configured, and how it is read |
+| `settings` | Reads the configuration, and makes the driver |
+| `driver` | Decides what to send next, using all the files below |
+| `registers` | States the datasheet's facts: the currents, and the timing of the chip's own ramps |
+| `chip` | Tracks the chip's state, and gives the I2C frames that change it safely |
+| `current_mixer` | Converts a light to the nearest step and PWMs that the current limits allow |
+| `fade`, `smooth_fade`, `hardware_fade` | Plan the writes and ramps that make up a fade |
+| `fade_line` | Describes the ideal course of a smooth fade, and finds the levels nearest to it |
 """

@@ -12,11 +12,11 @@ Ramping    It walks the step by itself. Nothing but PWM may be written until the
     Unknown, ShutDown, Steady   set_levels    Steady (a chip that is shut down stays so for dark levels)
     Unknown, Steady             shut_down     ShutDown
     Steady                      run_ramp      Ramping
-    Ramping                     pass_time     Steady, once the ramp is over
+    Ramping                     advance_to    Steady, once the ramp is over
     Unknown, Ramping            set_pwm       the same state, with other PWMs
     any                         forget        Unknown
 
-Before `busy_until`, the only frames to ask for are those of `set_pwm`.
+Before `busy_until`, a caller may use only `set_pwm`.
 
 In every change, what falls is written before what rises. So no moment between two frames is brighter than
 both ends, and the current limits hold after each frame.
@@ -38,18 +38,15 @@ driver shows the light through `set_pwm` meanwhile, as if the step were the high
 
 from typing import NamedTuple
 
-from leddaemon.chips.ncp5623.ramp import LONGEST_WAIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import (
-    DOWNWARD,
-    ILED,
-    OFF,
-    PWM,
-    RUN,
-    SHUT_DOWN,
-    UPWARD,
-    ChipLevels,
-    Pwm,
-)
+from leddaemon.chips.ncp5623.registers import LONGEST_WAIT_S, OFF, ChipLevels, Pwm, Ramp
+
+# The commands. The low five bits of each carry its value.
+SHUT_DOWN = 0x00
+ILED = 0x20  # the current step
+PWM = (0x40, 0x60, 0x80)
+UPWARD = 0xA0  # the target of a rising ramp
+DOWNWARD = 0xC0
+RUN = 0xE0  # sets the step time, and starts the ramp
 
 _LONGEST_START_S = 0.05  # for the frames that start a ramp; they take 1 ms on an idle bus
 
@@ -77,10 +74,10 @@ class Chip:
     """The state of one chip. A method that returns frames takes them as sent; if they fail, call `forget`."""
 
     def __init__(self, crashed_at: float) -> None:
-        """Starts as Unknown. A killed daemon may have started a ramp until `unattended_at`."""
+        """Starts in the state Unknown. A killed daemon may have started a ramp as late as `crashed_at`."""
         self.state: Unknown | ShutDown | Steady | Ramping = Unknown()
         self._stray_ramp_over_at = crashed_at + LONGEST_WAIT_S
-        self.changed_at = crashed_at  # when its light may last have changed
+        self.changed_at = crashed_at  # when the chip's light may last have changed
 
     @property
     def ramp(self) -> Ramp | None:
@@ -88,11 +85,12 @@ class Chip:
 
     @property
     def may_lack_power(self) -> bool:
-        """Whether nothing has reached it since its state was lost."""
+        """Whether no frame has reached the chip since its state was lost, so it may be switched off."""
         return isinstance(self.state, Unknown) and not self.state.is_pwm_known
 
     @property
     def busy_until(self) -> float:
+        """The time until which a ramp may be running, so that only PWMs may be written."""
         return self.ramp.over_at if self.ramp else self._stray_ramp_over_at
 
     def levels_at(self, now: float) -> ChipLevels:
@@ -105,14 +103,15 @@ class Chip:
             known[f"pwm{output}"] = value
         return known
 
-    def pass_time(self, now: float) -> None:
+    def advance_to(self, now: float) -> None:
+        """Updates the state if a ramp has ended by now."""
         state = self.state
         if isinstance(state, Ramping) and now >= state.ramp.over_at:
             self.state, self.changed_at = Steady(state.levels), state.ramp.over_at
         elif isinstance(state, Unknown) and state.ramp and now >= state.ramp.over_at:
             self.state = state._replace(ramp=None)
 
-    def note_sent(self, now: float) -> None:
+    def mark_sent(self, now: float) -> None:
         """Starts a ramp's clock once the frames are sent. A failed "run" may have started its ramp too."""
         self.changed_at = now
         state = self.state
@@ -120,9 +119,11 @@ class Chip:
             self.state = state._replace(ramp=state.ramp._replace(started_at=now, is_being_started=False))
 
     def forget(self) -> None:
+        """Treats the registers as unknown. A ramp that may be running is still waited for."""
         self.state = Unknown(self.state.levels, self.ramp)
 
     def set_pwm(self, pwm: Pwm) -> list[int]:
+        """Returns the frames that change only the PWMs, which is allowed during a ramp."""
         frames = self._frames_to_know_pwm() + _pwm_frames(self._known_pwm() or OFF.pwm, pwm)
         self.state = self.state._replace(levels=ChipLevels(self.state.levels.step, pwm))
         if isinstance(self.state, Unknown):
@@ -132,7 +133,7 @@ class Chip:
     def set_levels(
         self, levels: ChipLevels, repeat_step: bool = False, repeat_pwm: bool = False
     ) -> list[int]:
-        """The frames that lead to these levels. A register that keeps its value is left out, or repeated."""
+        """Returns the frames that lead to these levels. Unchanged registers are written only on request."""
         state, step_frame = self.state, ILED | levels.step
         if isinstance(state, ShutDown):
             if not levels.step:
@@ -156,6 +157,7 @@ class Chip:
         return frames
 
     def run_ramp(self, ramp: Ramp, now: float) -> list[int]:
+        """Returns the frames that start a ramp from the present step."""
         ramp = ramp._replace(started_at=now + _LONGEST_START_S, is_being_started=True)
         self.state = Ramping(ChipLevels(ramp.end_step, self.state.levels.pwm), ramp)
         direction = UPWARD if ramp.end_step > ramp.first_step else DOWNWARD
@@ -181,6 +183,7 @@ class Chip:
 
 
 def _pwm_frames(old: Pwm, new: Pwm, repeat: bool = False) -> list[int]:
+    """Returns the frames that change the PWMs, those that fall first. `repeat` includes unchanged ones."""
     falls, rises = [], []
     for command, before, after in zip(PWM, old, new, strict=True):
         if after < before:

@@ -13,61 +13,66 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from functools import partial
 from math import inf
+from typing import TYPE_CHECKING
 
 from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, Driver, Plan
 from leddaemon.chips.ncp5623.chip import Chip, Ramping, ShutDown, Unknown
 from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
-from leddaemon.chips.ncp5623.fade import ChipFade, SharedChipFade, Update
+from leddaemon.chips.ncp5623.fade import ChipFade, PwmFade, Update
 from leddaemon.chips.ncp5623.hardware_fade import HardwareFade, hardware_fade
 from leddaemon.chips.ncp5623.registers import OFF
-from leddaemon.chips.ncp5623.setup import Setup
 from leddaemon.chips.ncp5623.smooth_fade import LONGEST_RAMP_SHARE, SmoothFade
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue, FadeMode, Layer
 from leddaemon.light.lightness import lightness_of
 from leddaemon.light.transition import TICK_S, Transition
-from leddaemon.ports.base import Job, Ports
+from leddaemon.ports.base import Job, NoAnswerError, Ports
+
+if TYPE_CHECKING:  # the settings make the driver, so they import this module
+    from leddaemon.chips.ncp5623.settings import Ncp5623Settings
 
 _POWER_UP_S = 0.005  # the datasheet gives no figure; this leaves a load switch time too
-_SAME_LIGHTNESS = 3.0  # a new fade that is this near to the old one goes on from it
+_SAME_LIGHTNESS = 3.0  # in L*; a new fade that starts this near to the old one continues from it
 
 
 class _Start(Enum):
     """Where the next fade starts, when a new cue arrives in the middle of another."""
 
-    ON_COURSE = auto()  # at the chip's levels, which direct writes have kept near the glide
-    FROM_CHIP = auto()  # at the chip's levels, which ramps have taken elsewhere; the glide begins anew there
-    JUMP = auto()  # where its glide has got to, whatever the chip shows, as when a notification ends
+    CONTINUE = auto()  # at the chip's levels, which direct writes have kept near the transition
+    FROM_CHIP = auto()  # at the chip's levels, which ramps took elsewhere; the transition restarts there
+    JUMP = auto()  # where the transition is by now, whatever the chip shows, as after a notification
 
 
 class Ncp5623Driver(Driver):
-    def __init__(self, setup: Setup, ports: Ports, crashed_at: float) -> None:
-        self._i2c = ports.i2c(setup.bus, setup.address)
-        self._enable = ports.gpio(setup.enable) if setup.enable else None
+    """Drives one chip, with one LED or several."""
+
+    def __init__(self, settings: "Ncp5623Settings", ports: Ports, crashed_at: float) -> None:
+        self._i2c = ports.i2c(settings.bus, settings.address)
+        self._enable = ports.gpio(settings.enable) if settings.enable else None
         self._chip = Chip(crashed_at)
         self._is_left_as_found = True
-        self.adopt(setup)
+        self.adopt(settings)
 
-    def adopt(self, settings: Setup) -> None:
-        self._setup = settings
+    def adopt(self, settings: "Ncp5623Settings") -> None:
+        self._settings = settings
         self._mixer = settings.mixer()
         self.order = settings.order
         self._refresh_at = -inf if settings.refresh_s else inf
-        # What is asked for: a cue and a glide for each lamp, and the levels at which they end.
+        # What is asked for: a cue and a transition for each lamp, and the levels at which they end.
         self._cues: Sequence[Cue] = ()
         self._transitions: list[Transition] = []
         self._goal = OFF
         # How to get there. The fade is made when the chip is free to start it.
-        self._start = _Start.ON_COURSE
+        self._start = _Start.CONTINUE
         self._fade: ChipFade | None = None
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         if self._is_left_as_found and all(cue.layer is Layer.AS_FOUND for cue in cues):
             return Plan(None, inf)
         self._is_left_as_found = False
-        self._chip.pass_time(now)
+        self._chip.advance_to(now)
         if cues != self._cues:
-            self._follow(cues, now)
+            self._start_transitions(cues, now)
         fade_end = max(transition.end for transition in self._transitions)
         may_lack_power = self._chip.may_lack_power
         if now >= self._chip.busy_until:
@@ -78,7 +83,7 @@ class Ncp5623Driver(Driver):
         return self._show_through_pwm(now, fade_end, may_lack_power)
 
     def finished(self, now: float, failed: bool) -> None:
-        self._chip.note_sent(now)
+        self._chip.mark_sent(now)
         if failed:
             self.resync()
 
@@ -96,10 +101,8 @@ class Ncp5623Driver(Driver):
                 self._enable.close()
 
     def capabilities(self) -> tuple[str, ...]:
-        capabilities = [COLOR, BRIGHTNESS] if self.order else [BRIGHTNESS]
-        if self._setup.has_ramps:
-            capabilities.append(HARDWARE_FADE)
-        return tuple(capabilities)
+        light = (COLOR, BRIGHTNESS) if self.order else (BRIGHTNESS,)
+        return (*light, HARDWARE_FADE) if self._settings.has_ramps else light
 
     def can_show_as_found(self) -> bool:
         return self._is_left_as_found
@@ -116,42 +119,42 @@ class Ncp5623Driver(Driver):
 
     def currents_ma(self, lamp: int, now: float) -> list[float]:
         currents = self._mixer.currents(self._chip.levels_at(now))
-        return [currents[output] for output in self._setup.lamps[lamp]]
+        return [currents[output] for output in self._settings.lamps[lamp]]
 
     def registers(self) -> dict[str, int]:
         return self._chip.known_registers()
 
-    def _follow(self, cues: Sequence[Cue], now: float) -> None:
-        """Starts a glide on each lamp whose cue is new."""
+    def _start_transitions(self, cues: Sequence[Cue], now: float) -> None:
+        """Starts a transition on each lamp whose cue has changed."""
         if not self._cues:  # at start and after a reload, all that is known is what the chip shows
             self._cues = [Cue(self.light(lamp, now)) for lamp in range(len(cues))]
             self._transitions = [Transition(target=cue.light) for cue in self._cues]
         for lamp, cue in enumerate(cues):
             if cue != self._cues[lamp]:
-                self._transitions[lamp] = self._new_glide(lamp, cue, now)
+                self._transitions[lamp] = self._new_transition(lamp, cue, now)
         self._cues, self._fade = cues, None
         self._goal = self._mixer.mix([cue.light for cue in cues])
 
-    def _new_glide(self, lamp: int, cue: Cue, now: float) -> Transition:
-        """Makes a new cue's glide, and sets `_start`. One that begins where the last had got to joins it."""
+    def _new_transition(self, lamp: int, cue: Cue, now: float) -> Transition:
+        """Makes the transition for a new cue, and decides in `_start` where the chip's fade begins."""
         if now >= cue.fade_end:
             self._start = _Start.JUMP
             return Transition(target=cue.light)
         transition = self._transitions[lamp]
-        old, new = _asked_glide(self._cues[lamp], transition, now), _asked_glide(cue, transition, now)
+        old, new = _transition_of(self._cues[lamp], transition, now), _transition_of(cue, transition, now)
         # A pattern's fade with no hold after it has not had its last write yet. The jump is that write.
         lacks_last_write = self._fade is not None and now >= transition.end
-        if lacks_last_write or not _look_alike(old.at(now), new.at(now)):
+        if lacks_last_write or not _are_similar(old.at(now), new.at(now)):
             self._start = _Start.JUMP
             return new
         present = transition.at(now)
-        has_left_glide = isinstance(self._chip.state, Ramping) or isinstance(self._fade, HardwareFade)
-        if has_left_glide and self._start is _Start.ON_COURSE:
+        has_left_transition = isinstance(self._chip.state, Ramping) or isinstance(self._fade, HardwareFade)
+        if has_left_transition and self._start is _Start.CONTINUE:
             self._start, present = _Start.FROM_CHIP, self.light(lamp, now)
         return Transition(present, cue.light, max(cue.fade_start, now), cue.fade_end)
 
     def _advance(self, now: float, fade_end: float) -> tuple[list[int], float]:
-        """The frames for a chip that no ramp holds up, and when more are due."""
+        """Returns the frames to send while no ramp runs, and the time at which more are due."""
         is_first_ramp = False
         if now < fade_end:
             fade = self._fade = self._fade or self._new_fade(now)
@@ -160,12 +163,12 @@ class Ncp5623Driver(Driver):
                 is_first_ramp, fade.has_ramped = not fade.has_ramped, True
         else:
             self._fade, update = None, Update(self._goal, inf)
-        self._start = _Start.ON_COURSE
+        self._start = _Start.CONTINUE
 
         # A refresh repeats the new levels and never the old ones, which a reload may have forbidden.
         is_refresh = now >= self._refresh_at
         if is_refresh:
-            self._refresh_at = now + self._setup.refresh_s
+            self._refresh_at = now + self._settings.refresh_s
         if update.levels == self._goal == OFF and all(cue.next_at == inf for cue in self._cues):
             return self._chip.shut_down(repeat=is_refresh), update.next_at
         # A brown-out cannot be seen, and a ramp from another step than we think may wrap.
@@ -176,44 +179,44 @@ class Ncp5623Driver(Driver):
         return frames, update.next_at
 
     def _new_fade(self, now: float) -> ChipFade:
+        """Chooses the kind of fade, and the levels from which it starts."""
         mixer, state = self._mixer, self._chip.state
         if not isinstance(mixer, WholeChipMixer):
-            return SharedChipFade(mixer, self._transitions)
+            return PwmFade(mixer, self._transitions)
         transition, origin = self._transitions[0], state.levels
         if self._start is _Start.JUMP or not mixer.allows(origin):  # a reload may have lowered the limits
             has_just_begun = now < transition.start + TICK_S
             origin = mixer.mix([transition.origin if has_just_begun else transition.at(now)])
         elif self._start is _Start.FROM_CHIP:
-            transition = self._transitions[0] = transition._replace(
-                origin=self.light(0, now), start=max(transition.start, now)
-            )
+            transition = transition._replace(origin=self.light(0, now), start=max(transition.start, now))
+            self._transitions[0] = transition
         if not any(origin.pwm) or not origin.step:
             origin = OFF
 
-        mode = self._cues[0].mode or self._setup.fade
+        mode = self._cues[0].mode or self._settings.fade
         # After a failure the fade goes on without ramps, so a "run" is never repeated.
-        if not self._setup.has_ramps or isinstance(state, Unknown):
+        if not self._settings.has_ramps or isinstance(state, Unknown):
             mode = FadeMode.SOFTWARE
         if mode is FadeMode.HARDWARE:
-            on_ramps = hardware_fade(mixer, origin, self._goal, max(transition.start, now), transition.end)
-            if on_ramps:
-                return on_ramps
+            fade = hardware_fade(mixer, origin, self._goal, max(transition.start, now), transition.end)
+            if fade:
+                return fade
         return SmoothFade(mixer, transition, origin, self._goal, may_ramp=mode is FadeMode.AUTO)
 
     def _lets_ramp_finish(self, now: float, fade_end: float) -> bool:
-        """Whether a new fade waits for the ramp. To work against a ramp through PWM is not smooth."""
+        """Whether a new fade should wait for the ramp, as working against it through PWM is not smooth."""
         ramp = self._chip.ramp
         if not ramp or not ramp.is_brief or self._start is not _Start.FROM_CHIP:
             return False
         return ramp.over_at - now <= (fade_end - now) * LONGEST_RAMP_SHARE
 
     def _show_through_pwm(self, now: float, fade_end: float, may_lack_power: bool) -> Plan:
-        """Comes as near to the cues as the PWMs can, while the step must not be written."""
+        """Approximates the cues with the PWMs alone, while a ramp forbids writing the step."""
         state, ramp = self._chip.state, self._chip.ramp
         is_known = isinstance(state, Ramping)
         if ramp and is_known and self._start is _Start.FROM_CHIP:  # go on from the light as it is
             step, highest = ramp.step_at(now), ramp.highest_step
-        elif ramp and is_known:  # rather too dim than brighter than was asked
+        elif ramp and is_known:  # assume the highest possible step, so the light is never too bright
             step, highest = ramp.highest_step_between(now, now + TICK_S), ramp.highest_step
         else:
             step = highest = max(self._mixer.top_step, ramp.highest_step if ramp else 0)
@@ -229,22 +232,26 @@ class Ncp5623Driver(Driver):
         return partial(self._send, frames, power_up) if frames else None
 
     def _send(self, frames: list[int], power_up: bool) -> None:
-        # It stays powered while dark: an unpowered chip may clamp the bus for every other device.
+        # The chip stays powered while dark: an unpowered chip may clamp the bus for every other device.
         if self._enable and power_up:
             self._enable.set(True)
             time.sleep(_POWER_UP_S)
-        for frame in frames:
-            self._i2c.send(frame)
+        try:
+            for frame in frames:
+                self._i2c.send(frame)
+        except NoAnswerError as error:
+            raise NoAnswerError(f"{error} (the NCP5623B is 0x38, the NCP5623C 0x39)") from error
 
 
-def _asked_glide(cue: Cue, followed: Transition, now: float) -> Transition:
-    """The glide that a cue asks for. One that names no origin starts from the glide that is followed."""
+def _transition_of(cue: Cue, running: Transition, now: float) -> Transition:
+    """The transition that a cue asks for. Without an origin, it starts where the running one is now."""
     if cue.origin is not None:
         return Transition(cue.origin, cue.light, cue.fade_start, cue.fade_end)
-    return Transition(followed.at(now), cue.light, now, cue.fade_end)
+    return Transition(running.at(now), cue.light, now, cue.fade_end)
 
 
-def _look_alike(first: Light, second: Light) -> bool:
+def _are_similar(first: Light, second: Light) -> bool:
+    """Whether the change from one light to the other is too small to see."""
     strongest = max(first)
     difference = max(abs(a - b) for a, b in zip(first, second, strict=True))
     return lightness_of(strongest + difference) - lightness_of(strongest) <= _SAME_LIGHTNESS

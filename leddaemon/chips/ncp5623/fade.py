@@ -1,12 +1,11 @@
-"""What every way of fading has in common, and the simplest way: that of a shared chip."""
+"""The interface of every kind of fade, and the simplest kind, which changes only the PWMs."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.current_mixer import ChipMixer
-from leddaemon.chips.ncp5623.ramp import Ramp
-from leddaemon.chips.ncp5623.registers import ChipLevels
+from leddaemon.chips.ncp5623.registers import ChipLevels, Ramp
 from leddaemon.light.transition import Transition, next_change
 
 
@@ -29,8 +28,8 @@ class ChipFade(ABC):
         """What to send now, while no ramp runs. The light last changed at `changed_at`."""
 
 
-class SharedChipFade(ChipFade):
-    """Writes each change of a PWM when it falls due: with the step pinned, every one can be seen."""
+class PwmFade(ChipFade):
+    """A fade with a fixed current step. Every change of a PWM can be seen, so each is written on time."""
 
     def __init__(self, mixer: ChipMixer, transitions: Sequence[Transition]) -> None:
         self._mixer = mixer
@@ -38,9 +37,8 @@ class SharedChipFade(ChipFade):
 
     def update(self, now: float, changed_at: float) -> Update:
         levels = self._levels_at(now)
-        return Update(
-            levels, next_change(now, self._transitions, lambda then: self._levels_at(then) != levels)
-        )
+        next_at = next_change(now, self._transitions, lambda then: self._levels_at(then) != levels)
+        return Update(levels, next_at)
 
     def _levels_at(self, then: float) -> ChipLevels:
         return self._mixer.mix([transition.at(then) for transition in self._transitions])

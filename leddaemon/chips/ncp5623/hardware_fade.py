@@ -1,8 +1,11 @@
 """Plans a fade in the fewest frames: `fade = "hardware"`.
 
-The PWMs stay at those of the fade's bright end, and the current step does all the work. Its steps are far
-from even to the eye, so the fade is cut into pieces, each a ramp at its own pace. The jumps at both ends can
-be seen.
+The PWMs stay at those of the fade's bright end, and the current step does all the work. The steps look far
+from even (1, 28, 29 and 30 give 3, 33, 50 and 100 % of the current), so the fade is cut into pieces, each a
+ramp at its own pace. The jumps at both ends can be seen.
+
+Ramps cannot serve a fade that changes the hue, that spans fewer than three steps, of which two thirds lie
+below step 1, or in which a step would last under 10 ms or over 300 ms.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,10 +15,11 @@ from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.current_mixer import ChipMixer
 from leddaemon.chips.ncp5623.fade import ChipFade, Update
-from leddaemon.chips.ncp5623.ramp import GAP_S, MAX_STEP_TIME, MAX_UNITS, MIN_STEPS, SLOW_UNIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import ChipLevels
+from leddaemon.chips.ncp5623.registers import GAP_S, MIN_STEPS, SLOW_UNIT_S, ChipLevels, Ramp
 from leddaemon.light.lightness import lightness_of
 
+MAX_STEP_TIME = 30  # 31 is reported not to work
+MAX_UNITS = 99  # keeps one ramp under 0.8 s, and the wait for it under a second
 _PACE_CHANGES_AT_STEPS = (20, 26)
 _FEWEST_STEPS = 4  # with fewer, a fade is mostly jumps
 _LARGEST_DIM_JUMP = 2 / 3  # of the change in lightness; it is the part that lies below step 1
@@ -30,6 +34,8 @@ class Piece(NamedTuple):
 
 
 class HardwareFade(ChipFade):
+    """Plays back pieces that were all planned in advance."""
+
     def __init__(self, pieces: list[Piece], end: float) -> None:
         self._pieces = pieces
         self._end = end
@@ -120,7 +126,7 @@ def _schedule(
 def _share_out(total: float, weights: list[float], minimums: list[float]) -> list[float]:
     """Splits a total by weight, giving each at least its minimum."""
     pace = total / sum(weights)
-    for _ in weights:  # each round pins at least one more share to its minimum, or changes nothing
+    for _ in weights:  # each pass pins at least one more share to its minimum, or changes nothing
         free = [n for n, weight in enumerate(weights) if weight * pace > minimums[n]]
         pinned = sum(minimum for n, minimum in enumerate(minimums) if n not in free)
         pace = (total - pinned) / sum(weights[n] for n in free)

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Self
 
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver
-from leddaemon.chips.ncp5623.current_mixer import Limits, Outputs
+from leddaemon.chips.ncp5623.current_mixer import ChipMixer, Limits, Outputs, SharedChipMixer, WholeChipMixer
 from leddaemon.chips.ncp5623.driver import Ncp5623Driver
 from leddaemon.chips.ncp5623.registers import peak_ma
-from leddaemon.chips.ncp5623.setup import Setup
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import Light
 from leddaemon.light.cue import FadeMode
@@ -21,7 +21,20 @@ from leddaemon.text import quoted
 ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x39, "ncp5623d": 0x38}
 
 
-class Ncp5623Settings(Setup, ChipSettings):
+@dataclass(frozen=True)
+class Ncp5623Settings(ChipSettings):
+    """How one NCP5623 is wired, and the limits on its currents."""
+
+    bus: str
+    address: int
+    enable: str | None  # the GPIO that powers the chip
+    limits: Limits
+    order: str  # the colours on outputs 1 to 3, or "" if each LED has one colour
+    balance: Light
+    lamps: tuple[Outputs, ...]  # for each LED on the chip, the outputs that drive it
+    fade: FadeMode
+    refresh_s: float
+
     @classmethod
     def shared_chip_id(cls, table: Table, part: str) -> str | None:
         bus = table.require("bus", fields.i2c_bus, "1")
@@ -31,30 +44,37 @@ class Ncp5623Settings(Setup, ChipSettings):
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
         part = shared_setting(tables, "chip", values.one_of(*ADDRESSES), "ncp5623")
-        bus = tables[0].get("bus", fields.i2c_bus, "")
-        address = tables[0].get("address", _address, ADDRESSES[part])
         chip_id = cls.shared_chip_id(tables[0], part)
         enable = shared_setting(tables, "enable", fields.gpio_line, None)
         if enable:
             table_with(tables, "enable").claim("enable", f"GPIO {enable}")
         order = shared_setting(tables, "order", _order, "rgb")
+        fade = shared_setting(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")
         return cls(
-            bus=bus,
-            address=address,
+            bus=tables[0].get("bus", fields.i2c_bus, ""),
+            address=tables[0].get("address", _address, ADDRESSES[part]),
             enable=enable,
             limits=_read_limits(tables),
             order="" if "outputs" in tables[0] else order,
             balance=shared_setting(tables, "balance", _balance, (1.0, 1.0, 1.0)),
             lamps=tuple(_read_outputs(table, chip_id) for table in tables),
-            fade=FadeMode(
-                shared_setting(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")
-            ),
+            fade=FadeMode(fade),
             refresh_s=shared_setting(tables, "refresh_s", fields.refresh_s, 0.0),
         )
 
     @property
     def may_show_color(self) -> bool:
         return bool(self.order)
+
+    @property
+    def has_ramps(self) -> bool:
+        """Whether fades may use the chip's ramps. On a shared chip, a ramp would change every LED."""
+        return self.fade is not FadeMode.SOFTWARE and len(self.lamps) == 1
+
+    def mixer(self) -> ChipMixer:
+        if len(self.lamps) > 1:
+            return SharedChipMixer(self.limits, self.lamps)
+        return WholeChipMixer(self.limits, self.lamps[0], self.order, self.balance)
 
     def can_become(self, other: ChipSettings) -> bool:
         return isinstance(other, Ncp5623Settings) and other.enable == self.enable
@@ -93,6 +113,7 @@ def _read_limits(tables: Sequence[Table]) -> Limits:
 
 
 def _read_outputs(table: Table, chip_id: str | None) -> Outputs:
+    """Reads which outputs drive one LED, and reserves them for it."""
     outputs = table.get("outputs", _outputs, () if "outputs" in table else (0, 1, 2))
     for key in ("order", "balance"):
         if key in table and "outputs" in table:
@@ -110,6 +131,7 @@ def _outputs(value: object) -> Outputs:
 
 
 def _address(value: object) -> int:
+    """Reads an I2C address, and explains the usual mistakes: the 8-bit form, and hex written as decimal."""
     if isinstance(value, str) and re.fullmatch(r"0x[0-9a-f]{1,4}|[0-9]{1,4}", text := value.strip().lower()):
         value = int(text, 16 if "x" in text else 10)
     address = values.integer(value)

@@ -1,11 +1,24 @@
 """Plans a fade in jumps too small to see: `fade = "auto"`, and without its ramps, `"software"`.
 
-A fade follows a straight line in the outputs' currents (`fade_line`), a *stride* of lightness at a time. Only
-the next update is ever planned, so a fade of an hour starts as quickly as one of a second. That update is a
-ramp if one keeps to the line and to its pace, and otherwise a direct write of the levels that `fade_choice`
-finds one stride further on. No output ever turns back or passes its goal.
+A fade follows a straight line in the outputs' currents (`FadeLine`), in small jumps of lightness. Only the
+next update is ever planned, so a fade of an hour starts as quickly as one of a second. That update is a ramp
+if one keeps to the line and to its pace, and otherwise a direct write of the levels that `LevelSearch` finds
+one jump further on. No output ever turns back or passes its goal.
 
-A worked case: red fades from brightness 15 to 30 in a second. That is 15 L* a second, so a stride is 2.5 L*.
+The bound on jumps: in a fade of 1.5 s or more, no jump is over 3 L*. A shorter fade is as smooth as 50
+updates a second allow. L* is CIE lightness of the outputs' summed current, with 100 at the most that the LED
+gives of that hue, which is brightness 100 of a colour with a component at 255. A darker colour gives only a
+share of that current. Against its own full light, and above 8 L*, its bound is 3 divided by the cube root of
+the share: 3.31 for #c0e000, whose share is 0.745.
+
+The bound cannot hold if the limits or `balance` leave the hue less than 19 times the peak current of step 1
+in total. The levels near dark are then too far apart, such as 5.6 L* for red with `max_current_ma = 5`. A
+fade may also bridge the gap between dark and the dimmest right hue with a wrong hue, for about 0.1 s.
+
+When the step rises and the PWMs fall, or the reverse, the light dips between the frames. The deepest dip is
+to about half the current, for up to three frames.
+
+A worked case: red fades from brightness 15 to 30 in a second. That is 15 L* a second, so a jump is 2.5 L*.
 
     At        The chip has       L*     What is planned
     0 s       step 13, PWM 11    15.0   The PWM is too coarse for a ramp, so a write, aimed at 17.5. At step
@@ -23,17 +36,24 @@ from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
 from leddaemon.chips.ncp5623.fade import ChipFade, Update
-from leddaemon.chips.ncp5623.fade_choice import FINE_PWM, Choice
-from leddaemon.chips.ncp5623.fade_line import FadeLine
-from leddaemon.chips.ncp5623.ramp import GAP_S, MIN_STEPS, SLOW_UNIT_S, Ramp
-from leddaemon.chips.ncp5623.registers import DUTY, OFF, SLACK, ChipLevels
+from leddaemon.chips.ncp5623.fade_line import FINE_PWM, FadeLine, LevelSearch
+from leddaemon.chips.ncp5623.registers import (
+    DUTY,
+    GAP_S,
+    MIN_STEPS,
+    OFF,
+    SLACK,
+    SLOW_UNIT_S,
+    ChipLevels,
+    Ramp,
+)
 from leddaemon.light.transition import TICK_S, Transition
 
 # In CIE L*.
 _LARGEST_JUMP = 2.95
 _SMOOTH_PER_TICK = 2.0  # levels are unevenly spaced, so a faster fade needs some jumps over the largest
-_SHORTEST_STRIDE = 1.5
-_STRIDES_PER_S = 6  # unless that makes them too short or too long; each costs a wake-up
+_SMALLEST_USUAL_JUMP = 1.5
+_JUMPS_PER_S = 6  # unless that makes them too small or too large; each costs a wake-up
 _LEEWAY = 1.5  # how far a fade may run ahead or behind, as its levels and step times are not evenly spaced
 
 _LONGEST_RAMP_S = 0.24  # with the slow oscillator; a notification waits for it, and for no more than 0.3 s
@@ -46,6 +66,8 @@ class _Write(NamedTuple):
 
 
 class SmoothFade(ChipFade):
+    """A fade made of direct writes and, if `may_ramp`, of short ramps whose steps are too small to see."""
+
     def __init__(
         self,
         mixer: WholeChipMixer,
@@ -59,7 +81,8 @@ class SmoothFade(ChipFade):
         self._goal = goal
         self._line = FadeLine(mixer, transition, mixer.currents(goal))
         self._goal_lightness = self._line.lightness(sum(self._line.goal))
-        self._stride = min(max(self._line.lightness_per_s / _STRIDES_PER_S, _SHORTEST_STRIDE), _LARGEST_JUMP)
+        paced_jump = self._line.lightness_per_s / _JUMPS_PER_S
+        self._usual_jump = min(max(paced_jump, _SMALLEST_USUAL_JUMP), _LARGEST_JUMP)
         fade_s = transition.end - transition.start
         self._longest_ramp_s = min(_LONGEST_RAMP_S, fade_s * LONGEST_RAMP_SHARE - GAP_S) if may_ramp else 0.0
         self._levels = origin
@@ -70,16 +93,16 @@ class SmoothFade(ChipFade):
             return Update(self._levels, self._end)
         if self._next is None:
             if ramp := self._ramp(now):
-                return self._start(ramp, now)
+                return self._start_ramp(ramp, now)
             self._next = self._next_write(max(changed_at + TICK_S, now))
         if now >= self._next.at:
             self._levels = self._next.levels
             if ramp := self._ramp(now):
-                return self._start(ramp, now)
+                return self._start_ramp(ramp, now)
             self._next = self._next_write(now + TICK_S)
         return Update(self._levels, self._next.at)
 
-    def _start(self, ramp: Ramp, now: float) -> Update:
+    def _start_ramp(self, ramp: Ramp, now: float) -> Update:
         update = Update(self._levels, now + ramp.longest_s + GAP_S, ramp)
         self._levels, self._next = ChipLevels(ramp.end_step, self._levels.pwm), None
         return update
@@ -98,7 +121,7 @@ class SmoothFade(ChipFade):
             levels = ChipLevels(step, pwm)
             currents = mixer.currents(levels)
             before, lightness = lightness, line.lightness(sum(currents))
-            time_s = line.time_of(line.way_of(currents)) - now
+            time_s = line.time_of(line.progress_of(currents)) - now
             if (
                 abs(lightness - before) > _LARGEST_JUMP
                 or time_s > self._longest_ramp_s + TICK_S
@@ -112,7 +135,7 @@ class SmoothFade(ChipFade):
             if (
                 count >= MIN_STEPS
                 and ramp.longest_s <= self._longest_ramp_s
-                and abs(lightness - first_lightness) >= self._stride
+                and abs(lightness - first_lightness) >= self._usual_jump
                 and abs(ramp.longest_s - time_s) * line.lightness_per_s <= _LEEWAY
                 and self._leaves_time(lightness, now + ramp.longest_s + GAP_S)
             ):
@@ -129,20 +152,21 @@ class SmoothFade(ChipFade):
         """Plans the next direct write, which is the goal at the end if nothing fits before it."""
         line, last_write = self._line, _Write(self._end, self._goal)
         present = self._mixer.currents(self._levels)
-        way, stride_way = line.way_of(present), line.way_for(self._stride, sum(present))
+        progress = line.progress_of(present)
+        jump_progress = line.progress_for(self._usual_jump, sum(present))
         # A fade that is short, or that has fallen behind, needs larger jumps to end on time.
         remaining = self._remaining(self._levels)
         writes_left = max(self._end - earliest, 0) / TICK_S + 1
         mean_jump = remaining / writes_left
         largest_jump = _LARGEST_JUMP if mean_jump <= _SMOOTH_PER_TICK else mean_jump + _LEEWAY
-        strides_left = (1 - way) / stride_way
-        if strides_left < 1.5 and remaining <= largest_jump:
+        usual_jumps_left = (1 - progress) / jump_progress
+        if usual_jumps_left < 1.5 and remaining <= largest_jump:
             return last_write
 
-        aim = way + stride_way if strides_left > 2 else (way + 1) / 2
-        aim = max(aim, line.way_at(earliest + TICK_S / 2))
-        aim = min(aim, way + line.way_within(largest_jump, sum(present)), 1.0)
-        choice = Choice(self._mixer, line, self._levels, aim, largest_jump)
+        aim = progress + jump_progress if usual_jumps_left > 2 else (progress + 1) / 2
+        aim = max(aim, line.progress_at(earliest + TICK_S / 2))
+        aim = min(aim, progress + line.progress_within(largest_jump, sum(present)), 1.0)
+        choice = LevelSearch(self._mixer, line, self._levels, aim, largest_jump)
         levels = choice.on_the_line()
         if levels is None and (remaining > largest_jump or self._goal != OFF):
             levels = choice.beside_the_line()
@@ -165,7 +189,7 @@ class SmoothFade(ChipFade):
             return latest
         if line.is_too_dim_for_hue(self._levels) and line.is_rising:
             return -inf
-        halfway = (line.way_of(currents(self._levels)) + line.way_of(currents(levels))) / 2
+        halfway = (line.progress_of(currents(self._levels)) + line.progress_of(currents(levels))) / 2
         return min(line.time_of(halfway), latest)
 
     def _remaining(self, levels: ChipLevels) -> float:
