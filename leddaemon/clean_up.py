@@ -1,4 +1,4 @@
-"""The lights for moments when no daemon runs: on_stop after a crash, and on_halt."""
+"""Sets the LEDs when no daemon runs: `on_stop` after a crash, and `on_halt` at a power-off."""
 
 import logging
 from collections.abc import Callable
@@ -6,9 +6,8 @@ from collections.abc import Callable
 from leddaemon.config.led import LedSettings
 from leddaemon.config.load import Config
 from leddaemon.lifecycle import Environment
-from leddaemon.light.cue import Cue, Layer
-from leddaemon.light.handover import Handover
-from leddaemon.light.parking import ParkReason, Policy, Preset
+from leddaemon.light.first_light import Handover, clean_up_settings
+from leddaemon.light.parking import ParkReason
 from leddaemon.service.lights import Lights
 from leddaemon.system.run_marker import RunMarker
 from leddaemon.system.state_file import STATE_FORMAT
@@ -53,8 +52,5 @@ async def _apply_on_stop(lights: Lights, config: Config) -> bool:
 
 
 def _as_handed_over(led: LedSettings, handover: Handover | None) -> LedSettings:
-    if handover is None:  # the stored state is all that is known
-        return led if led.starts_as_found else led._replace(startup=Preset())
-    if handover.layer is Layer.AS_FOUND or handover.light is None:
-        return led._replace(startup=Policy.KEEP)
-    return led._replace(startup=Preset(), on_stop=Cue(handover.light, layer=handover.layer))
+    startup, on_stop = clean_up_settings(led.startup, led.on_stop, handover)
+    return led._replace(startup=startup, on_stop=on_stop)

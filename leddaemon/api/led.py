@@ -32,6 +32,8 @@ def _describe(cause: Cause) -> dict[str, Variant]:
 
 
 def led_interface(led: Led) -> Interface:
+    """Builds the methods and properties of one LED's object."""
+
     def apply(**changes: object) -> DeferredReply:
         return apply_all(changes)
 
@@ -45,7 +47,8 @@ def led_interface(led: Led) -> Interface:
         return DeferredReply(led.step(checked, values.named("fade_ms", values.fade_ms, fade_ms)))
 
     def light() -> list[str]:
-        return [Color.of_light(led.light()).hex]
+        known = led.light()
+        return [Color.of_light(known).hex if known else ""]
 
     fade = {"fade_ms": "u"}
     methods = {

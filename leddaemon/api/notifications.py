@@ -17,7 +17,7 @@ from leddaemon.service.notifier import Notifier
 
 
 def notifications_interface(server: Server, lights: Lights, notifier: Notifier) -> Interface:
-    """Builds the interface. Its calls succeed though the hardware fails, or a caller would lose its id."""
+    """Builds the interface. Its calls succeed even if the hardware fails, so that a caller gets its id."""
 
     def notify(caller: Caller, pattern: str, options: dict[str, object]) -> DeferredReply:
         id, shown = notifier.notify(pattern, read_dictionary(options), caller)
@@ -34,7 +34,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
 
     def list_all() -> list[object]:
         now = clock.now()
-        return [[_describe(one, notifier, now) for one in notifier.listed()]]
+        return [[_describe(each, notifier, now) for each in notifier.listed()]]
 
     def get_pattern(name: str) -> list[object]:
         steps, defaults, _ = find_pattern(lights.config.patterns, name)
@@ -68,7 +68,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
     notifier.ended.listen(on_ended)
     server.callers.left.listen(
         lambda sender: notifier.end_where(
-            lambda one: one.bound and one.caller.sender == sender, "caller-left"
+            lambda each: each.bound and each.caller.sender == sender, "caller-left"
         )
     )
     methods = {
@@ -105,7 +105,7 @@ def _describe(notification: Notification, notifier: Notifier, now: float) -> dic
 
 
 def variants(entries: Mapping[str, tuple[str, object]]) -> dict[str, Variant]:
-    """An a{sv} from signatures and values. It leaves out None, for what is not known or does not apply."""
+    """Builds an a{sv} from signatures and values, and leaves out each entry whose value is None."""
     return {
         key: Variant(signature, value) for key, (signature, value) in entries.items() if value is not None
     }

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from math import inf
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue
@@ -16,32 +16,62 @@ HARDWARE_FADE = "hardware-fade"
 
 
 class Plan(NamedTuple):
+    """A driver's answer to its cues: what to write now, and when to be asked again."""
+
     job: Job | None  # blocking writes to do now
     wake_at: float  # when to plan again, if no cue changes before
     shown: bool = True  # after the job, the cues have begun to show
-    exact: bool = True  # ...and the chip does not lag behind them
+    exact: bool = True  # after the job, the chip does not lag behind the cues
+
+
+class Readback(Protocol):
+    """What a driver offers if the light of its one lamp can be read from the hardware."""
+
+    def found(self) -> Light | None:
+        """The light that the lamp had before the daemon wrote to it, or None if that is not read yet."""
+
+    def assume_found(self, light: Light) -> None:
+        """Takes this as the found light without reading, since a daemon that crashed has covered it."""
+
+
+class OtherWriters(Protocol):
+    """What a driver offers if it can notice that other programs set its one lamp."""
+
+    def watch(self, on_change: Callable[[], None]) -> None:
+        """Has the event loop call `on_change` whenever another program may have set the lamp."""
+
+    def changed_by_others(self) -> Light | None:
+        """The light that another program has set since the last call, if any. It now counts as found."""
 
 
 class Driver(ABC):
-    """One chip with one or more lamps. Only its jobs and `release` block, and they run on its worker."""
+    """Drives one chip with one or more lamps. A lamp is an LED as its driver sees it, numbered from 0.
+
+    A driver only plans. Only its jobs and `release` block, and they run on a worker thread.
+    """
 
     order = ""  # the colours on a chip's outputs, where `order` configures them
+    readback: Readback | None = None
+    other_writers: OtherWriters | None = None
 
     @abstractmethod
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
-        """The next writes toward the cues, one cue for each lamp. Never called while a job runs."""
+        """Plans the next writes toward the cues, one cue for each lamp.
+
+        It is never called while a job runs.
+        """
 
     @abstractmethod
     def finished(self, now: float, failed: bool) -> None:
-        """Note that the last job has returned."""
+        """Tells the driver that its last job has returned."""
 
     @abstractmethod
     def resync(self) -> None:
-        """Forget what the chip holds, so that the next plan writes all of it."""
+        """Forgets what the chip holds, so that the next plan writes all of it."""
 
     @abstractmethod
     def release(self) -> None:
-        """Let go of the devices, leaving the light as it is."""
+        """Closes the devices, and leaves the light as it is."""
 
     @abstractmethod
     def capabilities(self) -> tuple[str, ...] | None:
@@ -56,41 +86,23 @@ class Driver(ABC):
         """The light that was commanded, as the hardware rounds it."""
 
     @abstractmethod
-    def currents_ma(self, lamp: int, now: float) -> list[float]: ...
+    def currents_ma(self, lamp: int, now: float) -> list[float]:
+        """The mean current of each output, or an empty list if the driver cannot know it."""
 
     def registers(self) -> dict[str, int]:
+        """What the chip's registers hold, as far as the driver knows."""
         return {}
 
     def force_next_write(self) -> None:
-        """Note that somebody asks for a light. Where others can write too, the next plan must write it."""
+        """Makes the next plan write even an unchanged light, if other programs may have overwritten it."""
         return
 
     def free_at(self) -> float:
         """When a new cue can show at full strength. A new notification's clock waits for that."""
         return -inf
 
-    def can_show_as_found(self) -> bool:
-        """Whether the light that the daemon found is still there, or can be put back."""
-        return False
-
-    def found(self, lamp: int) -> Light | None:
-        """The light that the lamp had before the daemon wrote to it, if that could be read."""
-        return None
-
-    def recall_found(self, lamp: int, light: Light) -> None:
-        """Take this as the light that was found. The last daemon found it, covered it and crashed."""
-        return
-
-    def changed_by_others(self, lamp: int) -> Light | None:
-        """The light that another program has set since the last call, if any. It now counts as found."""
-        return None
-
-    def watch(self, on_change: Callable[[], None]) -> None:
-        """Call this on the loop whenever another program may have set a lamp."""
-        return
-
     def adopt(self, settings: Any) -> None:
-        """Take the settings of a reload without a flicker. Only for those that pass `can_become`."""
+        """Switches to the settings of a reload without a flicker. They have passed `can_become`."""
         raise NotImplementedError
 
 
@@ -99,16 +111,17 @@ class ChipSettings(ABC):
 
     @classmethod
     def shared_chip_id(cls, table: Table, part: str) -> str | None:
-        """Where the chip is, if several LEDs may share it."""
+        """Identifies the chip by its bus and address, if several LEDs may share it."""
         return None
 
     @classmethod
     @abstractmethod
     def read(cls, tables: Sequence[Table]) -> Self:
-        """Read the tables of the chip's LEDs, and report problems to them. Any problem voids the result."""
+        """Reads the tables of the chip's LEDs. If it reports a problem to one, the result is not used."""
 
     @property
     def may_show_color(self) -> bool:
+        """False if the configuration alone shows that the lamps have one colour."""
         return False
 
     @property
@@ -118,7 +131,7 @@ class ChipSettings(ABC):
 
     @property
     def starts_on(self) -> bool:
-        """Whether a lamp with no stored state is on, as one is that rests on a kernel trigger."""
+        """Whether a lamp with no stored state is on, which is so for a screen or a kernel trigger."""
         return self.is_screen
 
     def can_become(self, other: "ChipSettings") -> bool:
@@ -127,8 +140,8 @@ class ChipSettings(ABC):
 
     @abstractmethod
     def describe(self, lamp: int) -> str:
-        """Where the lamp is and the currents it can draw, for --check."""
+        """Says where the lamp is and which currents it can draw, for --check."""
 
     @abstractmethod
     def driver(self, ports: Ports, crashed_at: float) -> Driver:
-        """Make its driver. A killed daemon may have written to the chip until `unattended_at`."""
+        """Makes the driver. A killed daemon may have written to the chip until `crashed_at`."""

@@ -28,41 +28,42 @@ class LevelDriver(Driver):
     """Plans the writes for one lamp. A subclass turns lights into levels, and reads and writes those."""
 
     def __init__(self, others_can_write: bool) -> None:
-        """Where other programs can write too, as to a PWM or a kernel LED, each request is written anew."""
+        """With `others_can_write`, as for a PWM or a kernel LED, a request is written even if nothing
+        changes.
+        """
         self._others_can_write = others_can_write
         self._cue, self._transition = Cue(), Transition()
         self._written: Levels | None = None  # None: not known
         self._must_repeat = False
         self._has_written = False
-        self._has_looked = False
+        self._has_read = False
         self._found: Levels | None = None
-        self._recalled: Light | None = None  # what a crashed daemon had found
+        self._assumed: Light | None = None  # what a crashed daemon had found
+        self.readback = self
 
     @abstractmethod
-    def _levels_for(self, light: Light) -> Levels: ...
+    def _levels_for(self, light: Light) -> Levels:
+        """The levels that come nearest to a light."""
 
     @abstractmethod
-    def _light_of(self, levels: Levels) -> Light: ...
+    def _light_of(self, levels: Levels) -> Light:
+        """The light that these levels give."""
 
     @abstractmethod
     def _read(self) -> Levels | None:
-        """Read the lamp without changing it, or give None if it cannot be read. It may block."""
+        """Reads the lamp without changing it, or returns None if it cannot be read. It may block."""
 
     @abstractmethod
     def _write(self, levels: Levels, before: Levels | None) -> None:
-        """Set the lamp. Without `before`, nothing may be assumed of it. It may block."""
+        """Sets the lamp. If `before` is None, its present state is unknown. It may block."""
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         (cue,) = cues
-        # Under a notification may lie a light that has to be put back.
-        if (
-            cue.layer is not Layer.RESTING
-            and not self._has_looked
-            and (self._recalled or not self._has_written)
-        ):
-            return Plan(self._look, -inf, shown=False, exact=False)
+        # The lamp is read before a notification or a cap covers it, since its light may have to be restored.
+        if cue.layer is not Layer.RESTING and not self._has_read and (self._assumed or not self._has_written):
+            return Plan(self._read_found_light, -inf, shown=False, exact=False)
         if cue.layer is Layer.AS_FOUND:
-            self._cue, self._transition = cue, Transition(target=self.found(0) or cue.light)
+            self._cue, self._transition = cue, Transition(target=self.found() or cue.light)
             return Plan(self._job_to_put_back(), inf)
         if cue != self._cue:
             self._cue, self._transition = cue, Transition.toward(cue, self._transition.at(now), now)
@@ -84,13 +85,10 @@ class LevelDriver(Driver):
         if self._others_can_write:
             self._must_repeat = True
 
-    def can_show_as_found(self) -> bool:
-        return not self._has_written or self._found is not None or self._recalled is not None
+    def assume_found(self, light: Light) -> None:
+        self._assumed, self._has_written = light, True
 
-    def recall_found(self, lamp: int, light: Light) -> None:
-        self._recalled, self._has_written = light, True
-
-    def found(self, lamp: int) -> Light | None:
+    def found(self) -> Light | None:
         return None if self._found is None else self._light_of(self._found)
 
     def rounded(self, lamp: int, light: Light) -> Light:
@@ -102,11 +100,14 @@ class LevelDriver(Driver):
         is_as_found = self._cue.layer is Layer.AS_FOUND
         return self._transition.target if is_as_found else DARK
 
-    def _look(self) -> None:
-        self._found = self._read() if self._recalled is None else self._levels_for(self._recalled)
-        self._has_looked = True
+    def _read_found_light(self) -> None:
+        self._found = self._read() if self._assumed is None else self._levels_for(self._assumed)
+        self._has_read = True
+        if self._found is None:
+            self.readback = None
 
     def _job_to_put_back(self) -> Job | None:
+        """The job that restores the found light, or None if that was never overwritten."""
         if not self._has_written:
             return None
         return self._job_to_write(self._levels_for(self._cue.light) if self._found is None else self._found)

@@ -1,7 +1,7 @@
-"""The one task that owns a chip.
+"""Runs a driver: one task for each chip plans the writes, and runs them on the chip's worker thread.
 
-It is told the newest show for each lamp and works toward it. That one mechanism serialises the writes,
-coalesces a flood, and restores the light after a fault.
+The task has no queue of requests. It knows only the newest timeline of each lamp, and works toward it. This
+serialises the writes, merges a flood of requests into few writes, and restores the light after a failure.
 """
 
 import asyncio
@@ -14,7 +14,7 @@ from math import inf
 from leddaemon import clock
 from leddaemon.chips.driver import ChipSettings, Driver, Plan
 from leddaemon.errors import HardwareError
-from leddaemon.light.cue import Cue, Timeline, steady
+from leddaemon.light.cue import Cue, Layer, Timeline, steady
 from leddaemon.ports.base import Job, Worker
 
 log = logging.getLogger(__name__)
@@ -25,6 +25,8 @@ LONGEST_RETRY_S = 5.0
 
 
 class Written(Enum):
+    """The outcome of a write that succeeded."""
+
     WRITTEN = auto()
 
 
@@ -34,7 +36,7 @@ FutureOutcome = asyncio.Future[Outcome]
 
 
 class _Waiters:
-    """Those who wait for an outcome. All between two plans share one future, so a flood adds nothing."""
+    """The callers that wait for a write. Those that arrive between two plans share one future."""
 
     def __init__(self) -> None:
         self._newest: FutureOutcome | None = None
@@ -45,7 +47,8 @@ class _Waiters:
             self._newest = asyncio.get_running_loop().create_future()
         return self._newest
 
-    def note_plan(self) -> None:
+    def start_plan(self) -> None:
+        """Ties the callers that wait now to the coming plan. Later ones wait for the plan after it."""
         if self._newest:
             self._planned_for.append(self._newest)
             self._newest = None
@@ -58,12 +61,17 @@ class _Waiters:
 
 
 class ChipRunner:
+    """Owns one driver and its task, retries after failures, and tells callers when their light is written."""
+
     def __init__(self, driver: Driver, lamps: int, worker: Worker, on_change: Callable[[], None]) -> None:
-        """Set up for a driver; nothing is written before `start`. `on_change` is called when `error` has
-        changed, or the driver has learnt something about its device."""
+        """Nothing is written before `start`.
+
+        `on_change` is called when `error` changes, or when the driver has learnt something about its device.
+        """
         self.driver = driver
         self.error = ""
-        self.has_shown = False  # a driver that can read its lamps has done so by then
+        self.has_shown = False  # some plan has succeeded
+        self.has_taken_over = False  # the daemon has begun to overwrite the light that it found
         self._timelines = [steady(Cue())] * lamps
         self._worker = worker
         self._on_change = on_change
@@ -75,7 +83,8 @@ class ChipRunner:
         self._has_answered = False
         self._is_stuck = False  # in a job that hangs, or closed
         self._task: asyncio.Task[None] | None = None
-        driver.watch(on_change)
+        if driver.other_writers:
+            driver.other_writers.watch(on_change)
 
     def start(self) -> None:
         self._task = self._task or self._loop.create_task(self._run())
@@ -85,31 +94,32 @@ class ChipRunner:
         self._wake.set()
 
     def adopt(self, settings: ChipSettings, lamps: int) -> None:
-        """Take the settings of a reload. Each lamp needs its show again, as their order may have changed."""
+        """Switches to the settings of a reload. Each lamp needs a new timeline, as their order may differ."""
         self.driver.adopt(settings)
         self._timelines = [steady(Cue())] * lamps
 
     def resync(self) -> FutureOutcome:
+        """Writes the whole state to the chip again."""
         self.driver.resync()
         return self.shown()
 
     def shown(self) -> FutureOutcome:
-        """Done when the first frames of the present shows, or of newer ones, are written."""
+        """Done when the first frames of the present timelines, or of newer ones, are written."""
         return self._wait_in(self._shown)
 
     def exact(self) -> FutureOutcome:
-        """Done when the chip no longer lags behind the shows, as it does behind a ramp."""
+        """Done when the chip no longer lags behind the timelines, as it does behind a ramp."""
         return self._wait_in(self._exact)
 
     async def settle(self, limit_s: float) -> None:
-        """Finish the present shows. A chip that has ever answered may be lit, so failures are retried."""
+        """Waits until the chip shows its timelines. It retries only a chip that has answered before."""
         with suppress(TimeoutError):
             async with asyncio.timeout(limit_s):
                 while await asyncio.shield(self.exact()) is not WRITTEN and self._has_answered:
                     await asyncio.sleep(FIRST_RETRY_S)
 
     async def close(self, limit_s: float) -> bool:
-        """Settle, and let go of the chip. False if a write is still under way."""
+        """Finishes the writes and releases the chip. Returns False if a write is still under way."""
         deadline = self._loop.time() + limit_s
         self.start()
         await self.settle(limit_s)
@@ -133,8 +143,8 @@ class ChipRunner:
     async def _run(self) -> None:
         while True:
             self._wake.clear()
-            self._shown.note_plan()
-            self._exact.note_plan()
+            self._shown.start_plan()
+            self._exact.start_plan()
             try:
                 wake_at = await self._work()
             except Exception as error:
@@ -145,8 +155,10 @@ class ChipRunner:
                 timer.cancel()
 
     async def _work(self) -> float:
+        """Makes one plan and carries it out. Returns when the next one is due."""
         now = clock.now()
         cues = [timeline(now) for timeline in self._timelines]
+        self.has_taken_over = self.has_taken_over or any(cue.layer is not Layer.AS_FOUND for cue in cues)
         plan = self.driver.plan(cues, now)
         if plan.job:
             await self._write(plan.job)
@@ -170,12 +182,13 @@ class ChipRunner:
             self._retry_s, self.has_shown = FIRST_RETRY_S, True
             self._report("")
             self._shown.answer("")
-        else:  # the job may have looked at the device, which can change what it should show
+        else:  # the job may have read the device, which can change what it should show
             self._report(self.error)
         if plan.exact:
             self._exact.answer("")
 
     def _fail(self, failure: Exception) -> float:
+        """Reports a failure to all who wait, and returns when to try again."""
         error = str(failure)
         if not isinstance(failure, HardwareError):
             error = f"the driver failed with {type(failure).__name__}; please report the daemon's log"
@@ -193,9 +206,10 @@ class ChipRunner:
         self._give_up(self.error)
 
     def _give_up(self, error: str) -> None:
+        """Answers all callers at once, since no plan will finish for them."""
         self._is_stuck, self.error = True, error
         for waiters in (self._shown, self._exact):
-            waiters.note_plan()
+            waiters.start_plan()
             waiters.answer(error)
 
     def _report(self, error: str) -> None:
@@ -205,6 +219,6 @@ class ChipRunner:
             self._on_change()
 
     def _what_is_known(self) -> object:
-        found = [self.driver.found(lamp) for lamp in range(len(self._timelines))]
-        driver = self.driver
-        return driver.capabilities(), driver.can_show_as_found(), found, self.has_shown
+        """Everything that the LEDs derive from the driver, so that a change in it can be noticed."""
+        readback = self.driver.readback
+        return self.driver.capabilities(), readback and (readback.found(),), self.has_taken_over

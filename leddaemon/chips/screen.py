@@ -50,6 +50,7 @@ class ScreenSettings(ChipSettings):
 class ScreenDriver(LevelDriver):
     def __init__(self, settings: ScreenSettings, port: ScreenPort) -> None:
         super().__init__(others_can_write=True)
+        self.other_writers = self
         self._settings = settings
         self._port = port
         self._info: ScreenInfo | None = None
@@ -68,7 +69,7 @@ class ScreenDriver(LevelDriver):
 
         self._port.watch(on_any_write)
 
-    def changed_by_others(self, lamp: int) -> Light | None:
+    def changed_by_others(self) -> Light | None:
         state = self._unexpected_state()
         if state is None:
             return None
@@ -122,10 +123,10 @@ class ScreenDriver(LevelDriver):
     def _open(self) -> None:
         info = self._port.open()
         self._state = self._port.read()
-        must_look = info != self._info or not self._has_looked or not self._has_written
+        must_look = info != self._info or not self._has_read or not self._has_written
         self._info = info
         if must_look:
-            self._look()
+            self._read_found_light()
 
     def _levels_for(self, light: Light) -> Levels:
         if self._info is None:

@@ -40,6 +40,8 @@ _WORTH_BLINKING_S = 0.25
 
 @dataclass(frozen=True)
 class SysfsSettings(ChipSettings):
+    """The settings of `chip = "sysfs"`."""
+
     names: Wiring[str]
     active_low: ActiveLow
     balance: Balance
@@ -113,13 +115,15 @@ def _setting_text(value: object) -> str:
 
 
 class SysfsDriver(LevelDriver):
+    """Sets the kernel LEDs of one lamp, and hands them to the configured trigger while the lamp rests lit."""
+
     def __init__(self, settings: SysfsSettings, ports: Ports) -> None:
         super().__init__(others_can_write=True)
         self._settings = settings
         self._devices = [ports.kernel_led(name) for _, name in settings.names]
         self._is_open = False
         self._is_put_back = False
-        self._trigger: Trigger | None = None  # what stands in for the present cue's light
+        self._trigger: Trigger | None = None  # the trigger that runs in place of a steady light
         self._may_have_dimmed_trigger = False
         # Known once the devices have been opened:
         self._mixer: Mixer | None = None
@@ -178,18 +182,19 @@ class SysfsDriver(LevelDriver):
             # A colour in the configuration counts for all the emitters of that device.
             emitters += [Emitter(color or own, top) for own in own_colors or ("",)]
             parts.append(slice(first, len(emitters)))
-        if (emitters, parts) != (
+        is_another_device = (emitters, parts) != (
             self._emitters,
             self._parts,
-        ):  # a wildcard may have come to match another LED
-            self._found, self._has_looked = None, False
+        )  # a wildcard can change its match
+        if is_another_device:
+            self._found, self._has_read = None, False
             self._warn_of_absent_colors({color for color, _ in emitters})
         self._mixer, self._emitters, self._parts = Mixer(emitters, self._settings.balance), emitters, parts
-        if not self._has_looked:
-            self._look()
+        if not self._has_read:
+            self._read_found_light()
 
     def _warn_of_absent_colors(self, colors: set[str]) -> None:
-        """Name the colours in active_low and balance that the LED lacks, which --check cannot know."""
+        """Warns if active_low or balance names a colour that the LED lacks, which --check cannot know."""
         low = self._settings.active_low
         named = {color for color, factor in self._settings.balance if factor < 1}
         if absent := named.union(() if isinstance(low, bool) else low) - colors:
@@ -203,7 +208,7 @@ class SysfsDriver(LevelDriver):
             device.resume_blinking()
 
     def _job_to_put_back(self) -> Job | None:
-        """Have the devices undo the writes, as only they remember the triggers and their settings."""
+        """Lets the devices undo the writes, as only they remember the triggers and their settings."""
         if self._is_put_back:
             return None
         self._is_put_back, self._written = True, None
@@ -236,6 +241,7 @@ class SysfsDriver(LevelDriver):
                 device.set(self._in_polarity(levels[part], part))
 
     def _in_polarity(self, levels: Sequence[int], part: slice) -> list[int]:
+        """Inverts the levels of those emitters of one device that are active low."""
         return [
             top - level if is_active_low(self._settings.active_low, color) else level
             for level, (color, top) in zip(levels, self._emitters[part], strict=True)

@@ -1,23 +1,28 @@
 """The keys that every LED has, whatever its chip. A new one is a field of LedSettings."""
 
-from typing import Annotated, NamedTuple, get_type_hints
+from typing import Annotated, NamedTuple, TypeVar, get_type_hints
 
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.ambient import Ambient, parse_ambient
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_file_color
-from leddaemon.light.parking import ParkedLight, Policy, Preset
+from leddaemon.light.first_light import Startup
+from leddaemon.light.parking import ParkedLight, ParkMode, Preset
 from leddaemon.tables.fields import kernel_led_name, quantity
 from leddaemon.tables.table import Table
+
+T = TypeVar("T")
 
 _MAX_EXPORT_BYTES = 63  # uleds' LED_MAX_NAME_SIZE, less the NUL
 _DARK = Preset(on=False)
 _percent = quantity(0, 100, "%")
 
 
-def _table_or(**words: Policy | Preset) -> values.Check[Policy | Preset]:
-    def check(value: object) -> Policy | Preset:
+def _table_or(**words: T) -> values.Check[T | Preset]:
+    """Checks a light that is given as one of these words, or as a table of colour and brightness."""
+
+    def check(value: object) -> T | Preset:
         if not isinstance(value, dict):
             return words[values.one_of(*words)(value)]
         given = values.fields(value, {"color": parse_file_color, "brightness": _percent})
@@ -26,7 +31,7 @@ def _table_or(**words: Policy | Preset) -> values.Check[Policy | Preset]:
     return check
 
 
-_parked_light = _table_or(off=Policy.OFF, keep=Policy.KEEP)
+_parked_light = _table_or(off=ParkMode.OFF, keep=ParkMode.KEEP)
 
 
 def _export_name(value: object) -> str:
@@ -37,26 +42,29 @@ def _export_name(value: object) -> str:
 
 
 class LedSettings(NamedTuple):
-    """A field with a check is a key of that name, and has that key's default."""
+    """The settings of one LED.
+
+    Each annotated field is a configuration key, with its check and its default.
+    """
 
     name: str
     chip: str  # the part's name
     chip_id: str  # the key of its chip in Config.chips
     lamp: int  # which of that chip's lamps it is
-    startup: Annotated[Policy | Preset, _table_or(restore=Preset(), off=_DARK, keep=Policy.KEEP)] = Preset()
-    on_stop: Annotated[ParkedLight, _parked_light] = Policy.OFF
-    on_sleep: Annotated[ParkedLight, _parked_light] = Policy.OFF
-    on_halt: Annotated[Policy | Preset | None, _table_or(off=_DARK)] = None
+    startup: Annotated[Startup, _table_or(restore=Preset(), off=_DARK, keep=None)] = Preset()
+    on_stop: Annotated[ParkedLight, _parked_light] = ParkMode.OFF
+    on_sleep: Annotated[ParkedLight, _parked_light] = ParkMode.OFF
+    on_halt: Annotated[Preset | None, _table_or(off=_DARK)] = None
     curve: Annotated[str, values.one_of("perceptual", "linear")] = "perceptual"
     min_brightness: Annotated[float, _percent] = 0.0
     max_brightness: Annotated[float, _percent] = 100.0
     ambient: Annotated[Ambient | None, parse_ambient] = None
     export: Annotated[str | None, _export_name] = None
-    on_removal: ParkedLight = Policy.OFF
+    on_removal: ParkedLight = ParkMode.OFF
 
     @property
     def starts_as_found(self) -> bool:
-        return self.startup is Policy.KEEP
+        return self.startup is None
 
 
 _CHECKS = {
@@ -67,6 +75,7 @@ _CHECKS = {
 
 
 def read_led(table: Table, part: str, chip_id: str, lamp: int, chip: ChipSettings) -> LedSettings:
+    """Reads the keys that every LED has. The chip has already read its own."""
     keys = {key: table.get(key, check, LedSettings._field_defaults[key]) for key, check in _CHECKS.items()}
     for key, value in keys.items():
         if isinstance(value, Preset) and value.color and not chip.may_show_color:
@@ -80,14 +89,14 @@ def read_led(table: Table, part: str, chip_id: str, lamp: int, chip: ChipSetting
 def _as_screen(led: LedSettings, table: Table) -> LedSettings:
     """Give it the defaults that never leave a screen dark."""
 
-    def parked(key: str, given: ParkedLight, default: Policy) -> ParkedLight:
-        # Policy.OFF spares a light that is as it was found, and a screen's usually is.
-        return default if key not in table else _DARK if given is Policy.OFF else given
+    def parked(key: str, given: ParkedLight, default: ParkMode) -> ParkedLight:
+        # ParkMode.OFF spares a light that is as it was found, and a screen's usually is.
+        return default if key not in table else _DARK if given is ParkMode.OFF else given
 
-    startup = led.startup if "startup" in table else Policy.KEEP
+    startup = led.startup if "startup" in table else None
     return led._replace(
-        startup=Preset(on=True) if led.ambient and startup is Policy.KEEP else startup,
-        on_stop=parked("on_stop", led.on_stop, Policy.LAST_LIT),
-        on_sleep=parked("on_sleep", led.on_sleep, Policy.KEEP),
-        on_removal=Policy.LAST_LIT,
+        startup=Preset(on=True) if led.ambient and startup is None else startup,
+        on_stop=parked("on_stop", led.on_stop, ParkMode.LAST_LIT),
+        on_sleep=parked("on_sleep", led.on_sleep, ParkMode.KEEP),
+        on_removal=ParkMode.LAST_LIT,
     )

@@ -1,1 +1,1 @@
-"""What should show. Values and plain functions, with no I/O; time is an argument."""
+"""Decides what the LEDs show. Nothing here does I/O or reads a clock: the time is passed as an argument."""

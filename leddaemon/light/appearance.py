@@ -1,4 +1,4 @@
-"""Says in words how a light looks on one lamp: "amber, 4 blinks and a pause".
+"""Describes in words how a light looks on one lamp, such as "amber, 4 blinks and a pause".
 
 The words are as coarse as the eye, so two lights that get the same words look alike.
 """
@@ -41,6 +41,7 @@ class _Blink(NamedTuple):
 
 
 def describe_pattern(notification: Notification, lamp: Lamp) -> str:
+    """Describes a notification's colours, rhythm, dimness and duration on this lamp."""
     share = lamp.share(notification.brightness)
     steps = fit_to_lamp(notification.steps, lamp, share) if share else ()
     lights = [lamp.rounded(step.color.light(share)) if step.length_ms else DARK for step in steps]
@@ -57,7 +58,7 @@ def describe_pattern(notification: Notification, lamp: Lamp) -> str:
 
 
 def describe_steady_light(color: Color, brightness: float, lamp: Lamp) -> str:
-    """The look of a resting light."""
+    """Describes a steady light on this lamp."""
     light = lamp.rounded(color.light(lamp.share(brightness)))
     return _joined(_color_name(light, lamp), "steady", _dimness(max(light))) if any(light) else "dark"
 
@@ -85,6 +86,7 @@ def _color_name(light: Light, lamp: Lamp) -> str:
 
 
 def _rhythm(steps: Steps, lights: list[Light], lamp: Lamp, has_several_colors: bool) -> str:
+    """Names the rhythm of the steps, given the light that the lamp shows for each."""
     period_ms = period_of(steps)
     shown = [(light, step) for light, step in zip(lights, steps, strict=True) if step.length_ms]
     if len({light for light, _ in shown}) == 1:
@@ -103,7 +105,7 @@ def _rhythm(steps: Steps, lights: list[Light], lamp: Lamp, has_several_colors: b
 
 
 def _stretches(shown: list[tuple[Light, Step]]) -> list[tuple[bool, float]]:
-    """Each fade and each hold: whether it is lit, and its length. A fade to or from the peak is lit."""
+    """Lists each fade and hold as a pair: whether it is lit, and its length. Only the peak counts as lit."""
     peak = max(max(light) for light, _ in shown)
     is_lit = [max(light) == peak for light, _ in shown]
     stretches = []
@@ -113,7 +115,7 @@ def _stretches(shown: list[tuple[Light, Step]]) -> list[tuple[bool, float]]:
 
 
 def _blinks(steps: list[tuple[bool, float]]) -> list[_Blink]:
-    """The blinks of one round, from the one that follows the longest pause."""
+    """The blinks of one cycle, from the one that follows the longest pause."""
     rise = next((n for n, (is_lit, _) in enumerate(steps) if is_lit and not steps[n - 1][0]), None)
     if rise is None:
         return [_Blink(sum(length for _, length in steps), 0)]
@@ -125,7 +127,7 @@ def _blinks(steps: list[tuple[bool, float]]) -> list[_Blink]:
 
 
 def _counted(blinks: list[_Blink]) -> str:
-    """A group ends where the blinks change their length, or at a pause that stands out."""
+    """Counts the blinks in groups. A group ends where their length changes, or at a longer pause."""
     longest_gap_ms = 2.25 * min(min(blink) for blink in blinks)
     groups: list[list[str]] = [[]]
     for blink in blinks:

@@ -1,4 +1,4 @@
-"""Blink codes and Morse: what a board with one plain LED can say."""
+"""Turns blink codes such as "code:2-3" and Morse text into blinks, for boards with one plain LED."""
 
 import re
 from string import ascii_uppercase, digits
@@ -9,6 +9,8 @@ from leddaemon.text import quoted
 
 
 class Blink(NamedTuple):
+    """One blink, and the pause that follows it."""
+
     lit_ms: int
     dark_ms: int
 

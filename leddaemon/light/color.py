@@ -1,4 +1,4 @@
-"""sRGB colours, and the ways people write them."""
+"""sRGB colours, and a parser for the many ways in which people write them."""
 
 import colorsys
 import re
@@ -27,6 +27,8 @@ _NOT_OPAQUE = "an LED cannot be transparent; leave out the alpha, and set the br
 
 
 class Color(NamedTuple):
+    """An sRGB colour, with each component from 0 to 255."""
+
     red: int
     green: int
     blue: int
@@ -36,10 +38,12 @@ class Color(NamedTuple):
         return f"#{self.red:02x}{self.green:02x}{self.blue:02x}"
 
     def light(self, share: float = 1.0) -> Light:
+        """The colour as linear light, scaled by `share`."""
         return _LINEAR[self.red] * share, _LINEAR[self.green] * share, _LINEAR[self.blue] * share
 
     @classmethod
     def of_light(cls, light: Light) -> "Color":
+        """The sRGB colour nearest to a linear light."""
         clipped = (min(max(part, 0.0), 1.0) for part in light)
         encoded = (12.92 * v if v <= 0.0031308 else 1.055 * v ** (1 / 2.4) - 0.055 for v in clipped)
         return cls(*(round(255 * part) for part in encoded))
@@ -50,6 +54,7 @@ WHITE = Color(255, 255, 255)
 
 
 def parse_color(value: object) -> Color:
+    """Reads a colour written as hex digits, numbers, a CSS function, a name or a temperature."""
     text = values.string(value).strip().lower()
     try:
         color = _from_hex(text) or _from_numbers(text) or _from_name(text)
@@ -178,7 +183,10 @@ def _share(text: str, full: int) -> float:
 
 
 def _are_fractions(parts: list[str], needs_a_point: bool = True) -> bool:
-    """Whether they are on a scale of 0 to 1, as 1,0.5,0 and 1.0,0,0 are. 1,0,0 is not: it is #010000."""
+    """Whether the numbers are on a scale of 0 to 1, as 1,0.5,0 and 1.0,0,0 are.
+
+    1,0,0 is not: it is #010000.
+    """
     numbers = [part for part in parts if not part.endswith("%")]
     if needs_a_point and not any("." in number for number in numbers):
         return False

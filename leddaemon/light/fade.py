@@ -1,4 +1,4 @@
-"""The two things that move over time apart from patterns: the resting state's fade, and the ambient scale."""
+"""The fade of the resting state, and the factor by which a light sensor dims an LED."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class DimmedColor(NamedTuple):
 
 
 class Fade(NamedTuple):
-    """A change of the resting light. It runs on the clock, also under a notification or in a suspend."""
+    """A fade of the resting light. Its time passes even while a notification or a suspend hides it."""
 
     origin: DimmedColor = DimmedColor()
     target: DimmedColor = DimmedColor()
@@ -38,7 +38,7 @@ class Fade(NamedTuple):
 
 
 class AmbientScale(NamedTuple):
-    """A factor on the brightness, on its way from `origin` to `target`."""
+    """The light sensor's factor on the brightness. It moves linearly from `origin` to `target`."""
 
     origin: float = 1.0
     target: float = 1.0

@@ -1,4 +1,4 @@
-"""Fitting a pattern to a lamp, so that its rhythm shows however few colours and levels the lamp has."""
+"""Adapts a pattern to a lamp, so that its rhythm is visible even with few colours and levels."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import dist
@@ -29,7 +29,10 @@ def fit_to_lamp(steps: Steps, lamp: Lamp, share: float) -> Steps:
 
 
 def _paced(steps: Steps) -> Iterator[Step]:
-    """Steps that are too short merge into their mean colour. One alone takes time from the step after it."""
+    """Merges steps that are too short into their mean colour.
+
+    A single one borrows time from the next step.
+    """
     short: list[Step] = []
     for step in steps:
         if not short and (step.length_ms == 0 or _is_long_enough(step.length_ms)):
@@ -47,7 +50,7 @@ def _paced(steps: Steps) -> Iterator[Step]:
         if _is_long_enough(length_ms := period_of(tuple(short))):
             yield Step(_mean_color(short), 0, length_ms)
             short = []
-    if short:  # at most once a round, so it adds little
+    if short:  # at most once a cycle, so it adds little
         yield Step(_mean_color(short), 0, period_of(tuple(short)))
 
 
@@ -94,13 +97,14 @@ def _contrast(lights: Iterable[Light]) -> float:
 
 
 def _darker_half(colors: set[Color]) -> set[Color]:
+    """The colours that are nearer in lightness to the darkest one than to the lightest."""
     lightness = {color: lightness_of(luminance(color.light())) for color in colors}
     middle = (min(lightness.values()) + max(lightness.values())) / 2
     return {color for color in colors if lightness[color] < middle}
 
 
 def _with_dark_pauses(steps: Steps, lamp: Lamp, share: float) -> Iterator[Step]:
-    """A fade to or from black is dark for as long as it is nearer to dark than to the lamp's lowest level.
+    """Makes a fade to or from black dark while it is nearer to dark than to the lamp's lowest level.
 
     Without this, any light above 0 would show, and an on/off lamp would be lit for nearly all of a breath.
     """
@@ -120,6 +124,7 @@ def _with_dark_pauses(steps: Steps, lamp: Lamp, share: float) -> Iterator[Step]:
 
 
 def _dark_part(color: Color, lamp: Lamp, share: float) -> float:
+    """The part of a fade between black and this colour that should be dark, from 0 to 0.5."""
     lowest, peak = (lightness_of(max(lamp.rounded(color.light(each)))) for each in (FAINTEST_SHARE, share))
     part = min(lowest / peak, 1) / 2 if peak else 0.0
     return part if part >= _WORTH_A_PAUSE else 0.0

@@ -1,4 +1,4 @@
-"""What must be known of a lamp to decide what it shows."""
+"""Describes what an LED's hardware can show, without naming a driver."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,6 +14,8 @@ def scaled(light: Light, share: float) -> Light:
 
 
 class Lamp(NamedTuple):
+    """An LED as its driver sees it: its brightness curve, its colours and the levels that it can give."""
+
     is_linear: bool  # brightness is a percentage of the current, and not of lightness
     has_one_color: bool
     rounded: Callable[[Light], Light]  # what the hardware gives when it is asked for a light
@@ -25,4 +27,5 @@ class Lamp(NamedTuple):
         return max(brightness / 100 if self.is_linear else share_of(brightness), FAINTEST_SHARE)
 
     def brightness(self, share: float) -> float:
+        """The brightness, from 0 to 100, that gives this share of full light."""
         return min(share * 100 if self.is_linear else lightness_of(share), 100.0)

@@ -1,4 +1,4 @@
-"""Mutes and caps, and the causes by which an LED explains that it is dim or dark."""
+"""Mutes and brightness caps, and the reasons that an LED reports for being dim or dark."""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -10,10 +10,12 @@ class Limit(NamedTuple):
 
     mute: bool = False
     max_brightness: float = 100.0
-    leds: tuple[str, ...] | None = None  # None: all of them, but for a light that is as it was found
+    leds: tuple[str, ...] | None = None  # None stands for all LEDs
 
 
 class CauseKind(StrEnum):
+    """The values of `kind` in the property Led.Causes."""
+
     AMBIENT = "ambient"
     CAP = "cap"
     OWN_CAP = "own-cap"
@@ -41,7 +43,7 @@ class LimitsInForce(NamedTuple):
 
     @property
     def found_cap(self) -> float:
-        """The cap on a light that is as it was found. Only a limit that names the LED reaches that."""
+        """The cap on a light kept by `startup = "keep"`, to which a cap on all LEDs does not apply."""
         return min([self.own_cap, *(limit.max_brightness for limit in self.by_source.values() if limit.leds)])
 
     @property

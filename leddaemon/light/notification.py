@@ -15,13 +15,17 @@ _LONGEST_UNINTERRUPTED_S = 30
 
 
 class Caller(NamedTuple):
+    """The D-Bus connection that made a request, and the user and process behind it."""
+
     sender: str = ""
-    uid: int | None = None  # None: it left the bus before it could be asked
+    uid: int | None = None  # None if the caller left the bus before it could be identified
     pid: int | None = None
     program: str = ""
 
 
 class Notification(NamedTuple):
+    """A pattern that plays on some LEDs from `start` to `end`, for a caller or for an indicator."""
+
     id: int
     leds: tuple[str, ...]
     pattern: str
@@ -35,20 +39,21 @@ class Notification(NamedTuple):
     end: float
     end_reason: str  # "finished" or "expired"
     indicator: str = ""  # the name of the indicator whose effect it is
-    is_code: bool = False  # its blinks are counted, so a part of a round would mislead
+    is_code: bool = False  # its blinks are counted, so a part of a cycle would mislead
     is_trial: bool = False  # its indicator is only being tried
 
     @property
     def plays_through(self) -> bool:
-        """Whether it is an indicator's, and so brief that taking turns would cost it much of its time."""
+        """Whether it belongs to an indicator and is so brief that it should not take turns with others."""
         return bool(self.indicator) and round(self.end - self.start, 3) <= _LONGEST_UNINTERRUPTED_S
 
     @property
     def is_steady_indicator(self) -> bool:
-        """Whether it is an indicator's, with one colour and no end: a light that needs no daemon to run."""
+        """Whether it belongs to an indicator and has one colour and no end, so it can stay in a suspend."""
         return bool(self.indicator) and self.end == inf and len({step.color for step in self.steps}) == 1
 
     def starting_at(self, start: float) -> "Notification":
+        """The same notification, moved in time."""
         return self._replace(start=start, end=start + (self.end - self.start))
 
 

@@ -18,6 +18,8 @@ MAX_LED_NAMES = 256
 
 
 class Kind(Enum):
+    """The type of an option's value."""
+
     TEXT = auto()
     LEDS = auto()  # a name or a wildcard, or a list of them
     COLOR = auto()
@@ -29,6 +31,8 @@ class Kind(Enum):
 
 
 class Option(NamedTuple):
+    """Describes one option: its type, its check, its line in --help and its default."""
+
     kind: Kind
     check: values.Check[Any]
     help: str
@@ -56,8 +60,8 @@ OPTIONS: Mapping[str, Option] = {
     "leds": Option(Kind.LEDS, led_names, "names or wildcards of several LEDs"),
     "color": Option(Kind.COLOR, parse_color, "in place of the pattern's own"),
     "brightness": Option(Kind.PERCENT, values.percent, "from 0% to 100%", 100.0),
-    "period_ms": Option(Kind.DURATION, check_period, "the length of one round"),
-    "count": Option(Kind.WHOLE_NUMBER, values.integer, "end after this many rounds", 0),
+    "period_ms": Option(Kind.DURATION, check_period, "the length of one cycle"),
+    "count": Option(Kind.WHOLE_NUMBER, values.integer, "end after this many cycles", 0),
     "timeout_ms": Option(Kind.DURATION, values.duration_ms, "end after this time, or never; default: 1min"),
     "priority": Option(Kind.WHOLE_NUMBER, _priority, "0 to 255, default 100; 200 and up ignore mute", 100),
     "tag": Option(Kind.TEXT, values.string, "replace your notification that has this tag", ""),
@@ -65,11 +69,14 @@ OPTIONS: Mapping[str, Option] = {
     "steps": Option(Kind.STEPS, parse_steps, "a step of your own, in place of PATTERN; repeat it"),
 }
 CHECKS: Mapping[str, values.Check[Any]] = {key: option.check for key, option in OPTIONS.items()}
-DEFAULTS: Mapping[str, Any] = {key: one.default for key, one in OPTIONS.items() if one.default is not None}
+DEFAULTS: Mapping[str, Any] = {key: each.default for key, each in OPTIONS.items() if each.default is not None}
 
 
 def from_text(kind: Kind, text: object) -> object:
-    """The value that a text spells. Other text is passed on as it is, for the option's check to refuse."""
+    """Converts text to a value of this kind.
+
+    Other text is passed on as it is, for the option's check to refuse.
+    """
     if kind is Kind.PERCENT:
         return values.written_percent(text)
     if kind is Kind.SWITCH:
@@ -81,9 +88,12 @@ def from_text(kind: Kind, text: object) -> object:
 
 
 def from_file(key: str, value: object) -> object:
-    """An option as a TOML file has it, checked, and in the form that Notify takes."""
+    """Checks an option from a TOML file, and returns it in the form that Notify takes."""
     kind, check, *_ = OPTIONS[key]
-    if isinstance(value, str):
+    if kind is Kind.DURATION:
+        read = values.written_timeout_ms if key == "timeout_ms" else values.written_duration_ms
+        value = values.ms_from_file(value, read)
+    elif isinstance(value, str):
         value = from_text(kind, value)
     elif kind is Kind.COLOR:
         value = color_as_text(value)
@@ -95,7 +105,8 @@ def from_file(key: str, value: object) -> object:
 
 def _step_from_file(step: object) -> object:
     if isinstance(step, list) and step:
-        return [color_as_text(step[0]), *step[1:]]
+        return [color_as_text(step[0]), *map(values.ms_from_file, step[1:])]
     if isinstance(step, dict) and "color" in step:
-        return step | {"color": color_as_text(step["color"])}
+        times = {key: values.ms_from_file(step[key]) for key in ("fade_ms", "hold_ms") if key in step}
+        return step | times | {"color": color_as_text(step["color"])}
     return step

@@ -14,6 +14,8 @@ MIN_PERIOD_MS = 40
 
 
 class Step(NamedTuple):
+    """One step of a pattern: fade to a colour, and then hold it."""
+
     color: Color
     fade_ms: float
     hold_ms: float
@@ -27,9 +29,11 @@ Steps = tuple[Step, ...]
 
 
 class Pattern(NamedTuple):
+    """A named pattern: its steps, and the options that apply unless a caller gives others."""
+
     steps: Steps
     defaults: Mapping[str, Any] = {}  # checked options of Notify
-    is_code: bool = False  # a blink code or Morse, which says something else if it is cut
+    is_code: bool = False  # a blink code or Morse, which would read as another code if it were cut short
 
 
 def period_of(steps: Steps) -> float:
@@ -101,7 +105,7 @@ def _rhythm(*steps: tuple[Color, int, int]) -> Steps:
 
 
 _BLINK = _rhythm((WHITE, 0, 500), (BLACK, 0, 500))
-# It opens dark, so that the first rise too is one of brightness alone and can run on a chip's ramps.
+# It starts dark, so that the first rise too changes only the brightness, which a chip can fade itself.
 _BREATHE = _rhythm((BLACK, 0, 0), (WHITE, 1800, 200), (BLACK, 1800, 200))
 _HEARTBEAT = _rhythm((WHITE, 0, 100), (BLACK, 0, 150), (WHITE, 0, 100), (BLACK, 0, 850))
 

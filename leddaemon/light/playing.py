@@ -1,4 +1,4 @@
-"""A pattern's steps as cues over time."""
+"""Turns a pattern's steps into a timeline of cues."""
 
 from bisect import bisect_right
 from itertools import accumulate
@@ -11,7 +11,7 @@ _JUST_BEFORE_S = 1e-4
 
 
 def play(steps: Steps, start: float, end: float) -> Timeline:
-    """The pattern at full brightness. Before `start` it holds its first step, and after `end` its last.
+    """Plays the pattern at full brightness. Before `start` it holds its first step, and after `end` its last.
 
     Every deadline derives from `start`, so a late wake-up never shifts the ones after it.
     """
@@ -20,15 +20,15 @@ def play(steps: Steps, start: float, end: float) -> Timeline:
         return steady(Cue(first.color.light(), _fade_end(first, start), layer=Layer.NOTIFICATION))
     offsets = [0.0, *accumulate(step.length_ms / 1000 for step in steps)]
     period_s = offsets[-1]
-    # If the next round began at `end`, it would flash before the notification is removed.
+    # If the next cycle began at `end`, it would flash before the notification is removed.
     last_moment = end - _JUST_BEFORE_S
 
     def cue_at(now: float) -> Cue:
-        rounds, within = divmod(max(min(now, last_moment) - start, 0), period_s)
+        cycles, within = divmod(max(min(now, last_moment) - start, 0), period_s)
         index = bisect_right(offsets, within) - 1
-        step, round_start = steps[index], start + rounds * period_s
-        fade_start, next_at = round_start + offsets[index], round_start + offsets[index + 1]
-        is_very_first = not rounds and not index
+        step, cycle_start = steps[index], start + cycles * period_s
+        fade_start, next_at = cycle_start + offsets[index], cycle_start + offsets[index + 1]
+        is_very_first = not cycles and not index
         return Cue(
             step.color.light(),
             fade_end=_fade_end(step, fade_start),

@@ -7,6 +7,8 @@ from leddaemon.light.color import WHITE, Color
 
 
 class Resting(NamedTuple):
+    """The colour and brightness that callers have set, and whether the LED is on."""
+
     color: Color = WHITE
     brightness: float = 100.0
     on: bool = False
@@ -19,6 +21,7 @@ class Resting(NamedTuple):
     def changed(
         self, color: Color | None = None, brightness: float | None = None, on: bool | None = None
     ) -> "Resting":
+        """Applies a request. Setting a colour or a brightness above 0 also turns the LED on."""
         if on and brightness == 0:
             raise InvalidInputError("on is true but brightness is 0, which means off")
         if on is None:

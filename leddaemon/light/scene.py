@@ -1,10 +1,10 @@
-"""What an LED shows: one pure function of a scene, which holds all that has a say in it.
+"""Works out what an LED shows. A `Scene` holds all the inputs, and `timeline_of` turns it into cues.
 
 The first of these that applies decides:
 
 1. The LED is parked: it is dark, or holds one light still.
 2. A notification has its turn: its pattern plays.
-3. The LED is as the daemon found it: that light stays.
+3. The LED still has the light that the daemon found at its start: that light stays.
 4. The resting state shows, with its fade.
 
 The brightness is multiplied by the ambient scale, and the cap applies last.
@@ -12,14 +12,14 @@ The brightness is multiplied by the ambient scale, and the cap applies last.
 A worked case. An LED with a linear curve rests at 80 under a cap of 60. The room is dark, so the scale is 0.5
 and the LED shows 40. At second 10 the room gets bright, and the scale has two seconds to reach 1. That is a
 new scene. The brightness would rise from 40 to 80, but it meets the cap halfway. A cue is one straight line,
-so `show_of` makes two:
+so `timeline_of` makes two:
 
     asked for before 11 s    Cue(origin 0.4 at 10 s, light 0.6 at 11 s, next_at 11 s)
     asked for from 11 s      Cue(origin 0.6 at 11 s, light 0.6 at 12 s, next_at never)
 
 The chip's task asks for the first cue, has the driver fade along it, and asks again at `next_at`. If a blink
-arrives at 10.5 s, the next scene has a turn, and its show gives a cue for each step of the blink. Nothing is
-undone afterwards: the scene without the turn gives the same line as before, from wherever the clock is.
+arrives at 10.5 s, the next scene has a turn, and its timeline gives a cue for each step of the blink.
+Nothing is undone afterwards: the scene without the turn gives the same line as before, at the new time.
 """
 
 from itertools import pairwise
@@ -32,7 +32,7 @@ from leddaemon.light.fade import AmbientScale, DimmedColor, Fade
 from leddaemon.light.fitting import fit_to_lamp
 from leddaemon.light.lamp import Lamp, scaled
 from leddaemon.light.notification import Notification
-from leddaemon.light.parking import Parked, ParkReason, Policy, Preset
+from leddaemon.light.parking import Parked, ParkMode, ParkReason, Preset
 from leddaemon.light.playing import play
 from leddaemon.light.resting import Resting
 from leddaemon.light.stack import MUTED_BELOW
@@ -45,7 +45,18 @@ _PIECES_OF_A_CURVE = 8
 _LOWEST_URGENT_SCALE = 0.06  # what the default levels give in the dark
 
 
+class FoundLight(NamedTuple):
+    """The light that an LED had at the daemon's start.
+
+    `startup = "keep"` keeps it until the first request.
+    """
+
+    light: Light | None = None  # None if it has not been read, or cannot be
+
+
 class Scene(NamedTuple):
+    """Everything that decides one LED's light. It is immutable: each change makes a new scene."""
+
     lamp: Lamp
     resting: Resting
     fade: Fade = Fade()
@@ -53,9 +64,8 @@ class Scene(NamedTuple):
     ambient: AmbientScale = AmbientScale()
     cap: float = 100.0
     parked: Parked | None = None
-    is_as_found: bool = False  # startup = "keep", and the resting state has not been changed since
-    found: Light | None = None  # None while it has not been read
-    found_cap: float = 100.0  # the lowest of the caps that hold for that light too
+    found: FoundLight | None = None  # None once the daemon sets the light itself
+    found_cap: float = 100.0  # the lowest of the caps that apply to a found light too
 
     @property
     def color(self) -> Color:
@@ -81,7 +91,7 @@ class Scene(NamedTuple):
 
         Its fade runs between the lights that the cap lets through, so that none of its time is spent unseen.
         """
-        new = self._replace(resting=resting, fade=Fade(), is_as_found=False)
+        new = self._replace(resting=resting, fade=Fade(), found=None)
         if not fade_s:
             return new
         origin, target = self._under_cap(self.resting_color(now), now), new._fade_target()
@@ -121,8 +131,8 @@ def timeline_of(scene: Scene, now: float) -> Timeline:
         return steady(parked_cue(scene, scene.parked))
     if scene.turn:
         return _notification_timeline(scene, scene.turn)
-    if scene.is_as_found:
-        return steady(_as_found_cue(scene, scene.found_cap))
+    if scene.found:
+        return steady(_as_found_cue(scene, scene.found.light, scene.found_cap))
     return _resting_timeline(scene, now)
 
 
@@ -135,31 +145,32 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
         return Cue(
             scene._replace(resting=scene.resting.changed(*light)).resting_light(inf), layer=Layer.FIXED
         )
-    if light is Policy.LAST_LIT and (not scene.is_as_found or scene.found == DARK):
+    if light is ParkMode.LAST_LIT and (not scene.found or scene.found.light == DARK):
         lit = scene.color.light(scene.lamp.share(scene.resting.last_lit))
         return Cue(lit, layer=Layer.RESTING if scene.resting.on else Layer.FIXED)
-    if light is Policy.KEEP and is_asleep and scene.turn and scene.turn.notification.is_steady_indicator:
-        one = scene.turn.notification
-        share = scene._replace(ambient=scene.scale_for(one)).share(one.brightness, inf)
-        return Cue(fit_to_lamp(one.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION)
-    if scene.is_as_found:
+    if light is ParkMode.KEEP and is_asleep and scene.turn and scene.turn.notification.is_steady_indicator:
+        notification = scene.turn.notification
+        share = scene._replace(ambient=scene.scale_for(notification)).share(notification.brightness, inf)
+        return Cue(
+            fit_to_lamp(notification.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION
+        )
+    if scene.found:
         # A cap ends with the daemon. The next one would take a capped light for the one that the board wants.
-        return _as_found_cue(scene, scene.found_cap if is_asleep else 100.0)
-    if light is Policy.OFF:
+        return _as_found_cue(scene, scene.found.light, scene.found_cap if is_asleep else 100.0)
+    if light is ParkMode.OFF:
         return Cue()
     # After a sleep the fade goes on. After a stop it does not, and the next daemon starts from its end.
     return Cue(scene.resting_light(parked.since if is_asleep else inf))
 
 
-def _as_found_cue(scene: Scene, cap: float) -> Cue:
+def _as_found_cue(scene: Scene, found: Light | None, cap: float) -> Cue:
+    """The cue that leaves the found light alone, or that dims it if it is above the cap."""
     if cap < 100:
-        if scene.found is None:  # it may be over the cap
+        if found is None:  # an unknown light may be above the cap
             return Cue(scene.resting_light(inf), layer=Layer.FIXED)
         most = scene.lamp.share(cap)
-        if max(scene.found) > most:
-            capped = scaled(scene.found, most / max(scene.found))
-            if scene.lamp.rounded(capped) != scene.found:
-                return Cue(capped, layer=Layer.FIXED)
+        if max(found) > most and scene.lamp.rounded(capped := scaled(found, most / max(found))) != found:
+            return Cue(capped, layer=Layer.FIXED)
     return Cue(scene.resting_light(inf), layer=Layer.AS_FOUND)
 
 

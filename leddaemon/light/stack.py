@@ -1,4 +1,4 @@
-"""The live notifications: who may remove which, and which one wins each LED."""
+"""Holds the live notifications, enforces the limits on their number, and picks the winner for each LED."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _ById = dict[int, Notification]  # oldest first
 
 
 class _Rank(NamedTuple):
-    """The notifications of one priority on one LED. They are sorted so that a winner needs no search."""
+    """The notifications of one priority on one LED. They are indexed, so that a winner needs no search."""
 
     all: _ById
     indicators: _ById
@@ -30,6 +30,8 @@ def may_cancel(uid: int | None, owner_uid: int | None) -> bool:
 
 
 class NotificationStack:
+    """All live notifications, indexed by id, by user, and by LED and priority."""
+
     def __init__(self) -> None:
         self.last_id = 0
         self._all: _ById = {}
@@ -45,13 +47,14 @@ class NotificationStack:
         return self._all.get(id)
 
     def replaced_by(self, new: Notification) -> list[Notification]:
-        """Those with the tag of `new` that its sender may replace."""
+        """The notifications that `new` replaces: those with its tag that its user may cancel."""
         if not new.tag:
             return []
         candidates = {**self._by_user[new.caller.uid], **self._by_user[None]}
         return [old for old in candidates.values() if old.tag == new.tag]
 
     def check_room(self, new: Notification, leaving: list[Notification]) -> None:
+        """Raises LimitError if `new` would be one too many even after `leaving` have ended."""
         own = self._by_user[new.caller.uid]
         if len(own) - sum(old.id in own for old in leaving) >= MAX_PER_USER:
             raise LimitError(f"this user already has {MAX_PER_USER} notifications, which is the limit")
@@ -59,8 +62,8 @@ class NotificationStack:
             raise LimitError(f"there are already {MAX_IN_ALL} notifications, which is the limit")
 
     def least_important_ownerless(self) -> Notification | None:
-        """Of those whose senders are unknown, the oldest of the lowest priority."""
-        return min(self._by_user[None].values(), key=lambda one: one.priority, default=None)
+        """Among the notifications of unidentified callers, the oldest one of the lowest priority."""
+        return min(self._by_user[None].values(), key=lambda each: each.priority, default=None)
 
     def new_id(self) -> int:
         while True:
@@ -69,7 +72,7 @@ class NotificationStack:
                 return self.last_id
 
     def add(self, notification: Notification) -> None:
-        """Adds it as the newest. One that has the id of a live one takes that one's place."""
+        """Adds a notification as the newest, or updates the live one that has its id."""
         self._all[notification.id] = self._owners_of(notification)[notification.id] = notification
         self._enter(notification)
 
@@ -79,7 +82,7 @@ class NotificationStack:
             self.leave(led, notification)
 
     def leave(self, led: str, notification: Notification) -> None:
-        """Takes it out of the contest for one LED."""
+        """Stops a notification from showing on one LED. It stays live on the others."""
         if rank := self._ranks[led].get(notification.priority):
             for index in rank:
                 index.pop(notification.id, None)
@@ -87,7 +90,7 @@ class NotificationStack:
                 del self._ranks[led][notification.priority]
 
     def set_trial(self, is_on: bool) -> None:
-        """During a trial, the notifications of the indicators that are really active stand aside."""
+        """Starts or ends a trial, during which the indicators that are really active are hidden."""
         self._is_trial_on = is_on
         self._ranks.clear()
         for notification in self._all.values():
@@ -97,14 +100,14 @@ class NotificationStack:
         return self._is_trial_on and bool(notification.indicator) and not notification.is_trial
 
     def must_queue(self, new: Notification) -> bool:
-        """Whether it has to wait: for a trial to end, or to play through after another of its priority."""
+        """Whether an indicator's pattern must wait, for a trial or for a brief pattern of its priority."""
         ranks = (self._ranks[led].get(new.priority) for led in new.leds)
         return self.stands_aside(new) or (new.plays_through and any(rank and rank.brief for rank in ranks))
 
     def contenders(self, led: str, is_muted: bool) -> Contenders:
-        """Those with the best right to an LED.
+        """The notifications that may show on an LED now. If there are several, they take turns.
 
-        The highest priority wins, and the newest among equals. If that is an indicator's, then all the
+        The highest priority wins, and the newest among equals. If that belongs to an indicator, all the
         indicators of that priority share the LED, unless one of them plays through first.
         """
         ranks = self._ranks[led]
@@ -117,13 +120,13 @@ class NotificationStack:
     def _owners_of(self, notification: Notification) -> _ById:
         return self._of_indicators if notification.indicator else self._by_user[notification.caller.uid]
 
-    def _enter(self, one: Notification) -> None:
-        if self.stands_aside(one):
+    def _enter(self, notification: Notification) -> None:
+        if self.stands_aside(notification):
             return
-        for led in one.leds:
-            rank = self._ranks[led].setdefault(one.priority, _Rank({}, {}, {}))
-            rank.all[one.id] = one
-            if one.indicator:
-                rank.indicators[one.id] = one
-                if one.plays_through:
-                    rank.brief[one.id] = one
+        for led in notification.leds:
+            rank = self._ranks[led].setdefault(notification.priority, _Rank({}, {}, {}))
+            rank.all[notification.id] = notification
+            if notification.indicator:
+                rank.indicators[notification.id] = notification
+                if notification.plays_through:
+                    rank.brief[notification.id] = notification

@@ -1,4 +1,7 @@
-"""Where StepBrightness leads. Every step moves the hardware, and up and down pass the same levels."""
+"""Computes the result of StepBrightness.
+
+Each step changes the light, and both directions meet the same levels.
+"""
 
 from collections.abc import Callable
 from math import ceil, copysign, floor
@@ -12,6 +15,8 @@ _FEW_LEVELS = 10
 
 
 def stepped(start: float, delta: float, color: Color, lamp: Lamp, ambient_scale: float = 1.0) -> float:
+    """The brightness after a step of `delta` from `start`, on this lamp in this colour."""
+
     def output(brightness: float) -> float:
         return round(sum(lamp.rounded(color.light(lamp.share(brightness * ambient_scale)))), 9)
 
@@ -24,19 +29,19 @@ def stepped(start: float, delta: float, color: Color, lamp: Lamp, ambient_scale:
 
 
 def _by_percent(start: float, delta: float, output: _Output) -> float:
-    """Step a lamp with many levels: add `delta` until the hardware has moved that way."""
+    """Steps a lamp with many levels: adds `delta` until the hardware has moved that way."""
     from_output, limit = output(start), 100 if delta > 0 else 0
     brightness = _clamped(start + delta)
     while brightness != limit and (output(brightness) - from_output) * copysign(1, delta) <= 0:
         if abs(delta) >= 1:
             brightness = _clamped(brightness + delta)
-        else:  # a tiny delta would take too many turns
+        else:  # a tiny delta would take too many iterations
             brightness = float(floor(brightness) + 1 if delta > 0 else ceil(brightness) - 1)
     return brightness
 
 
 def _by_levels(start: float, delta: float, output: _Output, lamp: Lamp) -> float:
-    """Step a lamp with few levels: `delta` is a percentage of their number, and at least one."""
+    """Steps a lamp with few levels: `delta` is a percentage of their number, and at least one."""
     percents_of: dict[float, list[int]] = {}
     for percent in range(101):
         percents_of.setdefault(output(percent), []).append(percent)

@@ -11,7 +11,7 @@ TICK_S = 0.02
 
 
 class Transition(NamedTuple):
-    """A straight line between two lights, so no component turns back, walked evenly in lightness."""
+    """A fade along the straight line between two lights, paced so that the lightness changes evenly."""
 
     origin: Light = DARK
     target: Light = DARK
@@ -20,7 +20,7 @@ class Transition(NamedTuple):
 
     @classmethod
     def toward(cls, cue: Cue, present: Light, now: float) -> "Transition":
-        """The glide from the present light to a cue's. A cue with an origin is joined where it has got to."""
+        """The fade from now to a cue's light. If the cue's own fade has begun, this joins it halfway."""
         if cue.origin is not None:
             is_under_way = now - cue.fade_start > TICK_S
             whole = cls(cue.origin, cue.light, cue.fade_start, cue.fade_end)
@@ -28,6 +28,7 @@ class Transition(NamedTuple):
         return cls(present, cue.light, now, cue.fade_end)
 
     def at(self, now: float) -> Light:
+        """The light at this moment."""
         if now >= self.end:
             return self.target
         way = self.way(now)
@@ -45,7 +46,7 @@ class Transition(NamedTuple):
 
 
 def next_change(now: float, transitions: Sequence[Transition], differs_at: Callable[[float], bool]) -> float:
-    """The first tick that needs a write, or the next glide's end. Slow fades sleep in between."""
+    """Finds the first tick that needs a write, or else the next fade's end, so that slow fades can sleep."""
     end = min(transition.end for transition in transitions if transition.end > now)
 
     def due(ticks: int) -> bool:

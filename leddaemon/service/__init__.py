@@ -1,1 +1,1 @@
-"""The LEDs and notifications at run time: requests go in, shows for the chips come out."""
+"""The LEDs and notifications at run time: requests go in, timelines for the chips come out."""

@@ -1,12 +1,12 @@
-"""From a light sensor's readings to an LED's scale. No I/O: readings and the time are arguments.
+"""Smooths a light sensor's readings, and turns them into an LED's brightness scale. It does no I/O.
 
 The scale follows a *settled* light level, which moves only when the readings have stayed well above or well
 below it for some seconds. So noise, a passing shadow and a blinking LED change nothing. Light that comes on
 is needed at once, so one stray reading neither delays a rise nor holds it down.
 
-An LED that lights its own sensor could still pump: it dims, the sensor sees less, it brightens again. Such an
-*echo* begins during our own fade and points the other way. Each echo halves the steps that follow, so the
-level comes to rest where the LED and the sensor agree.
+An LED that lights its own sensor could still oscillate: it dims, the sensor sees less, it brightens again.
+Such an *echo* begins during our own fade and points the other way. Each echo halves the steps that follow, so
+the level comes to rest where the LED and the sensor agree.
 """
 
 from itertools import pairwise
@@ -36,6 +36,8 @@ def percent_at(levels: LuxLevels, lux: float) -> float:
 
 
 class AmbientFilter:
+    """Holds the settled light level for one LED, and moves it when the readings justify that."""
+
     def __init__(self, settings: Ambient) -> None:
         self.settings = settings
         self._settled_lux: float | None = None  # None without a sensor
@@ -58,7 +60,7 @@ class AmbientFilter:
         )
 
     def note(self, lux: float | None, now: float) -> None:
-        """Take a reading, which is None when the sensor cannot be read."""
+        """Takes a reading, which is None when the sensor cannot be read."""
         if lux is None:
             self._lost_at = min(self._lost_at, now)
             if now - self._lost_at >= LOST_FOR_S:
@@ -80,16 +82,17 @@ class AmbientFilter:
             self._step(self._settled_lux, now)
 
     def _forgives_a_stray(self, settled_lux: float) -> bool:
-        """Whether a reading may leave the trend. One in a rise may; more of them are a blinking light."""
+        """Whether a reading outside the trend is ignored. A rise ignores one; more mean a blinking light."""
         return self._trend == _BRIGHTER and _trend(settled_lux, min(self._readings)) == _BRIGHTER
 
     def _nearest_lux(self) -> float:
-        """Of this trend's readings, the one nearest to the settled level that is no stray."""
+        """The reading of this trend that is nearest to the settled level, leaving out one stray."""
         if self._trend == _DARKER:
             return max(self._readings)
         return sorted(self._readings)[1 if len(self._readings) > 2 else 0]
 
     def _step(self, settled_lux: float, now: float) -> None:
+        """Moves the settled level toward the readings, by less if they are an echo of our own fade."""
         if self._trend_since > self._echoes_until:  # the room has changed
             self._step_share = 1.0
         elif self._trend == self._last_step:  # the last step was too short

@@ -13,10 +13,9 @@ from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.led import LedSettings
 from leddaemon.config.load import Config
 from leddaemon.events import Event
-from leddaemon.light.cue import Layer
-from leddaemon.light.handover import Handover
+from leddaemon.light.first_light import Handover, PreviousRun
 from leddaemon.light.limits import Limit, LimitsInForce
-from leddaemon.light.parking import ParkReason, Policy, Preset
+from leddaemon.light.parking import ParkReason
 from leddaemon.light.resting import Resting
 from leddaemon.ports.base import Ports
 from leddaemon.service.led import Led
@@ -25,7 +24,7 @@ PARK_LIMIT_S = 3.0  # a ramp takes a second at most; the rest is for a slow bus
 
 
 class SavedState(NamedTuple):
-    """What outlives the daemon."""
+    """The content of state.json: what lasts through a reboot."""
 
     resting: dict[str, Resting]
     muted: bool = False
@@ -33,6 +32,8 @@ class SavedState(NamedTuple):
 
 
 class Lights:
+    """Owns all LEDs and their chips, and applies mutes, caps, sleep and stop to them."""
+
     def __init__(
         self,
         ports_for: Callable[[ChipSettings], Ports],
@@ -52,9 +53,9 @@ class Lights:
         self.reconfigured: Event[[]] = Event()
         self._ports_for = ports_for
         self._crashed_at = crashed_at
-        self._absent = dict(saved_state.resting)  # of LEDs that are not configured now, and may return
+        self._absent = dict(saved_state.resting)  # the stored states of LEDs that are not configured
         self._chips: dict[str, ChipRunner] = {}
-        self._inherited = dict(handovers)  # from the last daemon
+        self._handovers = dict(handovers)  # of the previous daemon
         self._imposed: Mapping[str, Limit] = {}
         self._parked_for: ParkReason | None = None
         self._are_writes_delayed = False
@@ -81,17 +82,18 @@ class Lights:
         self.settings_changed.emit()
 
     def impose_limits(self, limits: Mapping[str, Limit]) -> None:
-        """Take the limits of the active indicators, by their names. They are not stored."""
+        """Applies the mutes and caps of the active indicators, by their names. They are not stored."""
         if limits != self._imposed:
             self._imposed = dict(limits)
             self._apply_limits()
 
     def shown(self) -> asyncio.Future[Any]:
+        """Done when every chip has written its present light, or has failed."""
         return asyncio.gather(*(chip.shown() for chip in self._chips.values()))
 
     @contextmanager
     def writes_delayed(self) -> Iterator[None]:
-        """Hold back the chips that are set up within this, so that their first light is the right one."""
+        """Keeps new chips from writing until the block ends, so that their first light is the right one."""
         self._are_writes_delayed = True
         try:
             yield
@@ -100,7 +102,7 @@ class Lights:
             self._start_chips()
 
     async def configure(self, config: Config) -> None:
-        """Set up the chips and LEDs of a configuration. An unchanged chip is not touched."""
+        """Sets up the chips and LEDs of a configuration. An unchanged chip is not touched."""
         await self._close_outdated_chips(config)
         self._absent = self.saved_state().resting
         for led in self.leds.values():
@@ -116,7 +118,10 @@ class Lights:
             self._start_chips()
 
     def park(self, reason: ParkReason) -> None:
-        """Give each LED its light for a sleep or a stop. Only one that says "keep" still follows requests."""
+        """Gives each LED its light for a sleep or a stop.
+
+        Only an LED set to "keep" still follows requests.
+        """
         self._parked_for = reason
         for led in self._leds_on(self._chips):
             led.park(reason)
@@ -126,7 +131,7 @@ class Lights:
         await asyncio.gather(*(chip.settle(PARK_LIMIT_S) for chip in self._chips.values()))
 
     def wake(self) -> None:
-        """End a sleep. All is written again, as the chips may have lost power."""
+        """Ends a sleep. Every chip is written again, as it may have lost power."""
         self._parked_for = None
         for led in self._leds_on(self._chips):
             led.unpark()
@@ -134,7 +139,10 @@ class Lights:
             chip.resync()
 
     async def stop(self) -> bool:
-        """Apply on_stop. False if a write hangs, so that a chip may yet change."""
+        """Applies `on_stop` and releases the chips.
+
+        Returns False if a write hangs, so that a chip may yet change.
+        """
         return await self._close(list(self._chips), ParkReason.STOP)
 
     def _apply_limits(self) -> None:
@@ -154,7 +162,7 @@ class Lights:
             chip.start()
 
     async def _close_outdated_chips(self, config: Config) -> None:
-        """Close the chips that cannot stay, before any new one starts: it may want their lines.
+        """Closes the chips that cannot stay. A new chip may need their lines, so this comes first.
 
         A chip that is removed or failing can take seconds. Those go first, so that an LED whose chip is only
         set up anew keeps its light in the meantime.
@@ -185,7 +193,7 @@ class Lights:
             ports = self._ports_for(settings)
             driver = settings.driver(ports, self._crashed_at)
             self._chips[chip_id] = ChipRunner(
-                driver, lamps, ports.worker(), partial(self._chip_changed, chip_id)
+                driver, lamps, ports.worker(), partial(self._on_chip_change, chip_id)
             )
         elif settings != self.config.chips[chip_id]:
             self._ports_for(settings)  # a simulated board rewires its model
@@ -193,20 +201,11 @@ class Lights:
 
     def _set_up_led(self, settings: LedSettings) -> Led:
         chip = self._chips[settings.chip_id]
-        inherited = self._inherited.pop(settings.name, None)
-        # With no clean-up after a crash, a screen may still be under a cap, or in the dark half of a blink.
-        was_abandoned = self._crashed_at > -inf and inherited and inherited.layer is not Layer.AS_FOUND
-        must_relight = was_abandoned and settings.starts_as_found and settings.on_stop is Policy.LAST_LIT
-        if inherited and inherited.is_dimmed and settings.name not in self._absent:
-            inherited = None  # there is no stored state to go on with
-        stored = self._absent.pop(settings.name, Resting(on=self.config.chips[settings.chip_id].starts_on))
-        led = self.leds.get(settings.name) or Led(
-            settings._replace(startup=Preset(on=True)) if must_relight else settings,
-            chip,
-            stored,
-            inherited,
-            self.led_changed.emit,
-            self.resting_changed.emit,
+        name, stored = settings.name, self._absent.pop(settings.name, None)
+        previous = PreviousRun(self._handovers.pop(name, None), self._crashed_at > -inf, stored is not None)
+        resting = stored or Resting(on=self.config.chips[settings.chip_id].starts_on)
+        led = self.leds.get(name) or Led(
+            settings, chip, resting, previous, self.led_changed.emit, self.resting_changed.emit
         )
         led.attach(settings, chip)
         if self._parked_for:
@@ -218,6 +217,6 @@ class Lights:
     def _leds_on(self, chip_ids: Collection[str]) -> list[Led]:
         return [led for led in self.leds.values() if led.settings.chip_id in chip_ids]
 
-    def _chip_changed(self, chip_id: str) -> None:
+    def _on_chip_change(self, chip_id: str) -> None:
         for led in self._leds_on([chip_id]):
-            led.note_chip_change()
+            led.on_chip_change()

@@ -1,4 +1,4 @@
-"""Notifications at run time: adding and ending them, and giving each LED the one whose turn it is."""
+"""Starts and ends notifications, and gives each LED the one whose turn it is."""
 
 import asyncio
 import logging
@@ -18,12 +18,14 @@ from leddaemon.text import quoted
 
 log = logging.getLogger(__name__)
 
-LONGEST_DELAY_S = 0.3  # that a notification waits for a chip to come free
+LONGEST_DELAY_S = 0.3  # the longest that a notification's start waits for a chip's own fade
 
 Shown = asyncio.Future[Any]  # done when the LEDs concerned have been written, or have failed
 
 
 class Notifier:
+    """Runs the notifications of callers and indicators, with the timers that end them and their turns."""
+
     def __init__(self, lights: Lights) -> None:
         self.stack = NotificationStack()
         self.added: Event[[Notification]] = Event()
@@ -34,19 +36,20 @@ class Notifier:
         self._turn_timers: dict[str, asyncio.TimerHandle] = {}  # by LED
         # Indicators' notifications that wait to be added. Their clocks start when they leave this.
         self._queued: dict[int, Notification] = {}
-        self._finishing: dict[str, Notification] = {}  # codes in their last round, by indicator
-        lights.muting_changed.listen(lambda: self._show(lights.leds, clock.now()))
-        lights.reconfigured.listen(self._follow_configuration)
-        lights.uncapped.listen(self._begin_codes_anew)
+        self._finishing: dict[str, Notification] = {}  # codes in their last cycle, by indicator
+        lights.muting_changed.listen(lambda: self._assign_turns(lights.leds, clock.now()))
+        lights.reconfigured.listen(self._on_reconfigured)
+        lights.uncapped.listen(self._restart_codes)
 
-    # What callers ask of it.
+    # Requests from callers.
 
     def notify(self, pattern: str, options: object, caller: Caller) -> tuple[int, Shown]:
+        """Starts a caller's notification. Returns its id, and a future for its first write."""
         config, now = self._lights.config, clock.now()
         new = build_notification(config.patterns, config.led_names, pattern, options, caller, now)
         leaving = self._leaving_for(new)
         new = self._admit(new._replace(id=self.stack.new_id()))
-        self._show(new.leds, now)
+        self._assign_turns(new.leds, now)
         self._end(leaving, "replaced")  # afterwards, so that the LED goes straight from the old to the new
         where = ", ".join(new.leds)
         log.debug("notification %d on %s: %s, from uid %s", new.id, where, pattern or "steps", caller.uid)
@@ -61,76 +64,84 @@ class Notifier:
 
     def cancel_tag(self, tag: str, caller: Caller) -> Shown:
         values.named("tag", values.string, tag)
-        return self._cancel([one for one in self.listed() if tag and one.tag == tag], caller)
+        return self._cancel(
+            [notification for notification in self.listed() if tag and notification.tag == tag], caller
+        )
 
     def cancel_all(self, caller: Caller) -> Shown:
-        return self._cancel([one for one in self.stack if not one.indicator], caller)
+        return self._cancel(
+            [notification for notification in self.stack if not notification.indicator], caller
+        )
 
     def end_where(self, matches: Callable[[Notification], bool], reason: str) -> None:
         self._end(list(filter(matches, self.stack)), reason)
 
     def listed(self) -> list[Notification]:
-        return [one for one in self.stack if not self.stack.stands_aside(one)]
+        return [notification for notification in self.stack if not self.stack.stands_aside(notification)]
 
     def find(self, id: int) -> Notification | None:
         """The live or queued notification with this id."""
         return self.stack.get(id) or self._queued.get(id)
 
     def leds_of(self, notification: Notification) -> list[Led]:
-        """Those of its LEDs that no reload has removed."""
+        """The notification's LEDs, without those that a reload has removed."""
         return [self._lights.leds[name] for name in notification.leds if name in self._lights.leds]
 
-    def is_showing(self, one: Notification) -> bool:
-        """Whether some LED gives its light."""
-        leds = (led for led in self.leds_of(one) if led.notification is one)
-        return any(not led.error and not led.darkened_by(one) for led in leds)
+    def is_showing(self, notification: Notification) -> bool:
+        """Whether the notification can be seen on at least one LED."""
+        leds = (led for led in self.leds_of(notification) if led.notification is notification)
+        return any(not led.error and not led.darkened_by(notification) for led in leds)
 
     def shown(self, notifications: Iterable[Notification]) -> Shown:
-        outcomes = {led.shown() for one in notifications for led in self.leds_of(one)}
+        outcomes = {led.shown() for notification in notifications for led in self.leds_of(notification)}
         return outcomes.pop() if len(outcomes) == 1 else asyncio.gather(*outcomes)
 
-    # What indicators ask of it. They come many at a time, so that each LED is decided once for all of them.
+    # Requests from indicators. They come in batches, so that each LED is decided once for the whole batch.
 
     def indicate(self, previews: Iterable[Notification]) -> list[int]:
-        """Shows these until they are withdrawn, acknowledged or played out. Returns their ids."""
-        new = [one._replace(id=self.stack.new_id()) for one in previews]
-        self._queued.update((one.id, one) for one in new)
+        """Starts indicators' notifications, or queues those that must wait. Returns their ids."""
+        new = [notification._replace(id=self.stack.new_id()) for notification in previews]
+        self._queued.update((notification.id, notification) for notification in new)
         now = clock.now()
-        self._show(self._admit_queued(new, now), now)
-        return [one.id for one in new]
+        self._assign_turns(self._admit_queued(new, now), now)
+        return [notification.id for notification in new]
 
     def withdraw(self, ids: Iterable[int], finish_cycle: bool = False) -> None:
-        """Ends indicators' notifications. With `finish_round`, a code that shows does that first."""
+        """Ends indicators' notifications. With `finish_cycle`, a blink code completes its cycle first."""
         now, at_once = clock.now(), []
-        for one in filter(None, map(self.find, ids)):
-            showing = [led for led in self.leds_of(one) if finish_cycle and led.notification is one]
-            rounds = {led: turn for led in showing if led.turn and (turn := last_cycle(led.turn, now))}
-            if not rounds:
-                at_once.append(one)
+        for notification in filter(None, map(self.find, ids)):
+            showing = [
+                led for led in self.leds_of(notification) if finish_cycle and led.notification is notification
+            ]
+            last_turns = {led: turn for led in showing if led.turn and (turn := last_cycle(led.turn, now))}
+            if not last_turns:
+                at_once.append(notification)
                 continue
-            self._finishing[one.indicator] = one
-            for led in self.leds_of(one):
-                if led in rounds:
-                    self._set_turn(led, rounds[led])
+            self._finishing[notification.indicator] = notification
+            for led in self.leds_of(notification):
+                if led in last_turns:
+                    self._set_turn(led, last_turns[led])
                 else:
-                    self.stack.leave(led.name, one)
+                    self.stack.leave(led.name, notification)
         self._end(at_once, "finished")
-        self._show({led for one in self._finishing.values() for led in one.leds}, now)
+        self._assign_turns(
+            {led for notification in self._finishing.values() for led in notification.leds}, now
+        )
 
     def move(self, id: int, leds: tuple[str, ...]) -> None:
         """Gives an indicator's notification other LEDs, and lets its pattern run on."""
         now = clock.now()
         if id in self._queued:
             self._queued[id] = self._queued[id]._replace(leds=leds)
-            self._show(self._admit_queued([self._queued[id]], now), now)
+            self._assign_turns(self._admit_queued([self._queued[id]], now), now)
         elif (old := self.stack.get(id)) and old.leds != leds:
             for led in set(old.leds) - set(leds):
                 self.stack.leave(led, old)
             self.stack.add(old._replace(leds=leds))
-            self._show({*old.leds, *leds}, now)
+            self._assign_turns({*old.leds, *leds}, now)
 
     def finishing(self, indicator: str) -> Notification | None:
-        """The indicator's code, if that is in its last round."""
+        """The indicator's code, if that is in its last cycle."""
         return self._finishing.get(indicator)
 
     def set_trial(self, is_on: bool) -> None:
@@ -138,53 +149,60 @@ class Notifier:
         self.stack.set_trial(is_on)
         now = clock.now()
         self._admit_queued(list(self._queued.values()), now)
-        self._show(self._lights.leds, now)
+        self._assign_turns(self._lights.leds, now)
 
     # The daemon's life cycle.
 
     def restore(self, last_id: int, notifications: Iterable[Notification]) -> None:
-        """Takes up what the last daemon left. Those that cannot go on end now, or callers would wait on."""
+        """Resumes the previous daemon's notifications. Those that cannot go on get their Ended signal now."""
         self.stack.last_id = last_id
         now, indicators = clock.now(), self._lights.config.indicators
-        for one in notifications:
-            if one.end <= now:
-                self.ended.emit(one._replace(bound=False), one.end_reason)
-            elif one.indicator in indicators if one.indicator else not one.bound and self.leds_of(one):
-                self._add(one)
+        for notification in notifications:
+            if notification.end <= now:
+                self.ended.emit(notification._replace(bound=False), notification.end_reason)
+            elif (
+                notification.indicator in indicators
+                if notification.indicator
+                else not notification.bound and self.leds_of(notification)
+            ):
+                self._add(notification)
             else:
-                self.ended.emit(one._replace(bound=False), "cancelled")
-        self._show(self._lights.leds, now)
+                self.ended.emit(notification._replace(bound=False), "cancelled")
+        self._assign_turns(self._lights.leds, now)
 
     def stored(self) -> list[Notification]:
-        """What the next daemon is to take up."""
-        return [one for one in self.stack if not one.is_trial]
+        """The notifications that the next daemon should resume."""
+        return [notification for notification in self.stack if not notification.is_trial]
 
     def sleep(self) -> None:
         self._is_asleep = True
-        self._show(self._lights.leds, clock.now())
+        self._assign_turns(self._lights.leds, clock.now())
 
     def wake(self) -> None:
-        """Lets each code begin anew after a suspend, which has hidden a part of it."""
+        """Restarts each blink code, since the suspend has hidden a part of it."""
         self._is_asleep = False
         self._end(list(self._finishing.values()), "finished")
-        self._begin_codes_anew(list(self._lights.leds.values()))
+        self._restart_codes(list(self._lights.leds.values()))
 
     def stop(self) -> None:
-        """Ends what cannot outlive the daemon. The rest is stored, and is for the next daemon to end."""
+        """Ends the bound notifications. The others stay stored, for the next daemon to resume."""
         self._queued.clear()
-        self.end_where(lambda one: one.bound, "cancelled")
+        self.end_where(lambda notification: notification.bound, "cancelled")
         for timer in self._end_timers.values():
             timer.cancel()
 
     def _leaving_for(self, new: Notification) -> list[Notification]:
-        """Those that must go before `new` is added. Raises if it would not fit even then."""
+        """The notifications that `new` replaces or pushes out.
+
+        Raises LimitError if there is still no room.
+        """
         leaving = self.stack.replaced_by(new)
         try:
             self.stack.check_room(new, leaving)
         except LimitError:
             if new.caller.uid is not None:
                 raise
-            # Callers that have left hear no error, and share their places whoever they were.
+            # A caller that has left cannot be told of an error. All such callers share one quota.
             least = self.stack.least_important_ownerless()
             dropped = least if least and least.priority <= new.priority else new
             log.warning(
@@ -198,7 +216,7 @@ class Notifier:
         return leaving
 
     def _admit(self, new: Notification) -> Notification:
-        """Adds it, and puts its clock off while a ramp holds a chip back, or a flash would be lost."""
+        """Adds a notification. Its start is delayed while a chip runs a ramp, which could hide a flash."""
         free_at = max(led.free_at() for led in self.leds_of(new))
         if free_at > new.start:
             new = new.starting_at(min(free_at, new.start + LONGEST_DELAY_S))
@@ -206,11 +224,15 @@ class Notifier:
         return new
 
     def _admit_queued(self, queued: Iterable[Notification], now: float) -> set[str]:
-        """Adds those that need not wait any longer, and returns their LEDs."""
+        """Starts the queued notifications that need not wait any longer, and returns their LEDs."""
         leds: set[str] = set()
-        for one in queued:
-            if one.indicator not in self._finishing and not self.stack.must_queue(one) and self.leds_of(one):
-                leds.update(self._admit(self._queued.pop(one.id).starting_at(now)).leds)
+        for notification in queued:
+            if (
+                notification.indicator not in self._finishing
+                and not self.stack.must_queue(notification)
+                and self.leds_of(notification)
+            ):
+                leds.update(self._admit(self._queued.pop(notification.id).starting_at(now)).leds)
         return leds
 
     def _add(self, new: Notification) -> None:
@@ -221,58 +243,62 @@ class Notifier:
         self.added.emit(new)
 
     def _cancel(self, asked_for: list[Notification], caller: Caller) -> Shown:
-        allowed = [one for one in asked_for if may_cancel(caller.uid, one.caller.uid)]
+        allowed = [
+            notification for notification in asked_for if may_cancel(caller.uid, notification.caller.uid)
+        ]
         if caller.uid is None and len(allowed) < len(asked_for):  # it is no longer there to hear an error
             log.warning("a caller left before it could be identified; to cancel, wait for the reply")
         self._end(allowed, "cancelled")
         return self.shown(allowed)
 
     def _end(self, notifications: list[Notification], reason: str) -> None:
-        # By id: one may have been moved to other LEDs, or a listener to `ended` may have been quicker.
-        ending = [live for one in notifications if (live := self.find(one.id))]
+        # Each is looked up by its id, since it may have been updated or ended in the meantime.
+        ending = [live for notification in notifications if (live := self.find(notification.id))]
         if not ending:
             return
-        for one in ending:
-            if not self._queued.pop(one.id, None):
-                self.stack.remove(one)
-            if timer := self._end_timers.pop(one.id, None):
+        for notification in ending:
+            if not self._queued.pop(notification.id, None):
+                self.stack.remove(notification)
+            if timer := self._end_timers.pop(notification.id, None):
                 timer.cancel()
-            if self._finishing.get(one.indicator) is one:
-                del self._finishing[one.indicator]
+            if self._finishing.get(notification.indicator) is notification:
+                del self._finishing[notification.indicator]
         now = clock.now()
-        # A caller's that was covered, as one that is replaced is, leaves every turn as it is.
+        # Ending a caller's notification that was not showing changes no turn.
         leds = {
             led.name
-            for one in ending
-            for led in self.leds_of(one)
-            if one.indicator or led.notification is one
+            for notification in ending
+            for led in self.leds_of(notification)
+            if notification.indicator or led.notification is notification
         }
         if self._queued:
             leds |= self._admit_queued(list(self._queued.values()), now)
         if leds:
-            self._show(leds, now)
-        for one in ending:
-            self.ended.emit(one, reason)
+            self._assign_turns(leds, now)
+        for notification in ending:
+            self.ended.emit(notification, reason)
 
-    def _follow_configuration(self) -> None:
+    def _on_reconfigured(self) -> None:
         for name in self._turn_timers.keys() - self._lights.leds.keys():
             self._turn_timers.pop(name).cancel()
-        # An indicator's is about to be moved or withdrawn, and to cancel it would acknowledge it.
-        self.end_where(lambda one: not one.indicator and not self.leds_of(one), "cancelled")
-        self._show(self._lights.leds, clock.now())
+        # An indicator moves or withdraws its own notification. Cancelling that would acknowledge it.
+        self.end_where(
+            lambda notification: not notification.indicator and not self.leds_of(notification), "cancelled"
+        )
+        self._assign_turns(self._lights.leds, clock.now())
 
     # Turns.
 
-    def _begin_codes_anew(self, leds: list[Led]) -> None:
-        """Starts the codes again on LEDs that were kept dark, which has hidden a part of the round."""
+    def _restart_codes(self, leds: list[Led]) -> None:
+        """Starts the codes again on LEDs that were kept dark, which has hidden a part of the cycle."""
         for led in leds:
             if led.turn and led.turn.notification.is_code:
                 if led.turn.is_last:
                     self.stack.leave(led.name, led.turn.notification)
                 self._set_turn(led, None)
-        self._show([led.name for led in leds], clock.now())
+        self._assign_turns([led.name for led in leds], clock.now())
 
-    def _show(self, names: Collection[str], now: float) -> None:
+    def _assign_turns(self, names: Collection[str], now: float) -> None:
         """Gives each of these LEDs its turn. They stay in step because all are decided for one moment."""
         leds = self._lights.leds
         for led in [leds[name] for name in sorted(names) if name in leds]:
@@ -286,20 +312,29 @@ class Notifier:
                 self.stack.leave(led.name, present.notification)
         if self._finishing:
             showing = {led.notification.id for led in leds.values() if led.notification}
-            self._end([one for one in self._finishing.values() if one.id not in showing], "finished")
+            self._end(
+                [notification for notification in self._finishing.values() if notification.id not in showing],
+                "finished",
+            )
 
     def _contenders(self, led: Led) -> Contenders:
+        """The notifications that may show on this LED now."""
         contenders = self.stack.contenders(led.name, led.is_muted)
         if not (self._is_asleep and contenders):
             return contenders
         # No pattern plays in a suspend, so none may take the LED from a steady light, which can stay.
         shown = led.notification and self.stack.get(led.notification.id)
         for candidates in (contenders.values(), [shown] if shown and led.name in shown.leds else []):
-            if steady := {one.id: one for one in candidates if one.is_steady_indicator}:
+            if steady := {
+                notification.id: notification
+                for notification in candidates
+                if notification.is_steady_indicator
+            }:
                 return steady
         return contenders
 
     def _peers(self, led: Led, contenders: Contenders) -> Iterator[Turn]:
+        """The turns of the other LEDs with the same contenders, with which this LED keeps in step."""
         for other in self._lights.leds.values():
             if other is not led and other.turn and self._contenders(other).keys() == contenders.keys():
                 yield other.turn
@@ -313,4 +348,4 @@ class Notifier:
 
     def _end_turns(self) -> None:
         now, leds = clock.now(), self._lights.leds.values()
-        self._show([led.name for led in leds if led.turn and led.turn.end <= now], now)
+        self._assign_turns([led.name for led in leds if led.turn and led.turn.end <= now], now)

@@ -12,7 +12,7 @@ from leddaemon.config.load import Config, build_config
 from leddaemon.errors import InvalidInputError, StartError
 from leddaemon.json_file import parse_json, write_json
 from leddaemon.light.cue import Layer
-from leddaemon.light.handover import Handover
+from leddaemon.light.first_light import Handover
 from leddaemon.service.lights import Lights
 from leddaemon.tables.table import Validation
 
@@ -22,7 +22,9 @@ _HANDOVER_FILE = "handover.json"
 
 
 class RunMarker:
-    """A file that exists from before the first write until the chips are at rest, locked while we live.
+    """The file `running`, by which a crash is detected.
+
+    It exists from before the first write to a chip until a clean stop, and the daemon holds a lock on it.
 
     It holds the configuration in force: by the time of a crash, the files may say something else.
     """
@@ -47,8 +49,6 @@ class RunMarker:
             log.warning("cannot write to %s: %s", folder, error.strerror)
         else:
             self.was_left_behind, self._path = existed, path
-        if not self.was_left_behind:  # so every light that was covered has been put back
-            self.handovers = {name: one for name, one in self.handovers.items() if one.is_dimmed}
 
     def record_config(self, config: Config) -> None:
         """Writes the configuration in force into the marker, for the clean-up after a crash."""
@@ -85,16 +85,16 @@ class RunMarker:
         self._is_due = False
         if self._path and (handovers := lights.handovers()) != self._written:
             self._written = handovers
-            leds = {name: one._asdict() | {"layer": one.layer.name} for name, one in handovers.items()}
+            leds = {name: each._asdict() | {"layer": each.layer.name} for name, each in handovers.items()}
             with suppress(OSError):
                 write_json(self._path.with_name(_HANDOVER_FILE), leds)
 
 
 def _read_handovers(folder: Path | None) -> dict[str, Handover]:
-    """What the last daemon noted, by LED. A file that is missing or damaged says nothing."""
+    """Reads the previous daemon's handovers, by LED. A missing or damaged file counts as empty."""
     with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, InvalidInputError):
         leds = parse_json((folder / _HANDOVER_FILE).read_bytes() if folder else b"{}")
-        return {name: _decode(**one) for name, one in leds.items()}
+        return {name: _decode(**entry) for name, entry in leds.items()}
     return {}
 
 

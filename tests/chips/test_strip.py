@@ -290,9 +290,9 @@ def test_a_reload_that_lowers_the_limit_reaches_a_kept_strip():
 
 def test_a_kept_strip_is_left_alone_until_one_of_its_leds_is_set():
     with Rig(strip("ws2812", [0]) + KEEP + strip("ws2812", [1], "other") + KEEP) as rig:
-        assert (rig.take_writes(), rig.led().chip.driver.can_show_as_found()) == ([], True)
+        assert (rig.take_writes(), rig.do(rig.led().light), rig.do(rig.led().currents_ma)) == ([], None, [])
         rig.set("lamp", color="red")
-        assert (pixels(rig), rig.led().chip.driver.can_show_as_found()) == ([RED, OFF], False)
+        assert (pixels(rig), rig.do(rig.led("other").light)) == ([RED, OFF], (0, 0, 0))
 
 
 @pytest.mark.parametrize("part", ["ws2812", "apa102"])

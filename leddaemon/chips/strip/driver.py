@@ -93,9 +93,6 @@ class StripDriver(Driver):
     def capabilities(self) -> tuple[str, ...]:
         return COLOR, BRIGHTNESS
 
-    def can_show_as_found(self) -> bool:
-        return self._is_left_as_found
-
     def rounded(self, lamp: int, light: Light) -> Light:
         return self._mixers[lamp].rounded(light)
 

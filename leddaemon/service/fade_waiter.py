@@ -1,4 +1,4 @@
-"""Telling those who wait for a fade that it is over."""
+"""Answers a caller that waits for the end of a fade."""
 
 import asyncio
 from collections.abc import Callable
@@ -6,7 +6,12 @@ from collections.abc import Callable
 from leddaemon.chips.runner import WRITTEN, FutureOutcome
 
 
-class FadeWatch:
+class FadeWaiter:
+    """Tracks one fade. `outcome` is done when the fade's last write is, or when its first write fails.
+
+    At the time `end` it calls `last_write` for the outcome of that write, and afterwards `on_over`.
+    """
+
     def __init__(
         self,
         end: float,
@@ -22,7 +27,7 @@ class FadeWatch:
         first_write.add_done_callback(self._answer_if_failed)
 
     def abandon(self, answer: FutureOutcome) -> None:
-        """Give those who wait this answer instead, as the fade is overtaken."""
+        """Ends the wait with this outcome, because a newer request has replaced the fade."""
         self._timer.cancel()
         self.is_over = True
         answer.add_done_callback(self._answer)
@@ -33,7 +38,7 @@ class FadeWatch:
         self._on_over()
 
     def _answer_if_failed(self, first_write: FutureOutcome) -> None:
-        """Tell the caller of an error at once. The fade goes on, for the hardware's return."""
+        """Reports an error at once. The fade itself goes on, in case the hardware recovers."""
         if first_write.result() is not WRITTEN:
             self._answer(first_write)
 
