@@ -14,11 +14,15 @@ from leddaemon.errors import StartError
 
 
 class Reply(NamedTuple):
+    """The successful reply to a method call."""
+
     sender: str
     body: tuple[Any, ...]  # a variant in it is a pair of its signature and its value
 
 
 class ReceivedSignal(NamedTuple):
+    """A D-Bus signal that has arrived."""
+
     sender: str
     member: str
     signature: str
@@ -26,6 +30,8 @@ class ReceivedSignal(NamedTuple):
 
 
 class BlockingConnection:
+    """Sends method calls and waits for their replies. Signals are passed to `on_signal` while it waits."""
+
     def __init__(self, where: str, timeout_s: float) -> None:
         """Connects to `where`, which is "system", "session" or an address."""
         self._where = where
@@ -33,7 +39,7 @@ class BlockingConnection:
             self._bus = _connect(where, timeout_s)
         except StartError as error:
             raise NoBusError(error) from None
-        self._replies: dict[int, Any] = {}  # by the serial of the call; None until it has come
+        self._replies: dict[int, Any] = {}  # by the serial of the call; None until the reply arrives
         self.on_signal: Callable[[ReceivedSignal], None] = lambda _signal: None
 
     def close(self) -> None:
@@ -43,14 +49,14 @@ class BlockingConnection:
         return int(self._bus.sock.fileno())
 
     def read_waiting(self) -> None:
-        """Handles every message that has come, without waiting for more."""
+        """Handles every message that has already arrived, without waiting for more."""
         while self._read_message(0):
             pass
 
     def send(
         self, destination: str, path: str, interface: str, member: str, signature: str = "", *body: object
     ) -> int:
-        """Sends a call and does not wait. The result is the serial to give to `reply_to`."""
+        """Sends a method call without waiting for the reply. Returns the serial to pass to `reply_to`."""
         call = new_method_call(DBusAddress(path, destination, interface), member, signature or None, body)
         serial: int = next(self._bus.outgoing_serial)
         try:
@@ -61,6 +67,7 @@ class BlockingConnection:
         return serial
 
     def reply_to(self, serial: int, timeout_s: float) -> Reply:
+        """Waits for the reply to a call that was sent. A D-Bus error is raised as one of our exceptions."""
         deadline = time.monotonic() + timeout_s
         try:
             while self._replies[serial] is None:
@@ -76,14 +83,14 @@ class BlockingConnection:
         return Reply(fields[HeaderFields.sender], reply.body)
 
     def wait(self, timeout_s: float | None = None, files: Sequence[int] = ()) -> bool:
-        """Waits for one message, or for input on one of `files`. True if one of those has input."""
+        """Waits for one message or for input on one of `files`. Returns whether a file has input."""
         if self._read_message(0):  # select cannot see a message that jeepney has already buffered
             timeout_s = 0
         readable, _, _ = select.select([self._bus.sock, *files], [], [], timeout_s)
         return any(file in readable for file in files)
 
     def _read_message(self, timeout_s: float) -> bool:
-        """Reads and handles one message. False if none came in time."""
+        """Reads and handles one message. Returns False if none arrived in time."""
         try:
             message = self._bus.receive(timeout=timeout_s)
         except TimeoutError:
@@ -91,7 +98,7 @@ class BlockingConnection:
         except OSError:
             raise BusLostError from None
         except (ValueError, LookupError, RecursionError):
-            # Anyone may send us a message that jeepney cannot decode. Its bytes are gone, so go on.
+            # Any client can send a message that jeepney cannot decode. Resetting the parser skips it.
             self._bus.parser.next_msg_size = None
             return True
         kind, fields = message.header.message_type, message.header.fields
@@ -106,6 +113,7 @@ class BlockingConnection:
 
 
 def _connect(where: str, timeout_s: float) -> Any:
+    """Tries each socket address of the bus, and returns jeepney's connection to the first that works."""
     reasons = []
     for address in socket_addresses(where):
         try:
@@ -114,6 +122,6 @@ def _connect(where: str, timeout_s: float) -> Any:
             reasons.append("it does not answer")
         except OSError as error:
             reasons.append(error.strerror or str(error))
-        except Exception as error:  # jeepney's own, for a bus that refuses this user or has no room
+        except Exception as error:  # jeepney raises its own types if the bus refuses this user or is full
             reasons.append(str(error))
     raise cannot_connect(where, reasons[0])

@@ -1,4 +1,4 @@
-"""Running a command as if nothing stood between it and the shell."""
+"""Runs the command of `leddctl notify -- COMMAND`, with the signals and exit status that a shell gives it."""
 
 import errno
 import os
@@ -19,13 +19,13 @@ _AWAITED = _FORWARDED | {signal.SIGCHLD}
 _IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
 
 
-def run_child(command: list[str], meanwhile: Callable[[int], None]) -> int:
-    """Runs a command, and gives its exit status or the negated signal that killed it.
+def run_child(command: list[str], while_running: Callable[[int], None]) -> int:
+    """Runs a command, and returns its exit status or the negated number of the signal that killed it.
 
-    `meanwhile` runs while the command does. It gets a file that becomes readable when the command has ended.
-    No other thread may have been started yet.
+    `while_running` is called once the command has started. It gets a file descriptor that becomes readable
+    when the command has ended. No other thread may exist yet, because signals are only blocked in this one.
     """
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it came ignored, the status would be thrown away
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if SIGCHLD is ignored, the kernel discards the status
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, _AWAITED)
     try:
         pid = _spawn(command, mask)
@@ -34,22 +34,23 @@ def run_child(command: list[str], meanwhile: Callable[[int], None]) -> int:
         terminal.warn(f"cannot run {quoted(command[0])}: {'not found' if is_missing else error.strerror}")
         return _NOT_FOUND if is_missing else _NOT_RUNNABLE
     else:
-        return _supervise_in_a_thread(pid, meanwhile)
+        return _supervise_in_a_thread(pid, while_running)
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _supervise_in_a_thread(pid: int, meanwhile: Callable[[int], None]) -> int:
-    """Passes signals on from a thread, so at once even while `meanwhile` waits for a daemon that hangs."""
+def _supervise_in_a_thread(pid: int, while_running: Callable[[int], None]) -> int:
+    """Forwards signals from a second thread, so that a daemon that hangs in `while_running` delays none."""
     reading, writing = os.pipe()
     with ThreadPoolExecutor(1) as thread, open(reading, "rb") as ended:
         status = thread.submit(_supervise, pid)
         status.add_done_callback(lambda _status: os.close(writing))
-        meanwhile(ended.fileno())
+        while_running(ended.fileno())
         return status.result()
 
 
 def _spawn(command: list[str], mask: Iterable[int]) -> int:
+    """Starts the command with the original signal mask, and returns its pid."""
     if not command[0]:
         raise FileNotFoundError
     spawn = partial(os.posix_spawnp, setsigmask=mask, setsigdef=_IGNORED_BY_PYTHON)
@@ -58,20 +59,21 @@ def _spawn(command: list[str], mask: Iterable[int]) -> int:
     except OSError as error:
         if error.errno != errno.ENOEXEC:
             raise
-    script = shutil.which(command[0]) or command[0]  # one with no #! line, which a shell would run too
+    script = shutil.which(command[0]) or command[0]  # like a shell, run a script that has no #! line
     return spawn("/bin/sh", ["sh", script, *command[1:]], os.environ)
 
 
 def _supervise(pid: int) -> int:
+    """Forwards signals to the child until it exits, and returns its exit status."""
     while True:
-        heard = signal.sigwaitinfo(_AWAITED)
-        if heard.si_signo == signal.SIGCHLD:
+        received = signal.sigwaitinfo(_AWAITED)
+        if received.si_signo == signal.SIGCHLD:
             ended, status = os.waitpid(pid, os.WNOHANG)
             if ended:
                 return os.waitstatus_to_exitcode(status)
-        elif not (heard.si_signo in _FROM_KEYS and heard.si_code == _SI_KERNEL):
-            # The terminal has sent Ctrl-C to the command already, and many take a second one for "abort".
+        elif not (received.si_signo in _FROM_KEYS and received.si_code == _SI_KERNEL):
+            # Ctrl-C is not forwarded: the command got it from the terminal, and a second one may abort it.
             try:
-                os.kill(pid, heard.si_signo)
+                os.kill(pid, received.si_signo)
             except PermissionError:
                 terminal.warn("cannot pass a signal to the command, which runs as another user")

@@ -1,4 +1,4 @@
-"""The `leddctl` command: from the words to a subcommand, and from its outcome to an exit status."""
+"""The entry point of `leddctl`: parses the command line, runs the subcommand and picks the exit status."""
 
 import gc
 import io
@@ -16,16 +16,17 @@ from leddaemon.errors import ConfigError, LedError
 
 
 def main() -> int:
-    # A signal may simply kill us: the daemon ends a bound notification when its caller dies.
+    """Runs leddctl as a process. If the result is a signal, the process kills itself with that signal."""
+    # Ctrl-C needs no clean-up here, because the daemon ends a bound notification when its caller exits.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = run(sys.argv[1:])
-    except BrokenPipeError:  # SIGPIPE stays ignored until here, or the loss of the bus would kill us too
+    except BrokenPipeError:  # SIGPIPE is ignored until now, so that losing the bus does not kill the process
         status = -signal.SIGPIPE
-    if status < 0:  # a shell ends its loop only for a program that really died of the signal
+    if status < 0:  # a shell only leaves its loop if the program was really killed by the signal
         signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
         return 128 - status
@@ -34,7 +35,7 @@ def main() -> int:
 
 
 def run(words: list[str]) -> int:
-    """Runs a command line. Gives the exit status, or the negated number of the signal to die of."""
+    """Runs a command line. Returns the exit status, or the negated number of a signal to terminate with."""
     try:
         if words[:1] == ["__complete"]:
             from leddaemon.ctl.commandline.complete import complete

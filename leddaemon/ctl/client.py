@@ -19,13 +19,19 @@ _LIST_SIGNATURES = {"steps": "a(suu)", "leds": "as"}
 
 
 class NotificationRef(NamedTuple):
-    """Names a notification. Its id means something only to the daemon process that gave it."""
+    """Identifies a notification. An id is only valid for the daemon process that gave it out."""
 
-    daemon: str
+    daemon: str  # the daemon's unique name on the bus
     id: int
 
 
 class Client:
+    """Wraps the daemon's D-Bus methods.
+
+    It connects at the first call, so each subcommand can decide what a missing bus means for it. `where` is
+    the value of --bus.
+    """
+
     def __init__(self, where: str, timeout_s: float | None = None) -> None:
         self.where = where
         self.timeout_s = timeout_s or CALL_TIMEOUT_S  # for connecting, and for each call
@@ -50,12 +56,15 @@ class Client:
         return self.bus.reply_to(self.bus.send(destination, path, interface, member, *call), self.timeout_s)
 
     def ask_bus(self, member: str, argument: str) -> Reply:
+        """Calls a method of the bus daemon itself, such as GetNameOwner."""
         return self.request(names.DBUS, names.DBUS_PATH, names.DBUS, member, "s", argument)
 
     def call(self, interface: str, member: str, *call: Any, path: str = names.ROOT_PATH) -> tuple[Any, ...]:
+        """Calls a method of leddaemon, and returns the values of its reply."""
         return self.request(self.destination, path, interface, member, *call).body
 
     def get(self, interface: str, name: str, path: str = names.ROOT_PATH) -> Any:
+        """Reads one property of leddaemon."""
         ((_signature, value),) = self.call(names.PROPERTIES, "Get", "ss", interface, name, path=path)
         return value
 
@@ -63,17 +72,18 @@ class Client:
         self.call(names.PROPERTIES, "Set", "ssv", names.MANAGER, name, (_SIGNATURES[type(value)], value))
 
     def snapshot(self) -> Snapshot:
+        """Reads the state of all LEDs, and the settings that apply to all of them."""
         manager = plain(self.call(names.PROPERTIES, "GetAll", "s", names.MANAGER)[0])
         (objects,) = self.call(names.OBJECT_MANAGER, "GetManagedObjects")
         leds = [LedState.of(plain(objects[path][names.LED])) for path in manager["Leds"] if path in objects]
         return Snapshot(manager["Version"], manager["Muted"], manager["MaxBrightness"], leds)
 
     def led_states(self, leds: Collection[str]) -> list[LedState]:
-        """The LEDs of exactly these names, in the order of the configuration."""
+        """Reads the state of the LEDs with exactly these names, in the order of the configuration."""
         return [led for led in self.snapshot().leds if led.name in leds]
 
     def find_leds(self, wanted: Sequence[str]) -> list[str]:
-        """Asks which LEDs these names and wildcards stand for; with none, which is the default LED."""
+        """Resolves names and wildcards to LED names. With no names, it returns the default LED."""
         try:
             return list(self.call(names.MANAGER, "FindLeds", "as", list(wanted) or [""])[0])
         except InvalidInputError as error:
@@ -82,6 +92,7 @@ class Client:
             raise UnknownLedError(str(error)) from None
 
     def light(self, led: LedState) -> "Color":
+        """Reads the colour that the LED shows at this moment, even in the middle of a fade or a pattern."""
         from leddaemon.light.color import parse_color
 
         return parse_color(self.call(names.LED, "GetLight", path=names.led_path(led.name))[0])
@@ -95,21 +106,21 @@ class Client:
         self.request(ref.daemon, names.ROOT_PATH, names.NOTIFICATIONS, "Cancel", "u", ref.id)
 
     def notifications(self) -> list[Dictionary]:
-        return [plain(one) for one in self.call(names.NOTIFICATIONS, "List")[0]]
+        return [plain(entry) for entry in self.call(names.NOTIFICATIONS, "List")[0]]
 
     def indicators(self) -> list[Dictionary]:
-        return [plain(one) for one in self.call(names.MANAGER, "ListIndicators")[0]]
+        return [plain(entry) for entry in self.call(names.MANAGER, "ListIndicators")[0]]
 
     def pattern_names(self) -> list[str]:
         return list(self.get(names.NOTIFICATIONS, "Patterns"))
 
     def pattern(self, name: str) -> tuple[list[tuple[str, int, int]], dict[str, Any]]:
-        """Asks for a pattern's steps, and its defaults for the options of Notify."""
+        """Returns a pattern's steps, and its defaults for the options of Notify."""
         steps, defaults = self.call(names.NOTIFICATIONS, "GetPattern", "s", name)
         return steps, plain(defaults)
 
     def effective_options(self, pattern: str, options: Dictionary) -> dict[str, Any]:
-        """The options of Notify, with the pattern's own defaults for those that are not given."""
+        """Returns the options of Notify, filled up with the pattern's own defaults."""
         defaults = self.pattern(pattern)[1] if pattern else {}
         if "led" in options or "leds" in options:
             defaults.pop("led", None)
@@ -118,12 +129,12 @@ class Client:
 
 
 def variants(options: Dictionary) -> dict[str, tuple[str, Any]]:
-    """A dictionary as jeepney sends an a{sv}."""
+    """Adds a signature to each value, which jeepney needs to send the dictionary as an a{sv}."""
     return {
         key: (_LIST_SIGNATURES.get(key) or _SIGNATURES[type(value)], value) for key, value in options.items()
     }
 
 
 def plain(entries: Dictionary) -> dict[str, Any]:
-    """An a{sv} that jeepney has received, without the signatures."""
+    """Removes the signatures from an a{sv} that jeepney has received."""
     return {key: value for key, (_signature, value) in entries.items()}

@@ -1,4 +1,4 @@
-"""What can go wrong for a client, and the exit status of each."""
+"""The errors that leddctl can meet, their messages, and the exit status of each."""
 
 import os
 import pwd
@@ -13,8 +13,9 @@ CUT_SHORT = 3
 _SEE_THE_LOG = "see `systemctl status leddaemon`"
 NO_ANSWER = f"leddaemon does not answer; {_SEE_THE_LOG}"
 
-_ABSENT = ("ServiceUnknown", "NameHasNoOwner")
-_LOST = ("NoReply", "Disconnected", "TimedOut", "Timeout", "Failed", "Spawn.", "org.freedesktop.systemd1.")
+_NOT_RUNNING_ERRORS = ("ServiceUnknown", "NameHasNoOwner")
+# The beginnings of the names of D-Bus errors that mean that the daemon gave no answer.
+_SILENT = ("NoReply", "Disconnected", "TimedOut", "Timeout", "Failed", "Spawn.", "org.freedesktop.systemd1.")
 
 
 class UnreachableError(LedError):
@@ -22,11 +23,15 @@ class UnreachableError(LedError):
 
 
 class BusLostError(UnreachableError):
+    """The connection to the bus was closed."""
+
     def __init__(self) -> None:
         super().__init__("the bus has gone away")
 
 
 class NoBusError(UnreachableError):
+    """No connection to the bus could be made."""
+
     def __init__(self, cause: LedError) -> None:
         super().__init__(f"{cause}; check that D-Bus runs, or pick a bus with --bus")
 
@@ -39,19 +44,19 @@ class OldDaemonError(LedError):
 
 
 class UnknownLedError(InvalidInputError):
-    """A name or a wildcard stands for no LED."""
+    """A name or a wildcard matches no LED."""
 
 
 class OverLimitError(LedError):
-    """The daemon refuses a request as too much, such as one notification too many."""
+    """The daemon refused a request because of a limit, such as the number of notifications."""
 
 
 class CutShortError(LedError):
-    """A notification that was waited for did not run to its end."""
+    """A notification that leddctl waited for was cancelled or replaced before its end."""
 
 
 _STATUSES = {
-    ConfigError: os.EX_CONFIG,  # before its base class
+    ConfigError: os.EX_CONFIG,  # must come before its base class, because the first match counts
     InvalidInputError: BAD_INPUT,
     CutShortError: CUT_SHORT,
     UnreachableError: os.EX_UNAVAILABLE,
@@ -65,13 +70,13 @@ def exit_status_of(error: LedError) -> int:
 
 
 def error_from_dbus(error_name: str, text: str, bus: str) -> LedError:
-    """Turns a D-Bus error into one of ours, which says what to do. `bus` is the value of --bus."""
+    """Converts a D-Bus error to an exception whose message says what to do. `bus` is the value of --bus."""
     kind = error_name.removeprefix(names.DBUS_ERROR)
-    if kind in _ABSENT and bus == "system":
+    if kind in _NOT_RUNNING_ERRORS and bus == "system":
         return UnreachableError("leddaemon is not running; start it: sudo systemctl start leddaemon")
-    if kind in _ABSENT:
+    if kind in _NOT_RUNNING_ERRORS:
         return UnreachableError(f"leddaemon is not running; start it: leddaemon --bus {bus}")
-    if kind.startswith(_LOST):
+    if kind.startswith(_SILENT):
         return UnreachableError(f"no answer from leddaemon ({text}); {_SEE_THE_LOG}")
     if kind == "AccessDenied":
         return AccessDeniedError(
@@ -89,6 +94,7 @@ def error_from_dbus(error_name: str, text: str, bus: str) -> LedError:
 
 
 def user_name(uid: int) -> str:
+    """Returns the name of a user, or the uid as text if the user has none."""
     try:
         return pwd.getpwuid(uid).pw_name
     except KeyError:

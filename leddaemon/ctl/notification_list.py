@@ -1,4 +1,4 @@
-"""What can be told from an entry of the daemon's list of notifications."""
+"""Helpers that interpret an entry of the daemon's list of notifications (Notifications.List)."""
 
 import os
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ def is_indicator(notification: Dictionary) -> bool:
 
 
 def may_cancel(notification: Dictionary) -> bool:
-    """Whether this user may. An indicator belongs to nobody, so whoever may change things may."""
+    """Returns whether this user may cancel the notification. An indicator's has no owner, so anyone may."""
     return is_indicator(notification) or stack.may_cancel(os.geteuid(), notification.get("uid"))
 
 
@@ -25,8 +25,8 @@ def is_muted(notification: Dictionary, led: LedState) -> bool:
 
 
 def visibility(notification: Dictionary, leds: Sequence[LedState]) -> str:
-    """Says what a person sees of it on these LEDs: "showing", "dark", "muted" or "hidden"."""
-    own = [led for led in leds if led.name in leds_of(notification)]
-    if in_front := [led for led in own if led.notification == notification["id"]]:
+    """Returns what can be seen of a notification on these LEDs: "showing", "dark", "muted" or "hidden"."""
+    its_leds = [led for led in leds if led.name in leds_of(notification)]
+    if in_front := [led for led in its_leds if led.notification == notification["id"]]:
         return "showing" if any(led.available and not led.is_kept_dark for led in in_front) else "dark"
-    return "muted" if all(is_muted(notification, led) for led in own) else "hidden"
+    return "muted" if all(is_muted(notification, led) for led in its_leds) else "hidden"

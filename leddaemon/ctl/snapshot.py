@@ -1,4 +1,4 @@
-"""The daemon's LEDs at one moment."""
+"""The state of the daemon's LEDs at one moment, as read from their D-Bus properties."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ Dictionary = Mapping[str, Any]
 
 
 class DimmingCause(NamedTuple):
-    """One thing that dims or darkens an LED: a row of its property Causes."""
+    """One thing that dims or darkens an LED. It is an entry of the LED's property Causes."""
 
     kind: str  # "ambient", "cap", "own-cap", "mute" or "as-found"
     source: str  # the name of the sensor or the indicator, or ""
@@ -22,10 +22,13 @@ class DimmingCause(NamedTuple):
 
     @property
     def darkens(self) -> bool:
+        """Whether this cause dims the LED to nothing."""
         return self.percent == 0 and (self.is_cap or self.kind == "ambient")
 
 
 class LedState(NamedTuple):
+    """The D-Bus properties of one LED."""
+
     name: str
     chip: str
     order: str
@@ -57,14 +60,16 @@ class LedState(NamedTuple):
 
     @property
     def is_kept_dark(self) -> bool:
-        """Whether a cap or the ambient light lets nothing of what it shows be seen."""
+        """Whether a cap or the ambient light dims the LED to nothing, whatever it is asked to show."""
         for cause in self.causes:
-            if cause.kind == "as-found":  # its percent is the one cap that touches such a light
+            if cause.kind == "as-found":  # only the cap in this entry dims a light that was found at start
                 return cause.percent == 0
         return any(cause.darkens for cause in self.causes)
 
 
 class Snapshot(NamedTuple):
+    """The settings that apply to all LEDs, and the state of each LED."""
+
     version: str
     muted: bool
     max_brightness: float
@@ -72,5 +77,8 @@ class Snapshot(NamedTuple):
 
 
 def may_be_several(wanted: Sequence[str]) -> bool:
-    """Judges by what was typed, so that a script gets the same form of JSON on every board."""
+    """Returns whether these names and wildcards could match more than one LED.
+
+    The answer depends only on what was typed, so that a script gets the same form of JSON on every board.
+    """
     return len(wanted) > 1 or any(map(is_wildcard, wanted))

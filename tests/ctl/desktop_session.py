@@ -49,7 +49,7 @@ def expect(daemon, *tags):
 
     def are_as_expected():
         lights.clear()
-        lights.update((one["tag"].removeprefix("desktop:"), one) for one in daemon.listed())
+        lights.update((entry["tag"].removeprefix("desktop:"), entry) for entry in daemon.listed())
         return sorted(lights) == sorted(tags)
 
     try:

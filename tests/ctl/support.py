@@ -105,7 +105,7 @@ class Terminal:
 
 
 def patterns_listed(daemon):
-    return sorted(one["pattern"] for one in daemon.listed())
+    return sorted(entry["pattern"] for entry in daemon.listed())
 
 
 def _as_typed():

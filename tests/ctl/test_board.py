@@ -36,7 +36,7 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
     daemon = start_daemon(RGB + INDICATORS.format(folder=tmp_path, cap=15))
 
     def active():
-        return [one["name"] for one in leddctl("indicators", "--json").json if one["active"]]
+        return [entry["name"] for entry in leddctl("indicators", "--json").json if entry["active"]]
 
     until(lambda: active() == ["fault", "minor", "night"])
     id = daemon.led()["Notification"]
@@ -60,7 +60,7 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
         "cancel --all": '"fault" stays',
     }.items():
         assert hint in leddctl(*line.split(), on_terminal=True).err, line
-    assert sorted(one["indicator"] for one in daemon.listed()) == ["fault", "minor"]
+    assert sorted(entry["indicator"] for entry in daemon.listed()) == ["fault", "minor"]
     assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
     assert "acknowledged" in leddctl("indicators", "fault").out
 

@@ -216,7 +216,7 @@ def test_do_not_disturb_and_clear(desktop, start_daemon, leddctl, monkeypatch):
 
     others = [daemon.notify("blink", tag=tag, timeout_ms=0) for tag in ("backup", "desktop:x:normal")]
     assert leddctl("desktop", "--clear", "--json").json == {"cancelled": [critical["id"]]}
-    assert sorted(one["id"] for one in daemon.listed()) == others
+    assert sorted(entry["id"] for entry in daemon.listed()) == others
     daemon.notifications.call("CancelAll")
     desktop.server.inhibit(False)
     desktop.send("--replace-id", str(held_back))  # an update that says nothing new
@@ -262,7 +262,7 @@ def test_an_update_carries_the_light_past_its_first_end(desktop, start_daemon):
     id = desktop.send("--urgency", "low", "--expire-time", "4000")
     first = expect(daemon, "low")["low"]
     desktop.send(*LOW, "--replace-id", str(id))
-    until(lambda: any(one["id"] != first["id"] for one in daemon.listed()))
+    until(lambda: any(entry["id"] != first["id"] for entry in daemon.listed()))
     assert expect(daemon, "low")["low"]["remaining_ms"] > 1_700_000
 
 

@@ -4,9 +4,9 @@ import re
 import shlex
 import tomllib
 
-from leddaemon.ctl.commandline import quantities
-from leddaemon.ctl.desktop.metadata import LONGEST_POPUP_S, USUAL_POPUP_S, Text, traits_of
-from leddaemon.ctl.desktop.rules import DEFAULTS, OPTION_KEYS, Rule, condition_checks, effect_checks, judge
+from leddaemon import values
+from leddaemon.ctl.desktop.metadata import DEFAULT_POPUP_S, LONGEST_POPUP_S, Text, read_metadata
+from leddaemon.ctl.desktop.rules import DEFAULTS, OPTION_KEYS, Rule, condition_checks, decide, effect_checks
 from leddaemon.light import options
 from tests.ctl.desktop_session import Session, expect
 from tests.ctl.notification_server import NotificationServer
@@ -17,7 +17,7 @@ PAGE = (ROOT / "docs/desktop.md").read_text()
 
 
 def seconds(duration):
-    return quantities.duration_ms(duration) / 1000
+    return values.written_duration_ms(duration) / 1000
 
 
 def test_the_commands_run_with_the_rules(shell, monkeypatch, daemon, leddctl, request):
@@ -55,7 +55,7 @@ def test_every_key_of_a_rule_is_there_with_its_default():
     assert table("Condition").keys() == condition_checks().keys()
     checks, text = effect_checks(None), Text("", "")
     assert table("Key").keys() == checks.keys()
-    plain = traits_of("app", text, {}, -1)
+    plain = read_metadata("app", text, {}, -1)
     for key, (default, _meaning) in table("Key").items():
         assert (default == "by urgency") == (key in DEFAULTS["normal"]), key
         literal = re.fullmatch(r"`(.*)`", default)
@@ -67,7 +67,7 @@ def test_every_key_of_a_rule_is_there_with_its_default():
             if key in OPTION_KEYS:
                 assert value == options.DEFAULTS[OPTION_KEYS[key]], key
             else:
-                assert judge([Rule("", {}, {key: value})], plain, text) == judge([], plain, text), key
+                assert decide([Rule("", {}, {key: value})], plain, text) == decide([], plain, text), key
 
 
 def test_the_tables_of_urgencies_and_times_are_true():
@@ -76,4 +76,4 @@ def test_the_tables_of_urgencies_and_times_are_true():
         assert effects == {"pattern": pattern, "priority": int(priority), "linger": seconds(linger)}
     paragraph = PAGE[PAGE.index("Some servers never report") :].split("\n\n")[0]
     times_s = [seconds(time) for time in re.findall(r"`(\d\w+)`", paragraph)]
-    assert times_s == [LONGEST_POPUP_S, USUAL_POPUP_S, LONGEST_POPUP_S]
+    assert times_s == [LONGEST_POPUP_S, DEFAULT_POPUP_S, LONGEST_POPUP_S]

@@ -134,7 +134,7 @@ def test_dunst_lets_one_expire_and_its_light_lingers_until_cleared(dunst, daemon
 
     backup = daemon.notify("blink", tag="backup", timeout_ms=0)
     dunst.run("leddctl", "desktop", "--clear")
-    assert [one["id"] for one in daemon.listed()] == [backup]
+    assert [entry["id"] for entry in daemon.listed()] == [backup]
     daemon.stop()
     daemon.start()
     dunst.send("--urgency", "low", *STAYS)
@@ -226,7 +226,7 @@ def test_xfce_do_not_disturb(xfce, daemon):
     expect(daemon, "critical")
     xfce.xfconf("/do-not-disturb", "--reset")
     xfce.send(*STAYS)
-    until(lambda: "desktop:normal" in [one["tag"] for one in daemon.listed()])
+    until(lambda: "desktop:normal" in [entry["tag"] for entry in daemon.listed()])
 
 
 def test_xfce_mutes_an_application(xfce, daemon):

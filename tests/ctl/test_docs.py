@@ -44,7 +44,7 @@ def test_samples_and_tables_are_true(leddctl, daemon):
 
     for kind, check in (("Colour", quantities.color), ("Percentage", values.written_percent)):
         assert all(map(check, forms_of(kind)))
-    assert list(map(quantities.duration_ms, forms_of("Duration")))[:2] == [500, 1500]
+    assert list(map(values.written_duration_ms, forms_of("Duration")))[:2] == [500, 1500]
 
     (bindings,) = blocks(MANUAL, "text")
     leddctl("brightness", "50%", "--led", "keys")
@@ -87,9 +87,9 @@ def differences(page, subcommands):
             if name not in subcommands:
                 found.append(f"the subcommand {name} does not exist")
                 continue
-            own = [one for one in subcommands[name].arguments if one.is_flag]
+            own = [entry for entry in subcommands[name].arguments if entry.is_flag]
             flags += own
-            if wrong := set(row.get("Flags", [])) ^ {one.name for one in own}:
+            if wrong := set(row.get("Flags", [])) ^ {entry.name for entry in own}:
                 found.append(f"the row of {name} differs in {' '.join(sorted(wrong))}")
             metavar = subcommands[name].positional.metavar if subcommands[name].positional else ""
             if positional.strip("[].").replace("\\", "") != metavar:

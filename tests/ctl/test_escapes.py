@@ -22,8 +22,8 @@ def test_no_output_has_a_callers_control_characters(leddctl, shell, start_daemon
     call = (SERVICE, ROOT_PATH, NOTIFICATIONS, "Notify", "sa{sv}", "own", *map(str, options(tag=NASTY)))
     assert shell.run(program, "call", *call).returncode == 0
 
-    (one,) = leddctl("--json").json["notifications"]
-    assert (one["tag"], one["program"]) == (NASTY, program.name)
+    (entry,) = leddctl("--json").json["notifications"]
+    assert (entry["tag"], entry["program"]) == (NASTY, program.name)
     text = leddctl().out
     assert r"\x1b]0;x\x07[" in text and r"a\x1b[2J\x9b1m" in text and text.count("\n") == 6
 

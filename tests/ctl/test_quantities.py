@@ -5,15 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leddaemon.ctl.commandline.quantities import (
-    duration_ms,
     format_duration,
     format_percent,
     level,
     step,
-    timeout_ms,
 )
 from leddaemon.errors import InvalidInputError
-from leddaemon.values import MAX_UINT32
+from leddaemon.values import MAX_UINT32, written_duration_ms, written_timeout_ms
 
 PIECES = [
     "0",
@@ -55,7 +53,7 @@ ANY_TEXT = st.text(st.characters(exclude_categories=())) | NEAR_MISSES
     ],
 )
 def test_durations(text, expected_ms):
-    assert duration_ms(text) == expected_ms
+    assert written_duration_ms(text) == expected_ms
 
 
 @pytest.mark.parametrize(
@@ -75,17 +73,17 @@ def test_durations(text, expected_ms):
 )
 def test_bad_durations(text, cause):
     with pytest.raises(InvalidInputError, match=cause):
-        duration_ms(text)
+        written_duration_ms(text)
 
 
 def test_a_timeout_may_be_endless():
-    assert [timeout_ms(text) for text in ("Never", "forever", "0", "1s")] == [0, 0, 0, 1000]
+    assert [written_timeout_ms(text) for text in ("Never", "forever", "0", "1s")] == [0, 0, 0, 1000]
 
 
 @given(ANY_TEXT | st.integers() | st.floats() | st.booleans() | st.lists(st.none()))
 def test_any_input_gives_a_duration_or_a_clean_error(value):
     try:
-        result = duration_ms(value)
+        result = written_duration_ms(value)
     except InvalidInputError as error:
         assert str(error).isprintable() and 0 < len(str(error)) < 1000
     else:
@@ -101,12 +99,12 @@ def test_any_input_gives_a_duration_or_a_clean_error(value):
 )
 def test_terms_add_up(days, hours, minutes, millis, gap):
     text = gap.join([f"{days}d", f"{hours}{gap}h", f"{minutes}min", f"{millis}{gap}ms"])
-    assert duration_ms(text) == ((days * 24 + hours) * 60 + minutes) * 60_000 + millis
+    assert written_duration_ms(text) == ((days * 24 + hours) * 60 + minutes) * 60_000 + millis
 
 
 @given(st.integers(0, 70_000) | st.integers(0, MAX_UINT32))
 def test_a_printed_duration_reads_back(total_ms):
-    assert duration_ms(format_duration(total_ms)) == pytest.approx(total_ms, rel=0.05)
+    assert written_duration_ms(format_duration(total_ms)) == pytest.approx(total_ms, rel=0.05)
 
 
 @given(ANY_TEXT)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leddaemon.ctl.desktop import rules as desktop_rules
-from leddaemon.ctl.desktop.metadata import URGENCIES, Text, traits_of
+from leddaemon.ctl.desktop.metadata import URGENCIES, Text, read_metadata
 from leddaemon.ctl.desktop.rules import condition_checks, effect_checks, load_rules
 from leddaemon.errors import ConfigError
 from tests.support.bus import ROOT
@@ -16,24 +16,24 @@ from tests.support.bus import ROOT
 EXAMPLE = ROOT / "examples/desktop.toml"
 
 
-def traits(app="app", category="", urgency="normal", **hints):
+def metadata(app="app", category="", urgency="normal", **hints):
     hints |= {"category": category, "urgency": URGENCIES.index(urgency)}
-    return traits_of(app, Text("", ""), hints, -1)
+    return read_metadata(app, Text("", ""), hints, -1)
 
 
-def judge(rules, traits, default_leds=(), summary="", body=""):
-    return desktop_rules.judge(rules, traits, Text(summary, body), default_leds)
+def decide(rules, metadata, default_leds=(), summary="", body=""):
+    return desktop_rules.decide(rules, metadata, Text(summary, body), default_leds)
 
 
 def test_the_first_matching_rule_lies_over_the_defaults():
     rules = load_rules(EXAMPLE, None)
-    assert judge(rules, traits("org.gnome.Rhythmbox3")) is None
-    look, timeout_s, linger_s = judge(rules, traits("signal", "im.received"), ["power"])
-    assert (look.pattern, timeout_s, linger_s) == ("message", 7200, 1800)
+    assert decide(rules, metadata("org.gnome.Rhythmbox3")) is None
+    request, timeout_s, linger_s = decide(rules, metadata("signal", "im.received"), ["power"])
+    assert (request.pattern, timeout_s, linger_s) == ("message", 7200, 1800)
     expected = {"leds": ("power",), "priority": 60, "color": "#00ff00", "period_ms": 1500}
-    assert dict(look.options) == expected | {"tag": "desktop:chat:normal"}
-    assert judge(rules, traits("Signal", "email", "critical")).linger_s == 7200
-    assert judge(rules, traits("Signal Generator", "emailer")) == judge([], traits())
+    assert dict(request.options) == expected | {"tag": "desktop:chat:normal"}
+    assert decide(rules, metadata("Signal", "email", "critical")).linger_s == 7200
+    assert decide(rules, metadata("Signal Generator", "emailer")) == decide([], metadata())
 
 
 def test_every_light_of_the_example_has_an_end():
@@ -63,18 +63,18 @@ def test_a_volume_popup_gets_a_light_only_if_critical_or_asked_for(tmp_path, hin
         '[rules.mixer]\napp = "mixer"\n[rules.copy]\ncategory = "transfer"\nlinger = "5s"\n'
         '[rules.all]\nlinger = "forever"\n',
     )
-    assert judge([], traits(**hints)) is None
-    assert judge(rules, traits(**hints)) is None
-    assert judge(rules, traits(urgency="critical", **hints)).linger_s == 0
-    assert judge(rules, traits("mixer", **hints)).linger_s == 0
-    assert judge(rules, traits(category="transfer", **hints)).linger_s == 5
+    assert decide([], metadata(**hints)) is None
+    assert decide(rules, metadata(**hints)) is None
+    assert decide(rules, metadata(urgency="critical", **hints)).linger_s == 0
+    assert decide(rules, metadata("mixer", **hints)).linger_s == 0
+    assert decide(rules, metadata(category="transfer", **hints)).linger_s == 5
 
 
 def test_a_rule_s_leds_win_over_the_flags(tmp_path):
     rules = rules_of(tmp_path, '[rules.a]\napp = "a"\nled = "keys"\n[rules.c]\napp = "c"\nleds = ["x", "y*"]')
 
     def where(app, *flags):
-        return dict(judge(rules, traits(app), flags).look.options).get("leds")
+        return dict(decide(rules, metadata(app), flags).request.options).get("leds")
 
     assert where("a", "p*") == ("keys",)
     assert where("c", "p*") == ("x", "y*")
@@ -98,8 +98,8 @@ def test_a_rule_s_leds_win_over_the_flags(tmp_path):
 )
 def test_a_rule_on_the_text(tmp_path, condition, text, is_matched):
     rules = rules_of(tmp_path, f"[rules.a]\n{condition}")
-    assert (judge(rules, traits(), **text) != judge([], traits())) == is_matched
-    assert (judge(rules, traits(value=5), **text) is not None) == is_matched  # it asks for a gauge too
+    assert (decide(rules, metadata(), **text) != decide([], metadata())) == is_matched
+    assert (decide(rules, metadata(value=5), **text) is not None) == is_matched  # it asks for a gauge too
 
 
 def test_check_shows_what_the_daemon_takes(leddctl, daemon, tmp_path):
@@ -109,8 +109,8 @@ def test_check_shows_what_the_daemon_takes(leddctl, daemon, tmp_path):
         '[rules.b]\nsummary = "Boss*"\npattern = "morse:SOS"\nleds = ["keys", "p*"]\n'
     )
     a, b, *_ = leddctl("desktop", "--check", "--json", "--rules", file).json
-    look = {"pattern": "code:4", "color": "#0000ff", "brightness": "40%", "period": "1.5s"}
-    assert a == {"name": "a", "led": "p*", **look}
+    effects = {"pattern": "code:4", "color": "#0000ff", "brightness": "40%", "period": "1.5s"}
+    assert a == {"name": "a", "led": "p*", **effects}
     assert b == {"name": "b", "summary": ["boss*"], "pattern": "morse:SOS", "leds": ["keys", "p*"]}
     assert "leds keys p*" in leddctl("desktop", "--check", "--rules", file).out
 
@@ -171,5 +171,5 @@ def test_any_rule_works_or_is_refused_cleanly(tmp_path, entries):
     except ConfigError as error:
         assert all(problem.startswith(str(file)) and problem.isprintable() for problem in error.problems)
     else:
-        verdict = judge(rules, traits(category="a.b"))
-        assert entries.get("ignore") if verdict is None else verdict.timeout_s != 0
+        decision = decide(rules, metadata(category="a.b"))
+        assert entries.get("ignore") if decision is None else decision.timeout_s != 0

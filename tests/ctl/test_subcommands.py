@@ -38,11 +38,11 @@ def test_color_brightness_on_and_off(leddctl, daemon):
         assert not ended["fading"]
     assert ended["light"] == "#ff0000"
 
-    assert {one["on"] for one in leddctl("on", "--all", "--json").json} == {True}
+    assert {entry["on"] for entry in leddctl("on", "--all", "--json").json} == {True}
     assert leddctl("resync", "--all") == (0, "", "")
     leddctl("--led", "keys", "off")
     leddctl("off", "--led=panel")
-    assert [one["name"] for one in leddctl("--json").json["leds"] if not one["on"]] == ["panel", "keys"]
+    assert [entry["name"] for entry in leddctl("--json").json["leds"] if not entry["on"]] == ["panel", "keys"]
 
 
 def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
@@ -99,9 +99,9 @@ def test_mistakes_name_their_cause_and_change_nothing(leddctl, daemon):
 def test_notify_cancel_and_mute(leddctl, daemon):
     flags = "--color red --brightness 100 --priority 7 --timeout 1h --tag a --led status"
     first = int(leddctl("notify", "solid", *flags.split()).out)
-    (one,) = daemon.listed()
-    assert (one["id"], one["priority"], one["tag"], one["bind"]) == (first, 7, "a", False)
-    assert 3_000_000 < one["remaining_ms"] <= 3_600_000
+    (entry,) = daemon.listed()
+    assert (entry["id"], entry["priority"], entry["tag"], entry["bind"]) == (first, 7, "a", False)
+    assert 3_000_000 < entry["remaining_ms"] <= 3_600_000
     assert daemon.led().call("GetLight") == ["#ff0000"]
 
     second = leddctl("notify", "--step", "blue:1h", "--step", "red:1h:1h", "--count", "2", "--json").json[
@@ -189,7 +189,7 @@ def test_patterns_are_drawn_over_time(leddctl, start_daemon, monkeypatch):
     assert leddctl("patterns", "slow").out.count("\x1b[48;5;21m") == 20
 
     leddctl("notify", "slow")
-    assert [one["bind"] for one in daemon.listed()] == [False]  # or it would have ended with leddctl
+    assert [entry["bind"] for entry in daemon.listed()] == [False]  # or it would have ended with leddctl
 
 
 def test_broken_hardware(leddctl, start_daemon):
@@ -235,8 +235,10 @@ def test_hung_daemon(leddctl, daemon, monkeypatch):
     daemon.process.send_signal(signal.SIGSTOP)
     assert leddctl() == (69, "", "leddctl: leddaemon does not answer; see `systemctl status leddaemon`\n")
 
-    monkeypatch.setattr("leddaemon.ctl.subcommands.notify_command.PATIENCE_S", 0.05)
-    monkeypatch.setattr("leddaemon.ctl.subcommands.notify_command.run_child", lambda command, meanwhile: 7)
+    monkeypatch.setattr("leddaemon.ctl.subcommands.notify_command.DAEMON_TIMEOUT_S", 0.05)
+    monkeypatch.setattr(
+        "leddaemon.ctl.subcommands.notify_command.run_child", lambda command, while_running: 7
+    )
     status, _, err = leddctl("notify", "blink", "--", "make")
     assert status == 7 and "runs without the LED: leddaemon does not answer" in err and err.count("\n") == 1
 

@@ -44,7 +44,7 @@ def light(daemon):
 
 
 def active(leddctl):
-    return [one["name"] for one in leddctl("indicators", "--json").json if one["active"]]
+    return [entry["name"] for entry in leddctl("indicators", "--json").json if entry["active"]]
 
 
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
@@ -82,11 +82,11 @@ def test_it_stops_waiting_for_a_trial_that_another_has_ended_or_replaced(leddctl
 def test_without_names_each_is_tried_in_turn(leddctl, board, monkeypatch):
     seen, describe = [], trial._describe
     monkeypatch.setattr(
-        trial, "_describe", lambda client, one, **how: seen.append(one) or describe(client, one, **how)
+        trial, "_describe", lambda client, entry, **how: seen.append(entry) or describe(client, entry, **how)
     )
     status, out, _ = leddctl("try", "--for", "400ms")
     assert status == 0 and re.findall(r"^\w+", out, re.MULTILINE) == ["real", "hot", "night", "typo"]
-    assert "4 blinks" in out and all(one["active"] for one in seen)
+    assert "4 blinks" in out and all(entry["active"] for entry in seen)
     until(lambda: active(leddctl) == ["real"])
     assert leddctl("try", "hot", "--for", "1ms", "--json").json == {"tried": ["hot"]}
 
@@ -124,7 +124,10 @@ def test_mistakes_change_nothing(leddctl, board):
 
 def test_indicators_by_name_show_the_match_and_what_cannot_hold(leddctl, board, tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "300")
-    assert [one["name"] for one in leddctl("indicators", "typo", "real", "--json").json] == ["real", "typo"]
+    assert [entry["name"] for entry in leddctl("indicators", "typo", "real", "--json").json] == [
+        "real",
+        "typo",
+    ]
     assert f"{tmp_path}/match" in leddctl("indicators", "real").out
     until(lambda: "A condition cannot hold; see: leddctl indicators typo\n" in leddctl().out)
     out = leddctl("indicators", "typo").out

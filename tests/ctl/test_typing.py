@@ -84,7 +84,7 @@ def test_choosing_leds(leddctl, daemon, bus, monkeypatch, tmp_path):
 
     id = leddctl("notify", "code:4", "-l", "p*", "-l", "status", "--json").json["id"]
     assert {daemon.led(name)["Notification"] for name in ("status", "power", "panel")} == {id}
-    assert [one["id"] for one in leddctl("status", "panel", "--json").json["notifications"]] == [id]
+    assert [entry["id"] for entry in leddctl("status", "panel", "--json").json["notifications"]] == [id]
     assert leddctl("cancel", "all", "--json").json == {"cancelled": []}  # it is not on keys
     assert leddctl("cancel", "all", "-l", "panel", "--json").json == {"cancelled": [id]}
     id = leddctl("notify", "blink", "--all", "--json").json["id"]

@@ -20,8 +20,8 @@ def test_wait(leddctl, shell, daemon):
 
     def waiting():
         process = shell.start("leddctl", "notify", "blink", "--wait", "--tag", "w")
-        (one,) = until(daemon.listed)
-        assert one["remaining_ms"] <= 60_000  # as without --wait
+        (entry,) = until(daemon.listed)
+        assert entry["remaining_ms"] <= 60_000  # as without --wait
         return process
 
     process = waiting()
@@ -47,13 +47,13 @@ def test_command(shell, start_daemon):
     ]:
         process = shell.start("leddctl", "notify", "flash", *flags, "--priority", "9", "--", *EXIT_AS_TOLD)
         until(process.out)
-        (one,) = daemon.listed()
-        assert one["pattern"] == "flash" and one["bind"] and "remaining_ms" not in one
+        (entry,) = daemon.listed()
+        assert entry["pattern"] == "flash" and entry["bind"] and "remaining_ms" not in entry
         assert finish(process, status) == status
         assert (process.out(), process.err()) == ("started\n", "")
-        (one,) = daemon.listed()
-        assert (one["pattern"], one.get("leds", [one["led"]]), one["priority"]) == (outcome, leds, 9)
-        assert one["remaining_ms"] > 60_000  # it has a count, and so not the default timeout
+        (entry,) = daemon.listed()
+        assert (entry["pattern"], entry.get("leds", [entry["led"]]), entry["priority"]) == (outcome, leds, 9)
+        assert entry["remaining_ms"] > 60_000  # it has a count, and so not the default timeout
         daemon.notifications.call("CancelAll")
 
     done = shell.run("leddctl", "notify", "blnk", "--", "echo", "ran")  # a mistake keeps it from running

@@ -1,6 +1,6 @@
-"""`leddctl __complete SHELL LINE [WORD]`, which the scripts in completions/ call.
+"""Implements `leddctl __complete SHELL LINE [WORD]`, which the shell scripts in completions/ call.
 
-LINE is the command up to the cursor, and WORD the end of it that bash will replace. The first line of the
+LINE is the command up to the cursor, and WORD is the end of it that bash will replace. The first line of the
 answer is "words", "files" or "command". After "words" come the candidates, one on each line.
 """
 
@@ -16,57 +16,57 @@ from leddaemon.ctl.subcommands import SUBCOMMANDS
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import printable
 
-_PATIENCE_S = 2
-_CURSOR = "\0"  # no argument can contain it
+_TIMEOUT_S = 2
+_CURSOR = "\0"  # marks the cursor's position, as no argument can contain this character
 _COLORS = (
     *("red", "orange", "amber", "gold", "yellow", "lime", "green", "teal", "cyan", "blue", "navy", "purple"),
     *("magenta", "pink", "white", "warm-white", "cool-white", "2700K", "4000K", "6500K"),
 )
-_SPELLED_PATTERNS = {
+_CODE_PATTERNS = {
     **{f"code:{blinks}": "blinks to count" for blinks in range(2, 6)},
     "morse:SOS": "any letters and digits",
 }
 
-Candidates = dict[str, str]  # each with its description
+Candidates = dict[str, str]  # maps each candidate to its description
 
 
 def complete(request: list[str]) -> None:
+    """Prints the answer to a completion request."""
     if len(request) < 2:
         raise InvalidInputError("__complete is for the completion scripts")
     shell, text, *replaced = request
     words, open_quote = _split(text)
     line, current = CommandLine(words[1:-1]), words[-1]
-    lead = current.partition("=")[0] + "=" if current.startswith("--") and "=" in current else ""
-    expected = line.flags.get(lead[:-1]) if lead else _expected(line, current)
+    prefix = current.partition("=")[0] + "=" if current.startswith("--") and "=" in current else ""
+    expected = line.flags.get(prefix[:-1]) if prefix else _expected(line, current)
     if line.command is not None:
         terminal.show("command")
     elif expected and expected.completion == "files":
         terminal.show("files")
     else:
-        if expected or lead:
-            found = _values(
-                expected.completion if expected else (), dict(line.given).get(BUS) or default_bus()
-            )
+        if expected or prefix:
+            bus = dict(line.given).get(BUS) or default_bus()
+            found = _values(expected.completion if expected else (), bus)
         elif line.subcommand or current.startswith("-"):
             found = {flag.name: flag.help for flag in line.flags.values()}
         else:
             found = {name: summary for name, (_, summary) in SUBCOMMANDS.items()}
         # A name that does not print as itself cannot be offered: the shell would put it on the terminal.
         matches = {
-            lead + word: about
-            for word, about in found.items()
-            if word and word.isprintable() and (lead + word).startswith(current)
+            prefix + word: description
+            for word, description in found.items()
+            if word and word.isprintable() and (prefix + word).startswith(current)
         }
         if shell == "bash":
             kept = len(current) - len(_unquoted(replaced[0], open_quote)) if replaced else 0
             lines = [_for_bash(word[kept:], open_quote) for word in matches]
         else:
-            lines = [_described(shell, word, printable(about)) for word, about in matches.items()]
+            lines = [_described(shell, word, printable(description)) for word, description in matches.items()]
         print("words", *filter(None, lines), sep="\n", flush=True)
 
 
 def _split(line: str) -> tuple[list[str], str]:
-    """Gives the words, of which the last is at the cursor, and the quote that is still open there."""
+    """Returns the words, the last of which is at the cursor, and the quote that is still open there."""
     for open_quote in ("", '"', "'"):
         try:
             words = shlex.split(line + _CURSOR + open_quote)
@@ -81,51 +81,54 @@ def _unquoted(word: str, open_quote: str) -> str:
 
 
 def _expected(line: CommandLine, current: str) -> Argument | None:
-    """The flag that waits for its value, or else the positional argument that may follow."""
+    """Returns the flag that still needs its value, or else the positional argument that may follow."""
     if line.given and line.given[-1][0].metavar and line.given[-1][1] is None:
         return line.given[-1][0]
     return None if current.startswith("-") else line.positional
 
 
 def _values(completion: str | tuple[str, ...], bus: str) -> Candidates:
+    """Returns the candidates for an argument's value. If the daemon cannot be asked, there are none."""
     if isinstance(completion, tuple):
         return dict.fromkeys(completion, "")
     if completion == "colors":
         return dict.fromkeys(_COLORS, "")
     try:
-        with Client(bus, _PATIENCE_S) as client:
-            return _ask(client, completion)
+        with Client(bus, _TIMEOUT_S) as client:
+            return _ask_daemon(client, completion)
     except LedError:
         return {}
 
 
-def _ask(client: Client, kind: str) -> Candidates:
+def _ask_daemon(client: Client, kind: str) -> Candidates:
     if kind == "leds":
         return {led.name: led.chip for led in client.snapshot().leds}
     if kind == "patterns":
-        return dict.fromkeys(client.pattern_names(), "") | _SPELLED_PATTERNS
+        return dict.fromkeys(client.pattern_names(), "") | _CODE_PATTERNS
     if kind == "indicators":
-        return {one["name"]: one.get("pattern", "") for one in client.indicators()}
+        return {entry["name"]: entry.get("pattern", "") for entry in client.indicators()}
     found = {}
-    for one in filter(may_cancel, client.notifications()):
-        about = f"{one.get('indicator') or one['pattern'] or 'steps'} on {', '.join(leds_of(one))}"
+    for entry in filter(may_cancel, client.notifications()):
+        what = entry.get("indicator") or entry["pattern"] or "steps"
+        description = f"{what} on {', '.join(leds_of(entry))}"
         if kind == "ids":
-            found[one.get("indicator") or str(one["id"])] = about
-        elif not is_indicator(one):
-            found[one["tag"]] = about
+            found[entry.get("indicator") or str(entry["id"])] = description
+        elif not is_indicator(entry):
+            found[entry["tag"]] = description
     return found
 
 
 def _for_bash(word: str, open_quote: str) -> str:
-    """Quotes a candidate, or drops it: bash inserts it as it is, even one such as $(...)."""
+    """Quotes a candidate, or returns "" if that is impossible. Bash inserts even $(...) without quoting."""
     if not open_quote:
         return re.sub(r"[^\w%+,./:=@-]", r"\\\g<0>", word)
     return "" if set(word) & set("'" if open_quote == "'" else '"$`\\!') else word
 
 
-def _described(shell: str, word: str, about: str) -> str:
+def _described(shell: str, word: str, description: str) -> str:
+    """Joins a candidate and its description in the form that zsh or fish expects."""
     if shell == "zsh":
         word = re.sub(r"[\\:]", r"\\\g<0>", word)
-        about = about.replace("\\", "\\\\")
+        description = description.replace("\\", "\\\\")
     separator = ":" if shell == "zsh" else "\t"
-    return word + separator + about if about else word
+    return word + separator + description if description else word

@@ -13,11 +13,13 @@ Args = SimpleNamespace  # the checked value of each argument, under its `key`
 
 
 class Argument(NamedTuple):
+    """Declares a flag or a positional argument."""
+
     name: str  # "--flag", or the name of a positional argument
     help: str
     metavar: str = ""  # "" for a flag that takes no value
     check: Callable[[Any], Any] = values.string
-    completion: str | tuple[str, ...] = ()  # what completion offers: a kind of name, or the words themselves
+    completion: str | tuple[str, ...] = ()  # a kind of name, such as "leds", or the words to offer
     default: str = ""  # as it would be typed
     repeats: bool = False
     aliases: tuple[str, ...] = ()  # other spellings of a flag
@@ -29,21 +31,24 @@ class Argument(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The attribute of `Args` that holds the value."""
         return self.name.lstrip("-").replace("-", "_")
 
 
-Run = Callable[[Any, Args], int | None]  # takes the Client; gives the exit status, or a negated signal
+Run = Callable[[Any, Args], int | None]  # takes the Client; returns the exit status or a negated signal
 
 
 class Subcommand(NamedTuple):
+    """A subcommand's function and the arguments that it accepts."""
+
     run: Run
     arguments: tuple[Argument, ...]
-    takes_command: bool
-    takes_leds: bool
+    takes_command: bool  # whether a command to run may follow "--"
+    takes_leds: bool  # whether --led applies to it
 
     @property
     def flags(self) -> dict[str, Argument]:
-        """The subcommand's flags and the global ones, by each spelling. Its own may replace a global one."""
+        """The subcommand's own flags and the global ones, by each spelling. Its own take precedence."""
         return by_spelling((*GLOBAL_FLAGS, *self.arguments))
 
     @property
@@ -54,12 +59,13 @@ class Subcommand(NamedTuple):
 def subcommand(
     *arguments: Argument, takes_command: bool = False, takes_leds: bool = True
 ) -> Callable[[Run], Subcommand]:
-    """Makes a function a subcommand. At most one of its arguments is positional."""
+    """A decorator that declares a subcommand. At most one of its arguments may be positional."""
     return lambda run: Subcommand(run, arguments, takes_command, takes_leds)
 
 
 def by_spelling(arguments: tuple[Argument, ...]) -> dict[str, Argument]:
-    return {spelling: one for one in arguments if one.is_flag for spelling in (one.name, *one.aliases)}
+    """Indexes the flags among these arguments by their names and aliases."""
+    return {name: flag for flag in arguments if flag.is_flag for name in (flag.name, *flag.aliases)}
 
 
 def default_bus() -> str:
@@ -67,7 +73,7 @@ def default_bus() -> str:
 
 
 def nonempty(text: str) -> str:
-    """Checks a name. An empty one is a shell variable that was never set, and must not pick the default."""
+    """Checks a name. An empty one is probably an unset shell variable, and must not select the default."""
     if not text:
         raise InvalidInputError("it is empty")
     return values.string(text)

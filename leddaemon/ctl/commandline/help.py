@@ -1,4 +1,4 @@
-"""The text of --help."""
+"""Prints the text of --help."""
 
 from collections.abc import Iterable
 
@@ -18,7 +18,7 @@ LEDDCTL_LED and LEDDCTL_BUS give defaults for --led and --bus.
 
 
 def show_help(name: str, subcommand: Subcommand | None) -> None:
-    """Describes one subcommand, or without one the whole command."""
+    """Describes one subcommand, or the whole of leddctl if `subcommand` is None."""
     if subcommand is None:
         terminal.show("usage: leddctl [OPTIONS] [SUBCOMMAND ...]", "", "Control the LEDs of leddaemon.")
         _show_list("subcommands:", [(each, summary) for each, (_, summary) in SUBCOMMANDS.items()])
@@ -36,6 +36,7 @@ def show_help(name: str, subcommand: Subcommand | None) -> None:
 
 
 def _entry(argument: Argument) -> tuple[str, str]:
+    """Returns the two columns of an argument's line: how it is written, and what it does."""
     text = f"{argument.help}; default: {argument.default}" if argument.default else argument.help
     if not argument.is_flag:
         return argument.metavar + " ..." * argument.repeats, text

@@ -10,65 +10,61 @@ from itertools import takewhile
 from typing import NoReturn
 
 from leddaemon import values
-from leddaemon.ctl.commandline import quantities
-from leddaemon.ctl.commandline.grammar import (
-    GLOBAL_FLAGS,
-    HELP,
-    Args,
-    Argument,
-    Subcommand,
-    by_spelling,
-    default_bus,
-)
+from leddaemon.ctl.commandline import grammar, quantities
+from leddaemon.ctl.commandline.grammar import GLOBAL_FLAGS, HELP, Args, Argument, Subcommand, by_spelling
 from leddaemon.ctl.subcommands import ALIASES, SUBCOMMANDS, load_subcommand
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
 
-_MOST_WORDS_IN_A_VALUE = 4  # light golden rod yellow
+_MAX_WORDS_IN_A_VALUE = 4  # the longest is the colour "light golden rod yellow"
 
 
 class CommandLine:
-    """What was typed. Reading it never fails, and no value has been checked yet."""
+    """The words of a command line, sorted into subcommand, flags and values.
+
+    Creating it never fails, and no value has been checked yet, so it also works on a line that is half typed.
+    """
 
     def __init__(self, words: list[str]) -> None:
         self.subcommand_name = ""
         self.subcommand: Subcommand | None = None
-        self.flags = by_spelling(GLOBAL_FLAGS)  # those that may stand here
-        self.positional: Argument | None = None  # the one that may still follow
+        self.flags = by_spelling(GLOBAL_FLAGS)  # the flags that are valid from here on
+        self.positional: Argument | None = None  # the positional argument that may still follow
         self.given: list[tuple[Argument, str | None]] = []  # None for a flag without a value
-        self.unrecognized: list[str] = []  # the words that have no place
+        self.unrecognized: list[str] = []
         self.command: list[str] | None = None
         cut = words.index("--") if "--" in words else len(words)
         rest = _with_percent_signs_joined(words[:cut])
         while rest:
-            self._take(rest.pop(0), rest)
+            self._read_word(rest.pop(0), rest)
         if cut < len(words) and self.subcommand and self.subcommand.takes_command:
             self.command = words[cut + 1 :]
         elif cut < len(words):
             if not (self.subcommand or self.unrecognized):
-                self._take("status", [])
+                self._read_word("status", [])
             rest = _with_percent_signs_joined(words[cut + 1 :])
             while rest:
-                self._take_positional(rest.pop(0), rest)
+                self._read_positional(rest.pop(0), rest)
 
     def has(self, flag: Argument) -> bool:
         return any(argument is flag for argument, _ in self.given)
 
-    def _take(self, word: str, rest: list[str]) -> None:
+    def _read_word(self, word: str, rest: list[str]) -> None:
+        """Sorts one word. A flag also takes its value from the start of `rest`."""
         spelling, equals, value = word.partition("=")
         if spelling not in self.flags and word.startswith("-l"):  # -lkeys
             spelling, equals, value = "-l", "=", word[2:]
         if flag := self.flags.get(spelling):
             if equals:
-                self._give(flag, value, rest)
+                self._add_value(flag, value, rest)
             elif flag.metavar and rest and not is_flag(rest[0]):
-                self._give(flag, rest.pop(0), rest)
+                self._add_value(flag, rest.pop(0), rest)
             else:
                 self.given.append((flag, None))
         elif is_flag(word):
             self.unrecognized.append(word)
         elif self.subcommand or self.unrecognized:
-            self._take_positional(word, rest)
+            self._read_positional(word, rest)
         elif word == "help":
             self.given.append((HELP, None))
         elif (name := ALIASES.get(word, word)) in SUBCOMMANDS:
@@ -77,24 +73,25 @@ class CommandLine:
         else:
             self.unrecognized.append(word)
 
-    def _take_positional(self, word: str, rest: list[str]) -> None:
+    def _read_positional(self, word: str, rest: list[str]) -> None:
         if argument := self.positional:
             self.positional = argument if argument.repeats else None
-            self._give(argument, word, rest)
+            self._add_value(argument, word, rest)
         else:
             self.unrecognized.append(word)
 
-    def _give(self, argument: Argument, value: str, rest: list[str]) -> None:
+    def _add_value(self, argument: Argument, value: str, rest: list[str]) -> None:
+        """Records an argument's value, with the words of `rest` that belong to it."""
         if argument.may_have_spaces:
             # In `notify --color green yellow`, "yellow" is a pattern, though "green yellow" is a colour.
-            more = _further_words(argument.check, value, rest, take_most=self.positional is None)
+            more = _count_extra_words(argument.check, value, rest, is_greedy=self.positional is None)
             value = " ".join([value, *rest[:more]])
             del rest[:more]
         self.given.append((argument, value))
 
 
 def is_flag(word: str) -> bool:
-    """Whether a word looks like a flag, as -10% and "- a note" do not."""
+    """Returns whether a word looks like a flag. Values such as -10% and "- a note" do not."""
     looks_like_one = word.startswith("--") or (word.startswith("-") and word[1:2].isalpha())
     return looks_like_one and " " not in word.partition("=")[0]
 
@@ -118,10 +115,10 @@ def _with_percent_signs_joined(words: list[str]) -> list[str]:
     return joined
 
 
-def _further_words(check: Callable[[str], object], first: str, rest: list[str], take_most: bool) -> int:
-    """How many words of `rest` belong to the value: the most or the fewest that `check` accepts."""
-    run = [first, *takewhile(lambda word: not is_flag(word), rest[: _MOST_WORDS_IN_A_VALUE - 1])]
-    for more in sorted(range(len(run)), reverse=take_most):
+def _count_extra_words(check: Callable[[str], object], first: str, rest: list[str], is_greedy: bool) -> int:
+    """Returns how many words of `rest` continue the value: the most or the fewest that `check` accepts."""
+    run = [first, *takewhile(lambda word: not is_flag(word), rest[: _MAX_WORDS_IN_A_VALUE - 1])]
+    for more in sorted(range(len(run)), reverse=is_greedy):
         if is_valid(check, " ".join(run[: more + 1])):
             return more
     is_wrong_color = len(run) >= 3 and all(word[:1].isdigit() for word in run[:3])
@@ -130,30 +127,28 @@ def _further_words(check: Callable[[str], object], first: str, rest: list[str], 
 
 EVERY_LED = "*"  # what --all stands for
 
-# The words of other tools, for which no spelling check would find ours.
-_OTHER_WORDS = {"stop": "cancel --all", "clear": "cancel --all", "get": "status", "show": "status"}
+# Words that other tools use, with the subcommand to suggest for each. They are not accepted as aliases.
+_SYNONYMS = {"stop": "cancel --all", "clear": "cancel --all", "get": "status", "show": "status"}
 
 
 def parse_arguments(line: CommandLine) -> Args:
-    """Gives each argument's value, and the subcommand with its name.
+    """Checks every value before the daemon is called, and returns them with the subcommand and its name.
 
-    `led` holds the names and wildcards that were typed, and `leds` those in force: it also takes --all and
-    LEDDCTL_LED into account.
+    In the result, `led` holds the names and wildcards that were typed. `leds` holds the ones to use, which
+    also takes --all and LEDDCTL_LED into account.
     """
     if line.unrecognized:
-        _refuse(line)
+        _reject_unrecognized(line)
     subcommand = line.subcommand or load_subcommand("status")
     args = Args(subcommand=subcommand, subcommand_name=line.subcommand_name or "status", command=line.command)
     found = vars(args)
     found |= {argument.key: _default(argument) for argument in (*GLOBAL_FLAGS, *subcommand.arguments)}
-    args.bus = default_bus()
+    args.bus = grammar.default_bus()
     for argument, text in line.given:
-        value = _checked(argument, text)
+        value = _parse_value(argument, text)
         found[argument.key] = [*found[argument.key], value] if argument.repeats else value
 
-    every_led = (
-        args.all and subcommand.flags["--all"] in GLOBAL_FLAGS
-    )  # a subcommand may give it another meaning
+    every_led = args.all and subcommand.flags["--all"] in GLOBAL_FLAGS  # cancel has an --all of its own
     if every_led and args.led:
         raise InvalidInputError("give either --all or --led")
     if args.led and not subcommand.takes_leds:
@@ -173,7 +168,7 @@ def _default(argument: Argument) -> object:
     return argument.check(argument.default) if argument.default else None
 
 
-def _checked(argument: Argument, text: str | None) -> object:
+def _parse_value(argument: Argument, text: str | None) -> object:
     if not argument.metavar:
         if text is not None:
             raise InvalidInputError(f"{argument.name} takes no value, but has {quoted(text)}")
@@ -183,17 +178,15 @@ def _checked(argument: Argument, text: str | None) -> object:
     return values.named(argument.name, argument.check, text) if argument.is_flag else argument.check(text)
 
 
-def _refuse(line: CommandLine) -> NoReturn:
-    """Names the first word that has no place."""
+def _reject_unrecognized(line: CommandLine) -> NoReturn:
+    """Raises the error for the first word that was not recognized."""
     word = line.unrecognized[0]
     flag = word.partition("=")[0]
     see_help = f"see leddctl {line.subcommand_name} --help" if line.subcommand else "see leddctl --help"
     if not is_flag(word) and line.subcommand:
         raise InvalidInputError(f"unexpected argument {quoted(word)}; {see_help}")
     if not is_flag(word):
-        raise InvalidInputError(
-            f"unknown subcommand {quoted(word)}; {_instead_of_subcommand(word, see_help)}"
-        )
+        raise InvalidInputError(f"unknown subcommand {quoted(word)}; {_suggest_subcommand(word, see_help)}")
     if not any(flag in load_subcommand(name).flags for name in SUBCOMMANDS):
         raise InvalidInputError(f"unknown flag {quoted(flag)}; {suggestion(flag, line.flags, see_help)}")
     if line.subcommand:
@@ -201,14 +194,14 @@ def _refuse(line: CommandLine) -> NoReturn:
     raise InvalidInputError(f"{flag} must come after its subcommand; {see_help}")
 
 
-def _instead_of_subcommand(word: str, otherwise: str) -> str:
-    """The remedy for a line such as `leddctl red`."""
+def _suggest_subcommand(word: str, otherwise: str) -> str:
+    """Suggests what the user meant by a line without a subcommand, such as `leddctl red`."""
     from shlex import quote
 
     from leddaemon.light.pattern import BUILT_IN
 
-    if word in _OTHER_WORDS:
-        meant = _OTHER_WORDS[word]
+    if word in _SYNONYMS:
+        meant = _SYNONYMS[word]
     elif word in BUILT_IN or word.startswith(("code:", "morse:")):
         meant = f"notify {quote(word)}"
     elif "%" in word and is_valid(quantities.level, word):

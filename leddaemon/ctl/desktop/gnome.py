@@ -1,4 +1,4 @@
-"""Learning which notifications of org.gtk.Notifications GNOME Shell still lists.
+"""Finds out which notifications of org.gtk.Notifications GNOME Shell still lists.
 
 The Shell sends no signal when a person dismisses one of these, nor when it refuses one. But it saves its list
 to a file at each change, so a notification that is not in that file has gone.
@@ -14,8 +14,8 @@ from leddaemon.ctl.desktop.unread import GtkKey
 SAVED_WITHIN_S = 3.0  # the Shell writes the file in the background, maybe to a slow card
 
 
-async def ask_listed(bus: Connection) -> Collection[GtkKey] | None:
-    """What the server of org.gtk.Notifications lists, or None if that cannot be known."""
+async def listed_notifications(bus: Connection) -> Collection[GtkKey] | None:
+    """Returns what the server of org.gtk.Notifications lists, or None if that is unknown."""
     owner = await owner_of(bus, GTK_SERVER)
     if not owner:
         return ()
@@ -25,7 +25,10 @@ async def ask_listed(bus: Connection) -> Collection[GtkKey] | None:
 
 
 def read_saved(file: Path) -> Collection[GtkKey] | None:
-    """The file is a GVariant of the type a(sa(sv)): each application's id, with its notifications by id."""
+    """Returns the notifications in GNOME Shell's file, or None if it cannot be read.
+
+    The file is a GVariant of the type a(sa(sv)): each application's id, with its notifications by id.
+    """
     try:
         return {GtkKey(app, id) for app, listed in _pairs(file.read_bytes()) for id, _ in _pairs(listed)}
     except FileNotFoundError:
@@ -35,9 +38,10 @@ def read_saved(file: Path) -> Collection[GtkKey] | None:
 
 
 def _pairs(array: bytes) -> Iterator[tuple[str, bytes]]:
-    """The members of a GVariant array of pairs, each as its text and the bytes of its second half.
+    """Decodes a GVariant array of pairs. Yields the string of each pair and the raw bytes of its second half.
 
-    The array closes with a table of where its pairs end, and each pair with where its text ends.
+    The array ends with a table of the offsets at which its pairs end. Each pair ends with the offset at which
+    its string ends.
     """
     size, start = _offset_size(array), 0
     for place in range(_offset(array[-size:]), len(array), size):
@@ -54,6 +58,7 @@ def _pairs(array: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _offset_size(container: bytes) -> int:
+    """Returns the size in bytes of an offset, which in GVariant depends on the size of its container."""
     return 1 if len(container) <= 0xFF else 2 if len(container) <= 0xFFFF else 4
 
 

@@ -1,4 +1,7 @@
-"""Listening in on the notification server, and reading its habits as plain events."""
+"""Monitors the desktop's notification server on the session bus, and turns its messages into events.
+
+The differences between servers, such as dunst, Xfce, Plasma and GNOME, are handled here.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -7,8 +10,8 @@ from typing import NamedTuple, Protocol
 from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, plain
 from leddaemon.bus.names import DBUS, DBUS_PATH, PROPERTIES
 from leddaemon.ctl.desktop import session
-from leddaemon.ctl.desktop.metadata import Text, Traits, read_gtk, traits_of
-from leddaemon.ctl.desktop.rules import Ruling
+from leddaemon.ctl.desktop.metadata import Metadata, Text, read_gtk_metadata, read_metadata
+from leddaemon.ctl.desktop.rules import Decision
 from leddaemon.ctl.desktop.session import GNOME_SHELL, GTK_SERVER, SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL
 from leddaemon.ctl.desktop.unread import GtkKey, Key, ServerKey
 from leddaemon.errors import AccessDeniedError
@@ -16,11 +19,11 @@ from leddaemon.errors import AccessDeniedError
 _MATCHES = [
     f"type='method_call',interface='{SERVER}',member='Notify'",
     f"type='method_call',interface='{SERVER}',member='CloseNotification'",
-    # Only the owner of the name is believed. GNOME's owner passes each call on, so calls are seen twice.
+    # Only replies from the name's owner count. On GNOME the owner forwards each call, so calls appear twice.
     f"type='method_return',sender='{SERVER}'",
     f"type='signal',sender='{SERVER}',interface='{SERVER}'",
     f"type='signal',sender='{DBUS}',member='NameOwnerChanged',arg0='{SERVER}'",
-    # GNOME's owner drops the signals for a sender that has left. The shell behind it uses the same ids.
+    # That forwarder drops the signals for a sender that has exited, but GNOME Shell's own have the same ids.
     f"type='signal',sender='{GNOME_SHELL}',interface='{SERVER}'",
     f"type='signal',sender='{DBUS}',member='NameOwnerChanged',arg0='{GNOME_SHELL}'",
     f"type='method_call',interface='{GTK_SERVER}'",
@@ -30,48 +33,58 @@ _MATCHES = [
     f"type='signal',interface='{session.CLEAR_INTERFACE}',member='{session.CLEAR_SIGNAL}'",
 ]
 _EXPIRED = 1  # the other reasons: dismissed, closed by its application, undefined
-_MOST_UNANSWERED = 1024
-_MOST_RECENT_CLOSES = 64
+_MAX_UNANSWERED = 1024
+_MAX_RECENT_CLOSES = 64
 
-Judge = Callable[[Traits, Text], Ruling | None]
+Decide = Callable[[Metadata, Text], Decision | None]
 
 
 class DesktopListener(Protocol):
-    def arrived(self, key: Key, traits: Traits, verdict: Ruling | None) -> None: ...
+    """Receives the events that `Monitor` finds."""
 
-    def dismissed(self, key: Key) -> None: ...
+    def arrived(self, key: Key, metadata: Metadata, decision: Decision | None) -> None:
+        """A notification was shown or updated. `decision` is None if it gets no light."""
 
-    def expired(self, key: Key) -> None: ...
+    def dismissed(self, key: Key) -> None:
+        """The user or the application closed a notification."""
 
-    def expired_during(self, key: Key, newcomer: Traits) -> None:
-        """Hears that one was reported as expired while the server was taking in the newcomer."""
+    def expired(self, key: Key) -> None:
+        """The pop-up of a notification timed out."""
 
-    def server_left(self) -> None: ...
+    def expired_during(self, key: Key, newcomer: Metadata) -> None:
+        """A notification was reported as expired while the server was handling the call for `newcomer`."""
 
-    def settings_changed(self) -> None: ...
+    def server_left(self) -> None:
+        """The notification server has exited or was replaced."""
 
-    def cleared(self) -> None: ...
+    def settings_changed(self) -> None:
+        """Do-not-disturb may have been turned on or off."""
+
+    def cleared(self) -> None:
+        """The user ran `leddctl desktop --clear`."""
 
 
-class _Call(NamedTuple):
-    """A Notify that waits for its reply, which holds the id."""
+class _PendingNotify(NamedTuple):
+    """A Notify call whose reply, which holds the notification's id, has not been seen yet."""
 
-    traits: Traits
-    verdict: Ruling | None
+    metadata: Metadata
+    decision: Decision | None
     replaces_id: int
-    closes_before: int  # how many closes had been heard by then
+    closes_before: int  # how many closes had been seen when the call was made
 
 
 class _Close(NamedTuple):
-    number: int  # in the order of hearing, from 1
+    """The server's report that a notification has closed."""
+
+    number: int  # counts the closes, from 1
     key: Key
     has_expired: bool
 
 
-async def start_monitor(listener: DesktopListener, judge: Judge) -> Connection:
-    """Opens a connection that only listens. The bus drops it if anything is sent on it."""
+async def start_monitor(listener: DesktopListener, decide: Decide) -> Connection:
+    """Opens a monitoring connection. Nothing may be sent on it, or the bus disconnects it."""
     bus = await session.connect_to_session()
-    bus.listen(Monitor(listener, judge).hear)
+    bus.listen(Monitor(listener, decide).handle_message)
     try:
         await bus.request(DBUS, DBUS_PATH, f"{DBUS}.Monitoring", "BecomeMonitor", "asu", _MATCHES, 0)
     except RemoteError as error:
@@ -80,35 +93,35 @@ async def start_monitor(listener: DesktopListener, judge: Judge) -> Connection:
 
 
 class Monitor:
-    """Turns messages into events. It has a notification judged at once, so that no text is kept."""
+    """Turns bus messages into events. It applies the rules at once, so that no private text is kept."""
 
-    def __init__(self, listener: DesktopListener, judge: Judge) -> None:
-        self._judge = judge
+    def __init__(self, listener: DesktopListener, decide: Decide) -> None:
+        self._decide = decide
         self._listener = listener
         self._server_number = 0
-        self._unanswered: dict[tuple[str, int], _Call] = {}  # by sender and serial, oldest first
+        self._unanswered: dict[tuple[str, int], _PendingNotify] = {}  # by sender and serial, oldest first
         self._close_count = 0
-        self._recent_closes: deque[_Close] = deque(maxlen=_MOST_RECENT_CLOSES)
+        self._recent_closes: deque[_Close] = deque(maxlen=_MAX_RECENT_CLOSES)
 
-    def hear(self, message: Message) -> None:
+    def handle_message(self, message: Message) -> None:
         match message.message_type, message.member, message.signature:
             case MessageType.METHOD_CALL, "Notify", "susssasa{sv}i":
-                self._hear_notify(message)
+                self._handle_notify(message)
             case MessageType.METHOD_RETURN, _, "u":
                 if call := self._unanswered.pop((message.destination, message.reply_serial), None):
-                    self._hear_reply(call, self._key(message.body[0]))
+                    self._handle_reply(call, self._key(message.body[0]))
             case MessageType.METHOD_CALL, "CloseNotification", "u":  # once expired, no signal follows
                 self._listener.dismissed(self._key(message.body[0]))
             case MessageType.METHOD_CALL, "AddNotification", "ssa{sv}":  # GLib asks for no reply
                 app_id, id, entries = message.body
-                traits, text = read_gtk(app_id, plain(entries))
-                self._listener.arrived(GtkKey(app_id, id), traits, self._judge(traits, text))
+                metadata, text = read_gtk_metadata(app_id, plain(entries))
+                self._listener.arrived(GtkKey(app_id, id), metadata, self._decide(metadata, text))
             case MessageType.METHOD_CALL, "RemoveNotification", "ss":
                 self._listener.dismissed(GtkKey(*message.body))
             case MessageType.SIGNAL, "NotificationClosed", "uu":
-                self._hear_close(self._key(message.body[0]), has_expired=message.body[1] == _EXPIRED)
+                self._handle_close(self._key(message.body[0]), has_expired=message.body[1] == _EXPIRED)
             case MessageType.SIGNAL, "ActionInvoked", "us":
-                self._hear_close(self._key(message.body[0]), has_expired=False)
+                self._handle_close(self._key(message.body[0]), has_expired=False)
             case MessageType.SIGNAL, "NameOwnerChanged", "sss":
                 _name, old_owner, _new_owner = message.body
                 if old_owner:
@@ -122,29 +135,30 @@ class Monitor:
     def _key(self, id: int) -> ServerKey:
         return ServerKey(self._server_number, id)
 
-    def _hear_notify(self, message: Message) -> None:
+    def _handle_notify(self, message: Message) -> None:
         app_name, replaces_id, _icon, summary, body, _actions, hints, timeout_ms = message.body
         text = Text(summary, body)
-        traits = traits_of(app_name, text, plain(hints), timeout_ms)
-        call = _Call(traits, self._judge(traits, text), replaces_id, self._close_count)
+        metadata = read_metadata(app_name, text, plain(hints), timeout_ms)
+        call = _PendingNotify(metadata, self._decide(metadata, text), replaces_id, self._close_count)
         self._unanswered[message.sender, message.serial] = call
-        if len(self._unanswered) > _MOST_UNANSWERED:
+        if len(self._unanswered) > _MAX_UNANSWERED:
             del self._unanswered[next(iter(self._unanswered))]
 
-    def _hear_reply(self, call: _Call, key: ServerKey) -> None:
-        if key.id == 0:  # dunst's answer to one that its own rules throw away
+    def _handle_reply(self, call: _PendingNotify, key: ServerKey) -> None:
+        """Reports the new notification, and then the closes seen between its call and this reply."""
+        if key.id == 0:  # dunst returns 0 for a notification that its own rules discard
             return
-        self._listener.arrived(key, call.traits, call.verdict)
+        self._listener.arrived(key, call.metadata, call.decision)
         for close in self._recent_closes:
             if close.number <= call.closes_before:
                 continue
             if close.key != key:
                 if close.has_expired:
-                    self._listener.expired_during(close.key, call.traits)
-            elif key.id != call.replaces_id:  # else that was the end of the pop-up which it replaces
-                self._report(close)  # it came before the reply, when the id meant nothing yet
+                    self._listener.expired_during(close.key, call.metadata)
+            elif key.id != call.replaces_id:  # otherwise the close was for the pop-up that it replaces
+                self._report(close)  # the close arrived before the reply, when its id was still unknown
 
-    def _hear_close(self, key: Key, has_expired: bool) -> None:
+    def _handle_close(self, key: Key, has_expired: bool) -> None:
         self._close_count += 1
         close = _Close(self._close_count, key, has_expired)
         self._recent_closes.append(close)

@@ -1,4 +1,4 @@
-"""Keeping the daemon's notifications in step with the unread ones of the desktop."""
+"""Keeps the daemon's notifications in step with the unread notifications of the desktop."""
 
 import asyncio
 from collections.abc import Sequence
@@ -12,186 +12,197 @@ from leddaemon.bus.connection import Connection
 from leddaemon.ctl.client import Client, NotificationRef
 from leddaemon.ctl.daemon_events import DaemonEvent, DaemonTracker, Ended, is_answering
 from leddaemon.ctl.desktop import gnome
-from leddaemon.ctl.desktop.do_not_disturb import Quiet, ask_quiet
-from leddaemon.ctl.desktop.metadata import Traits
+from leddaemon.ctl.desktop.do_not_disturb import DoNotDisturb, read_do_not_disturb
+from leddaemon.ctl.desktop.metadata import Metadata
 from leddaemon.ctl.desktop.monitor import start_monitor
-from leddaemon.ctl.desktop.rules import Look, Rule, Ruling, judge
+from leddaemon.ctl.desktop.rules import Decision, LightRequest, Rule, decide
 from leddaemon.ctl.desktop.session import connect_to_session
-from leddaemon.ctl.desktop.unread import Key, Unread, Wanted
+from leddaemon.ctl.desktop.unread import Key, UnreadGroup, UnreadNotifications
 from leddaemon.ctl.failures import UnreachableError
 from leddaemon.ctl.output import terminal
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32
 
-# For what changes without a signal. Both are asked only while something is unread.
-_QUIET_POLL_S = 5
+# These two can change without a signal, so they are polled, but only while something is unread.
+_DO_NOT_DISTURB_POLL_S = 5
 _GNOME_POLL_S = 2
 
 
 class _Shown(NamedTuple):
+    """A notification that the relay has sent to the daemon."""
+
     ref: NotificationRef
     arrival: int
-    has_our_timeout: bool  # and not the timeout of its pattern
+    has_our_timeout: bool  # whether its timeout was set by the relay rather than by its pattern
 
 
 class Relay:
-    """Has the daemon show what is unread.
+    """Makes the daemon show a light for the unread desktop notifications.
 
-    The monitor only changes what is unread. One loop then works toward it, so a flood queues no calls.
-    Calls to the daemon block, and meanwhile the session bus keeps the monitor's messages.
+    The monitor calls the methods of `DesktopListener`, which only update the set of unread notifications. The
+    loop in `run` then brings the daemon in line with that set, so a flood of notifications queues up no
+    calls. Calls to the daemon block, and meanwhile the session bus holds the monitor's messages.
     """
 
     def __init__(self, client: Client, rules: list[Rule], default_leds: Sequence[str]) -> None:
         self._client = client
         self._rules = rules
         self._default_leds = default_leds
-        self._unread = Unread()
-        self._quiet = Quiet()
-        self._shown: dict[Look, _Shown] = {}
+        self._unread = UnreadNotifications()
+        self._do_not_disturb = DoNotDisturb()
+        self._shown: dict[LightRequest, _Shown] = {}
         self._stopping_daemon = ""
         self._last_warning = ""
         # What has happened since the loop's last turn:
-        self._has_news = asyncio.Event()
-        self._arrivals: dict[Key, Traits] = {}
+        self._wakeup = asyncio.Event()
+        self._arrivals: dict[Key, Metadata] = {}
         self._ends: dict[NotificationRef, str] = {}
-        self._owner = DaemonTracker(client, self._heard_of_daemon, "Ended")
+        self._tracker = DaemonTracker(client, self._handle_daemon_event, "Ended")
 
-    def arrived(self, key: Key, traits: Traits, verdict: Ruling | None) -> None:
-        self._unread.add(key, traits, verdict, clock.now())
-        if verdict:
-            self._arrivals[key] = traits
-        self._has_news.set()
+    def arrived(self, key: Key, metadata: Metadata, decision: Decision | None) -> None:
+        self._unread.add(key, metadata, decision, clock.now())
+        if decision:
+            self._arrivals[key] = metadata
+        self._wakeup.set()
 
     def dismissed(self, key: Key) -> None:
         self._unread.remove(key)
-        self._has_news.set()
+        self._wakeup.set()
 
     def expired(self, key: Key) -> None:
         self._unread.expire(key, clock.now())
-        self._has_news.set()
+        self._wakeup.set()
 
-    def expired_during(self, key: Key, newcomer: Traits) -> None:
-        # That is how dunst reports one that it replaces. Its own rules can add a stack tag that we never see.
+    def expired_during(self, key: Key, newcomer: Metadata) -> None:
+        # dunst reports a replaced notification in this way. Its rules can add a stack tag that is not sent.
         self._unread.remove_if_same_app(key, newcomer)
-        self._has_news.set()
+        self._wakeup.set()
 
     def server_left(self) -> None:
-        self._unread.remove_open_popups()  # they went with it, and nobody can dismiss them
-        self._quiet = Quiet()
-        self._has_news.set()
+        self._unread.remove_open_popups()  # they vanished with the server, so nobody can dismiss them
+        self._do_not_disturb = DoNotDisturb()
+        self._wakeup.set()
 
     def settings_changed(self) -> None:
-        self._has_news.set()
+        self._wakeup.set()
 
     def cleared(self) -> None:
         self._unread.mark_all_read()
-        self._has_news.set()
+        self._wakeup.set()
 
     async def run(self) -> None:
-        session = await connect_to_session()  # for questions, which a monitor may not ask
-        monitor = await start_monitor(self, partial(judge, self._rules, default_leds=self._default_leds))
+        """Relays notifications until a bus goes away."""
+        session = await connect_to_session()  # for method calls, which a monitor may not send
+        monitor = await start_monitor(self, partial(decide, self._rules, default_leds=self._default_leds))
         for bus in (session, monitor):
-            bus.lost.add_done_callback(lambda _lost: self._has_news.set())
+            bus.lost.add_done_callback(lambda _lost: self._wakeup.set())
         terminal.warn(f"watching desktop notifications; rules: {len(self._rules)}")
         while True:
-            await self._wait_for_news()
+            await self._wait_for_change()
             if session.lost.done() or monitor.lost.done():
                 raise UnreachableError("the session bus has gone away")
             self._unread.remove_ended(clock.now())
             if self._unread.has_gtk():
-                await self._follow_gnome(session)
+                await self._drop_dismissed_on_gnome(session)
             if self._unread.has_noncritical():
-                self._quiet = await ask_quiet(session, self._quiet)
+                self._do_not_disturb = await read_do_not_disturb(session, self._do_not_disturb)
             self._client.bus.read_waiting()
-            has_arrivals = self._sift_arrivals()
-            self._note_ends()
+            has_arrivals = self._drop_discarded_arrivals()
+            self._handle_ends()
             # A call can start a daemon that was stopped on purpose. Only a new notification is worth that.
-            if has_arrivals or self._owner.name not in ("", self._stopping_daemon):
-                self._catch_up()
+            if has_arrivals or self._tracker.name not in ("", self._stopping_daemon):
+                self._update_daemon()
 
-    def _heard_of_daemon(self, news: DaemonEvent) -> None:
-        if isinstance(news, Ended):
-            self._ends[news.ref] = news.reason
-        self._has_news.set()
+    def _handle_daemon_event(self, event: DaemonEvent) -> None:
+        if isinstance(event, Ended):
+            self._ends[event.ref] = event.reason
+        self._wakeup.set()
 
-    async def _wait_for_news(self) -> None:
+    async def _wait_for_change(self) -> None:
+        """Waits until something happens on either bus, a light is due to end, or it is time to poll."""
         wake_at = self._unread.next_end()
-        if self._quiet.needs_polling and self._unread.has_noncritical():
-            wake_at = min(wake_at, clock.now() + _QUIET_POLL_S)
+        if self._do_not_disturb.needs_polling and self._unread.has_noncritical():
+            wake_at = min(wake_at, clock.now() + _DO_NOT_DISTURB_POLL_S)
         if self._unread.has_gtk():
             wake_at = min(wake_at, clock.now() + _GNOME_POLL_S)
         loop, daemon_bus = asyncio.get_running_loop(), self._client.bus
         daemon_bus.read_waiting()  # the last call may have left a signal in its buffer
-        loop.add_reader(daemon_bus.fileno(), self._has_news.set)
+        loop.add_reader(daemon_bus.fileno(), self._wakeup.set)
         with suppress(TimeoutError):
             async with asyncio.timeout_at(wake_at if wake_at < inf else None):
-                await self._has_news.wait()
+                await self._wakeup.wait()
         loop.remove_reader(daemon_bus.fileno())
-        self._has_news.clear()
+        self._wakeup.clear()
 
-    async def _follow_gnome(self, session: Connection) -> None:
-        if (listed := await gnome.ask_listed(session)) is not None:
+    async def _drop_dismissed_on_gnome(self, session: Connection) -> None:
+        if (listed := await gnome.listed_notifications(session)) is not None:
             self._unread.remove_unlisted(listed, arrived_before=clock.now() - gnome.SAVED_WITHIN_S)
 
-    def _sift_arrivals(self) -> bool:
-        """Drops those that the server has thrown away. True if any other has come."""
+    def _drop_discarded_arrivals(self) -> bool:
+        """Forgets new notifications that the server has discarded. Returns whether any others are left."""
         arrivals, self._arrivals = self._arrivals, {}
-        discarded = [key for key, traits in arrivals.items() if self._quiet.discards(traits)]
+        discarded = [key for key, metadata in arrivals.items() if self._do_not_disturb.discards(metadata)]
         for key in discarded:
             self._unread.remove(key)
         return len(arrivals) > len(discarded)
 
-    def _note_ends(self) -> None:
-        """Marks as read what was cancelled or has played its count, but not what a daemon took along."""
+    def _handle_ends(self) -> None:
+        """Handles the LED notifications that have ended.
+
+        One that was cancelled or has played its count marks its desktop notifications as read. One that ended
+        because the daemon stopped does not, so it shows again when the daemon is back.
+        """
         ends, self._ends = self._ends, {}
-        for look, shown in list(self._shown.items()):
+        for request, shown in list(self._shown.items()):
             daemon, reason = shown.ref.daemon, ends.get(shown.ref)
             if reason == "cancelled" and not is_answering(self._client, daemon):
                 self._stopping_daemon = daemon
-                self._lose(look)
+                self._forget_shown(request)
             elif reason == "expired" and shown.has_our_timeout:
-                del self._shown[look]  # and shown again, if an update has put off its end
+                del self._shown[request]  # it is sent again if an update has postponed its end
             elif reason:
-                del self._shown[look]
-                self._unread.mark_read(look, shown.arrival)
-            elif daemon != self._owner.name:
-                self._lose(look)
+                del self._shown[request]
+                self._unread.mark_read(request, shown.arrival)
+            elif daemon != self._tracker.name:
+                self._forget_shown(request)
 
-    def _lose(self, look: Look) -> None:
-        del self._shown[look]
+    def _forget_shown(self, request: LightRequest) -> None:
+        del self._shown[request]
         self._warn("leddaemon has stopped; unread notifications show again when it is back")
 
-    def _catch_up(self) -> None:
-        looks = self._unread.wanted(clock.now(), only_critical=self._quiet.is_on)
-        for look, wanted in sorted(looks.items(), key=lambda item: item[1].arrival):  # the newest goes on top
-            if look not in self._shown or self._shown[look].arrival < wanted.arrival:
-                self._show(look, wanted)
-        for look in [look for look in self._shown if look not in looks]:
-            with suppress(UnreachableError):  # then it has ended anyway
-                self._client.cancel(self._shown.pop(look).ref)
+    def _update_daemon(self) -> None:
+        """Sends the LED notifications that are missing or outdated, and cancels those no longer needed."""
+        groups = self._unread.groups(clock.now(), only_critical=self._do_not_disturb.is_on)
+        for request, group in sorted(groups.items(), key=lambda item: item[1].arrival):  # newest on top
+            if request not in self._shown or self._shown[request].arrival < group.arrival:
+                self._show(request, group)
+        for request in [request for request in self._shown if request not in groups]:
+            with suppress(UnreachableError):  # the notification has ended with the daemon
+                self._client.cancel(self._shown.pop(request).ref)
 
-    def _show(self, look: Look, wanted: Wanted) -> None:
-        """Sends the look's notification. Through its tag it replaces the one that the look already has."""
-        options = {key: list(value) if isinstance(value, tuple) else value for key, value in look.options}
+    def _show(self, request: LightRequest, group: UnreadGroup) -> None:
+        """Sends an LED notification. Its tag makes it replace the earlier one for the same request."""
+        options = {key: list(value) if isinstance(value, tuple) else value for key, value in request.options}
         options["bind"] = True
         try:
             # The daemon is told the end too, so that the light goes out even if this process hangs.
-            pattern_timeout_ms = self._client.pattern(look.pattern)[1].get("timeout_ms") or inf
-            remaining_ms = (wanted.end - clock.now()) * 1000
+            pattern_timeout_ms = self._client.pattern(request.pattern)[1].get("timeout_ms") or inf
+            remaining_ms = (group.end - clock.now()) * 1000
             if remaining_ms < min(pattern_timeout_ms, MAX_UINT32):
                 options["timeout_ms"] = max(ceil(remaining_ms), 1)  # 0 would mean no end
-            ref = self._client.notify(look.pattern, options)
-            self._shown[look] = _Shown(ref, wanted.arrival, has_our_timeout="timeout_ms" in options)
+            ref = self._client.notify(request.pattern, options)
+            self._shown[request] = _Shown(ref, group.arrival, has_our_timeout="timeout_ms" in options)
             self._stopping_daemon = self._last_warning = ""
         except AccessDeniedError:
-            raise  # only a new login cures it
+            raise  # retrying is useless, because the user has to join the group and log in again
         except UnreachableError as error:
             self._warn(str(error))
         except LedError as error:
             self._warn(f"cannot show {options['tag']}: {error}")
-            self._unread.mark_read(look, wanted.arrival)
+            self._unread.mark_read(request, group.arrival)
 
     def _warn(self, problem: str) -> None:
+        """Prints a warning, unless it repeats the previous one."""
         if problem != self._last_warning:
             terminal.warn(f"warning: {problem}")
         self._last_warning = problem

@@ -1,4 +1,4 @@
-"""The desktop session: its bus, the names that matter on it, and the user's folders."""
+"""Connects to the desktop's session bus, and names the services and folders that the relay uses there."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from leddaemon.errors import StartError
 
 SERVER = "org.freedesktop.Notifications"  # both the server's name and its interface
 SERVER_PATH = "/org/freedesktop/Notifications"
-GTK_SERVER = "org.gtk.Notifications"  # likewise. On GNOME, GLib and the portal call this one instead
+GTK_SERVER = "org.gtk.Notifications"  # also a name and an interface; GLib and the portal use it on GNOME
 GNOME_SHELL = "org.gnome.Shell"
 XFCONF = "org.xfce.Xfconf"  # Xfce's settings service: both its name and its interface
 XFCONF_PATH = "/org/xfce/Xfconf"
@@ -29,7 +29,7 @@ async def connect_to_session() -> Connection:
 
 
 async def owner_of(bus: Connection, name: str) -> str:
-    """The unique name of its owner, or "" if it has none."""
+    """Returns the unique name of the owner of a bus name, or "" if it has no owner."""
     try:
         return str((await bus.ask_bus("GetNameOwner", "s", name)).body[0])
     except RemoteError:
@@ -37,6 +37,6 @@ async def owner_of(bus: Connection, name: str) -> str:
 
 
 def user_folder(variable: str, default: str) -> Path:
-    """One of the XDG folders. The specification has a relative path ignored."""
+    """Returns the XDG folder in this environment variable. As specified, a relative path counts as unset."""
     folder = os.environ.get(variable, "")
     return Path(folder if os.path.isabs(folder) else os.path.expanduser(default))

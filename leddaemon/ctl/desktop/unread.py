@@ -1,25 +1,25 @@
-"""The desktop notifications that nobody has dismissed yet. No I/O; time is an argument."""
+"""Keeps track of the desktop notifications that nobody has dismissed. It does no I/O and reads no clock."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from leddaemon.ctl.desktop.metadata import Traits
-from leddaemon.ctl.desktop.rules import Look, Ruling
+from leddaemon.ctl.desktop.metadata import Metadata
+from leddaemon.ctl.desktop.rules import Decision, LightRequest
 
-MOST_UNREAD = 4096
+MAX_UNREAD = 4096
 
 
 class ServerKey(NamedTuple):
-    """Names a notification by its server's id. Servers are numbered, as each gives out the same ids."""
+    """Identifies a notification by its id. Servers are numbered, because a new server reuses the same ids."""
 
     server_number: int
     id: int
 
 
 class GtkKey(NamedTuple):
-    """Names a notification of org.gtk.Notifications, where the application chooses the id."""
+    """Identifies a notification of org.gtk.Notifications, where the application chooses the id."""
 
     app_id: str
     id: str
@@ -28,8 +28,8 @@ class GtkKey(NamedTuple):
 Key = ServerKey | GtkKey
 
 
-class Wanted(NamedTuple):
-    """Of all the unread notifications that share a look: the newest arrival, and the last end."""
+class UnreadGroup(NamedTuple):
+    """The unread notifications that share one light: the newest arrival and the latest end among them."""
 
     arrival: int
     end: float
@@ -37,61 +37,66 @@ class Wanted(NamedTuple):
 
 @dataclass
 class _Entry:
-    traits: Traits
-    verdict: Ruling
+    """One desktop notification that gets a light."""
+
+    metadata: Metadata
+    decision: Decision
     arrival: int  # its place in the order of arrivals
     arrived_at: float
     expired_at: float | None = None  # None until the server reports that its pop-up has timed out
-    is_read: bool = False  # it is kept only so that an update without news stays dark
+    is_read: bool = False  # a read entry is kept so that an update with the same text gets no light
 
     @property
     def end(self) -> float:
-        timeout_s, linger_s = self.verdict.timeout_s, self.verdict.linger_s
+        """The time at which its light goes out if nobody dismisses it."""
+        timeout_s, linger_s = self.decision.timeout_s, self.decision.linger_s
         timeout_at = inf if timeout_s is None else self.arrived_at + timeout_s
         if self.expired_at is not None:
             return min(timeout_at, self.expired_at + linger_s)
         if timeout_s is None:  # the server may never report anything
-            return self.arrived_at + self.traits.popup_s + linger_s
+            return self.arrived_at + self.metadata.popup_s + linger_s
         return timeout_at
 
 
-class Unread:
+class UnreadNotifications:
+    """The desktop notifications that are still open or that expired unread."""
+
     def __init__(self) -> None:
         self._entries: dict[Key, _Entry] = {}  # oldest first
         self._arrivals = 0
 
-    def add(self, key: Key, traits: Traits, verdict: Ruling | None, now: float) -> None:
-        """Takes it in, in place of what it updates or repeats. With no verdict it gets no light."""
+    def add(self, key: Key, metadata: Metadata, decision: Decision | None, now: float) -> None:
+        """Adds a notification in place of those it updates or repeats. With no decision it is not kept."""
         old = self._entries.pop(key, None)
-        # One that has expired cannot be dismissed, so the repeat, which can, stands for both.
-        self._drop(lambda entry: entry.expired_at is not None and traits.repeats(entry.traits))
-        if verdict is None:
+        # An expired notification cannot be dismissed any more, so its repeat takes its place.
+        self._drop(lambda entry: entry.expired_at is not None and metadata.repeats(entry.metadata))
+        if decision is None:
             return
         self._arrivals += 1
-        new = self._entries[key] = _Entry(traits, verdict, self._arrivals, now)
-        if old and old.verdict.look == verdict.look:
-            new.is_read = old.is_read and old.traits.text_hash == traits.text_hash
+        new = self._entries[key] = _Entry(metadata, decision, self._arrivals, now)
+        if old and old.decision.request == decision.request:
+            new.is_read = old.is_read and old.metadata.text_hash == metadata.text_hash
             if not old.is_read:
                 new.arrival = old.arrival  # an update does not restart the pattern
-        if len(self._entries) > MOST_UNREAD:
+        if len(self._entries) > MAX_UNREAD:
             self.remove(next(iter(self._entries)))
 
     def remove(self, key: Key) -> None:
         self._entries.pop(key, None)
 
     def expire(self, key: Key, now: float) -> None:
-        """Starts its lingering: its pop-up has gone unread, and no dismissal can follow."""
+        """Records that a pop-up has timed out unread. Its light then stays for the rule's linger time."""
         entry = self._entries.get(key)
         if entry and entry.expired_at is None:
             entry.expired_at = now
 
-    def remove_if_same_app(self, key: Key, newcomer: Traits) -> None:
+    def remove_if_same_app(self, key: Key, newcomer: Metadata) -> None:
         entry = self._entries.get(key)
-        if entry and newcomer.app and entry.traits.app == newcomer.app:
+        if entry and newcomer.app and entry.metadata.app == newcomer.app:
             self.remove(key)
 
     def remove_unlisted(self, listed: Collection[GtkKey], arrived_before: float) -> None:
-        """Drops those of org.gtk.Notifications that their server does not list."""
+        """Removes the notifications of org.gtk.Notifications that their server no longer lists."""
         for key, entry in list(self._entries.items()):
             if isinstance(key, GtkKey) and key not in listed and entry.arrived_at < arrived_before:
                 self.remove(key)
@@ -102,30 +107,32 @@ class Unread:
     def remove_ended(self, now: float) -> None:
         self._drop(lambda entry: entry.end <= now)
 
-    def mark_read(self, look: Look, up_to_arrival: int) -> None:
+    def mark_read(self, request: LightRequest, up_to_arrival: int) -> None:
         for entry in self._entries.values():
-            if entry.verdict.look == look and entry.arrival <= up_to_arrival:
+            if entry.decision.request == request and entry.arrival <= up_to_arrival:
                 entry.is_read = True
 
     def mark_all_read(self) -> None:
         for entry in self._entries.values():
             entry.is_read = True
 
-    def wanted(self, now: float, only_critical: bool = False) -> dict[Look, Wanted]:
-        """The looks that should show."""
-        looks: dict[Look, Wanted] = {}
+    def groups(self, now: float, only_critical: bool = False) -> dict[LightRequest, UnreadGroup]:
+        """Returns the lights that should show now, each with the notifications that it stands for."""
+        requests: dict[LightRequest, UnreadGroup] = {}
         for entry in self._entries.values():
-            if entry.is_read or entry.end <= now or (only_critical and entry.traits.urgency != "critical"):
+            if entry.is_read or entry.end <= now or (only_critical and entry.metadata.urgency != "critical"):
                 continue
-            so_far = looks.get(entry.verdict.look, Wanted(0, now))
-            looks[entry.verdict.look] = Wanted(max(so_far.arrival, entry.arrival), max(so_far.end, entry.end))
-        return looks
+            request = entry.decision.request
+            arrival, end = requests.get(request, (0, now))
+            requests[request] = UnreadGroup(max(arrival, entry.arrival), max(end, entry.end))
+        return requests
 
     def has_noncritical(self) -> bool:
-        return any(not one.is_read and one.traits.urgency != "critical" for one in self._entries.values())
+        unread = (entry for entry in self._entries.values() if not entry.is_read)
+        return any(entry.metadata.urgency != "critical" for entry in unread)
 
     def has_gtk(self) -> bool:
-        return any(isinstance(key, GtkKey) and not one.is_read for key, one in self._entries.items())
+        return any(isinstance(key, GtkKey) and not entry.is_read for key, entry in self._entries.items())
 
     def next_end(self) -> float:
         return min((entry.end for entry in self._entries.values()), default=inf)

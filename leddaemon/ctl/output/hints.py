@@ -1,6 +1,7 @@
-"""Telling a person why a light cannot be seen, and what to type.
+"""Explains to the user why a light cannot be seen, and which command changes that.
 
-It takes more calls to find out, so after a change the subcommands ask only if stderr is a terminal.
+Finding the cause takes extra calls to the daemon, so the subcommands only use the `after_` functions when
+standard error is a terminal.
 """
 
 import shlex
@@ -18,36 +19,37 @@ from leddaemon.light.color import BLACK
 from leddaemon.light.stack import MUTED_BELOW
 from leddaemon.text import quoted
 
-_MOST_IDS = 8
+_MAX_LISTED_IDS = 8
 
-Matters = Callable[[LedState, DimmingCause], bool]
+CauseFilter = Callable[[LedState, DimmingCause], bool]
 
 
 def leddctl_command(client: Client, *words: object) -> str:
+    """Returns a leddctl command that the user can paste into a shell, with --bus if it is needed."""
     bus = [] if client.where == default_bus() else ["--bus", client.where]
     return shlex.join(["leddctl", *bus, *map(str, words)])
 
 
-def describe_causes(client: Client, leds: list[LedState], matters: Matters = lambda *_: True) -> list[str]:
-    """Gives a line for each thing that dims these LEDs, which starts with the LEDs that it dims."""
+def describe_causes(client: Client, leds: list[LedState], wanted: CauseFilter = lambda *_: True) -> list[str]:
+    """Returns one line for each thing that dims these LEDs. The line starts with the LEDs that it dims."""
     names: dict[DimmingCause, list[str]] = {}
     for led in leds:
         for cause in led.causes:
-            if matters(led, cause):
+            if wanted(led, cause):
                 names.setdefault(cause, []).append(led.name)
-    return [f"{', '.join(dimmed)}: {_in_words(client, cause)}" for cause, dimmed in names.items()]
+    return [f"{', '.join(dimmed)}: {_describe_cause(client, cause)}" for cause, dimmed in names.items()]
 
 
-def after_change(client: Client, names: Collection[str], is_of_brightness: bool) -> None:
-    """Explains a change of the resting state of these LEDs."""
+def after_change(client: Client, names: Collection[str], changed_brightness: bool) -> None:
+    """Warns if a change of colour or brightness on these LEDs is covered, dimmed or black."""
 
-    def matters(led: LedState, cause: DimmingCause) -> bool:
+    def is_relevant(led: LedState, cause: DimmingCause) -> bool:
         dims = cause.kind == "ambient" or (cause.is_cap and cause.percent < led.brightness)
-        return led.on and (cause.darkens or (is_of_brightness and dims))
+        return led.on and (cause.darkens or (changed_brightness and dims))
 
-    with suppress(LedError):  # the subcommand has done its work, and must not fail for want of a hint
+    with suppress(LedError):  # the change has been made, so a failed hint must not fail the subcommand
         leds = client.led_states(names)
-        terminal.warn(*_coverings(client, leds, above=-1), *describe_causes(client, leds, matters))
+        terminal.warn(*_describe_covering(client, leds, -1), *describe_causes(client, leds, is_relevant))
         for led in leds:
             if led.on and led.color == BLACK.hex:
                 line = leddctl_command(client, "color", "white", "--led", led.name)
@@ -55,14 +57,16 @@ def after_change(client: Client, names: Collection[str], is_of_brightness: bool)
 
 
 def after_notify(client: Client, id: int, options: Dictionary) -> None:
+    """Warns if the notification with this id is covered, muted, dimmed to nothing or black."""
     with suppress(LedError):
-        if own := next((one for one in client.notifications() if one["id"] == id), None):
+        if sent := next((entry for entry in client.notifications() if entry["id"] == id), None):
 
-            def matters(led: LedState, cause: DimmingCause) -> bool:
-                return cause.darkens or (cause.kind == "mute" and is_muted(own, led))
+            def is_relevant(led: LedState, cause: DimmingCause) -> bool:
+                return cause.darkens or (cause.kind == "mute" and is_muted(sent, led))
 
-            leds = client.led_states(leds_of(own))
-            terminal.warn(*_coverings(client, leds, own["priority"]), *describe_causes(client, leds, matters))
+            leds = client.led_states(leds_of(sent))
+            terminal.warn(*_describe_covering(client, leds, sent["priority"]))
+            terminal.warn(*describe_causes(client, leds, is_relevant))
             terminal.warn(*(f"{led.name}: {led.error}" for led in leds if not led.available))
     if options.get("color") == BLACK.hex:
         terminal.warn("black gives no light; pick another --color")
@@ -71,24 +75,25 @@ def after_notify(client: Client, id: int, options: Dictionary) -> None:
 
 
 def after_unmute(client: Client) -> None:
+    """Warns if an indicator still mutes an LED."""
     with suppress(LedError):
         terminal.warn(*describe_causes(client, client.snapshot().leds, lambda _, cause: cause.kind == "mute"))
 
 
 def after_cap(client: Client) -> None:
-    """Names what keeps an LED under the cap on all, or over it."""
+    """Warns of LEDs that stay dimmer or brighter than the limit set with `max-brightness`."""
     with suppress(LedError):
         snapshot = client.snapshot()
 
-        def matters(_led: LedState, cause: DimmingCause) -> bool:
+        def is_relevant(_led: LedState, cause: DimmingCause) -> bool:
             if cause.kind == "as-found":
                 return cause.percent > snapshot.max_brightness
             return cause.kind == "ambient" or (cause.is_cap and cause.percent < snapshot.max_brightness)
 
-        terminal.warn(*describe_causes(client, snapshot.leds, matters))
+        terminal.warn(*describe_causes(client, snapshot.leds, is_relevant))
 
 
-def _in_words(client: Client, cause: DimmingCause) -> str:
+def _describe_cause(client: Client, cause: DimmingCause) -> str:
     percent, source = format_percent(cause.percent), quoted(cause.source)
     if cause.kind == "ambient":
         return f"dimmed to {percent} by the ambient light at the sensor {source}"
@@ -103,26 +108,26 @@ def _in_words(client: Client, cause: DimmingCause) -> str:
     return f"{effect}; to undo: {leddctl_command(client, *undo)}"
 
 
-def _coverings(client: Client, leds: list[LedState], above: int) -> Iterable[str]:
-    """Names the notifications with a priority over `above` that show on these LEDs."""
-    higher = [one for one in client.notifications() if one["priority"] > above]
+def _describe_covering(client: Client, leds: list[LedState], above: int) -> Iterable[str]:
+    """Describes the notifications with a priority over `above` that show on these LEDs."""
+    higher = [entry for entry in client.notifications() if entry["priority"] > above]
     for top in higher:
         covered = [led for led in leds if led.notification == top["id"]]
         if not covered:
             continue
-        # The line to type ends them all, or the next would just take its place.
+        # The suggested command cancels all of them, because otherwise the next one would cover the LED.
         covering = [
-            one
-            for one in higher
-            if any(led.name in leds_of(one) and not is_muted(one, led) for led in covered)
+            entry
+            for entry in higher
+            if any(led.name in leds_of(entry) and not is_muted(entry, led) for led in covered)
         ]
         what = f"notification {top['id']} ({top['pattern'] or 'steps'})"
         if is_indicator(top):
             what = f"the indicator {quoted(top['indicator'])}"
         if covering == [top] and "remaining_ms" in top:
             what += f" for {format_duration(top['remaining_ms'])}"
-        ids = [one["id"] for one in covering]
+        ids = [entry["id"] for entry in covering]
         all_here = ["--all", *(f"--led={led.name}" for led in covered)]
-        line = leddctl_command(client, "cancel", *(ids if len(ids) <= _MOST_IDS else all_here))
+        line = leddctl_command(client, "cancel", *(ids if len(ids) <= _MAX_LISTED_IDS else all_here))
         sudo = "" if all(map(may_cancel, covering)) else "sudo "
         yield f"{', '.join(led.name for led in covered)}: covered by {what}; to see it now: {sudo}{line}"

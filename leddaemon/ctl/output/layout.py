@@ -1,4 +1,4 @@
-"""Fitting tables and sentences into the terminal's width, without losing any of their text."""
+"""Fits tables and sentences into the terminal's width, without cutting off any text."""
 
 import textwrap
 from collections.abc import Sequence
@@ -12,7 +12,10 @@ _NARROWEST = 20
 
 
 def fitted_table(header: Sequence[str], rows: Sequence[Sequence[Cell]], movable: Sequence[str]) -> list[Cell]:
-    """Makes a table. While it is too wide, the next column of `movable` moves beneath each row."""
+    """Makes a table that fits the terminal.
+
+    While the table is too wide, the next column named in `movable` is taken out and printed below each row.
+    """
     for count in range(len(movable) + 1):
         moved = [header.index(title) for title in movable[:count]]
         kept = [index for index in range(len(header)) if index not in moved]
@@ -30,13 +33,13 @@ def fitted_table(header: Sequence[str], rows: Sequence[Sequence[Cell]], movable:
 
 
 def wrapped(text: str, style: str = "", indent: str = "", hang: int = 2) -> list[Span]:
-    """Breaks a text into lines. Those after the first are indented by `hang` more."""
+    """Wraps a text to the terminal's width. Lines after the first are indented by `hang` more columns."""
     lines = textwrap.wrap(
         printable(text),
         max(terminal.columns(), hang + _NARROWEST),
         initial_indent=indent,
         subsequent_indent=indent + " " * hang,
-        break_long_words=False,  # a path or a name stays in one piece, to be copied
+        break_long_words=False,  # a path or a name stays in one piece, so that it can be copied
         break_on_hyphens=False,
     )
     return [Span(line, style) for line in lines]

@@ -1,4 +1,7 @@
-"""All output. Text passes through `printable` here, so the only escape sequences are our own."""
+"""Writes all of leddctl's output.
+
+Every text passes through `printable`, so that a name or a tag cannot send escape sequences to the terminal.
+"""
 
 import os
 import sys
@@ -14,12 +17,14 @@ if TYPE_CHECKING:
 
 BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
 
-_USUAL_COLUMNS = 80
+_DEFAULT_COLUMNS = 80
 _SHADES = "_.:-=+*#"  # from dark to full, for output without colour
 _CUBE_LEVELS = (0, 95, 135, 175, 215, 255)  # of the 256-colour palette
 
 
 class Span(NamedTuple):
+    """A piece of text in one style."""
+
     text: str
     style: str = ""  # the parameters of an SGR sequence
 
@@ -28,22 +33,23 @@ Cell = str | Span | list[Span]
 
 
 def is_interactive() -> bool:
+    """Returns whether standard output is a terminal that understands escape sequences."""
     return bool(sys.stdout) and sys.stdout.isatty() and os.environ.get("TERM", "dumb") != "dumb"
 
 
 def stderr_is_terminal() -> bool:
-    """Whether a person sees what `warn` prints, so that a hint is worth its cost."""
+    """Returns whether a person is likely to read warnings. Hints cost extra calls, so scripts get none."""
     return bool(sys.stderr) and sys.stderr.isatty()
 
 
 def columns() -> int:
-    """The width to fit. shutil has this too, but is slow to import."""
+    """Returns the width that output must fit. shutil can do this too, but is slow to import."""
     with suppress(KeyError, ValueError):
         if int(os.environ["COLUMNS"]) > 0:
             return int(os.environ["COLUMNS"])
     with suppress(OSError):
-        return os.get_terminal_size().columns or _USUAL_COLUMNS
-    return _USUAL_COLUMNS
+        return os.get_terminal_size().columns or _DEFAULT_COLUMNS
+    return _DEFAULT_COLUMNS
 
 
 def has_color() -> bool:
@@ -51,6 +57,7 @@ def has_color() -> bool:
 
 
 def swatch(color: "Color", width: int = 2) -> Span:
+    """Draws a block of this colour, or of a character for its brightness if the output has no colours."""
     if not has_color():
         shade = max(round(max(color) / 255 * (len(_SHADES) - 1)), any(color))
         return Span(_SHADES[shade] * width)
@@ -68,7 +75,7 @@ def strip(colors: Iterable["Color"]) -> list[Span]:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[list[Span]]:
-    """Lines of aligned columns. A column with nothing in it is left out."""
+    """Returns the lines of a table with aligned columns. An empty column is left out."""
     used = [index for index in range(len(header)) if any(width_of(row[index]) for row in rows)]
     every_row = [[Span(title, DIM) for title in header], *rows]
     widths = {index: max(width_of(row[index]) for row in every_row) for index in used}
@@ -82,8 +89,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[list[Sp
 
 
 def width_of(cell: Cell) -> int:
-    """The columns that it takes: two for a wide character, and none for a combining one."""
-    import unicodedata  # only tables pay for the import
+    """Returns how many columns a cell takes: two for a wide character, and none for a combining one."""
+    import unicodedata  # imported here to keep the start fast
 
     width = 0
     for char in printable(text_of(cell)):
@@ -103,7 +110,7 @@ def show(*lines: Cell) -> None:
 
 
 def show_json(value: object) -> None:
-    import json  # only --json pays for the import
+    import json  # imported here to keep the start fast
 
     _write(json.dumps(value, ensure_ascii=True) + "\n")  # which escapes every control character
 
@@ -115,13 +122,15 @@ def redraw(lines: Sequence[Cell]) -> None:
 
 
 def warn(*problems: object) -> None:
+    """Prints each problem to standard error, after the program's name."""
     for problem in problems:
         prompt(f"leddctl: {problem}", end="\n")
 
 
 def prompt(text: str, end: str = "") -> None:
+    """Prints to standard error, by default without a newline."""
     if sys.stderr:
-        with suppress(OSError):  # there is nowhere left to say so
+        with suppress(OSError):  # a failure to write to standard error cannot be reported anywhere
             print(printable(text), end=end, file=sys.stderr, flush=True)
 
 
@@ -131,7 +140,7 @@ def _write(text: str) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        sys.stdout = None  # or Python would try the same bytes again at its exit
+        sys.stdout = None  # otherwise Python would try to write the same bytes again at exit
         raise LedError(f"cannot write the output: {error.strerror}") from None
 
 

@@ -30,11 +30,11 @@ def desktop(client: Client, args: Args) -> None:
     if args.clear and (args.check or args.rules is not None):
         raise InvalidInputError("--clear reads no rules; give it without --check and --rules")
     if args.clear:
-        ids = clear(client)
+        ids = _clear(client)
         if args.json:
             terminal.show_json({"cancelled": ids})
     elif args.check:
-        report(_checked_rules(client, args), args.json)
+        _print_rules(_checked_rules(client, args), args.json)
     else:
         relay = Relay(client, _checked_rules(client, args), args.leds)
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:  # a light's time runs on during suspend
@@ -42,7 +42,7 @@ def desktop(client: Client, args: Args) -> None:
 
 
 def _checked_rules(client: Client, args: Args) -> list[Rule]:
-    """Loads the rules, and has the daemon check their names and those of --led, if it can be asked."""
+    """Loads the rules. If the daemon can be reached, it also checks the names of patterns and LEDs."""
     file = None if args.rules is None else Path(args.rules)
     try:
         if args.leds:
@@ -53,7 +53,8 @@ def _checked_rules(client: Client, args: Args) -> list[Rule]:
         return load_rules(file, None)
 
 
-def report(rules: list[Rule], as_json: bool) -> None:
+def _print_rules(rules: list[Rule], as_json: bool) -> None:
+    """Prints the rules as they were understood, followed by the default for each urgency."""
     defaults = [Rule("(default)", {"urgency": (urgency,)}, effects) for urgency, effects in DEFAULTS.items()]
     described = [
         (rule, {key: _as_written(key, value) for key, value in rule.effects.items()})
@@ -74,6 +75,7 @@ def report(rules: list[Rule], as_json: bool) -> None:
 
 
 def _as_written(key: str, value: Any) -> Any:
+    """Formats the value of a rule's key as it would be written in the file."""
     if key in ("timeout", "linger"):
         return "forever" if value == inf else format_duration(value * 1000)
     kind = OPTIONS[OPTION_KEYS[key]].kind if key in OPTION_KEYS else None
@@ -88,20 +90,25 @@ def _phrase(key: str, value: Any) -> str:
     return f"{key} {' '.join(value) if key == 'leds' else value}"
 
 
-def clear(client: Client) -> list[int]:
-    """Marks everything as read, and gives the ids that it has cancelled."""
+def _clear(client: Client) -> list[int]:
+    """Marks all desktop notifications as read. Returns the ids of the LED notifications that it cancelled."""
     (is_running,) = client.ask_bus("NameHasOwner", SERVICE).body
-    listed = client.notifications() if is_running else []  # no daemon is started for this
-    ids = [one["id"] for one in listed if one["bind"] and is_desktop_tag(one["tag"]) and may_cancel(one)]
-    asyncio.run(_tell_the_relay())
+    listed = client.notifications() if is_running else []  # a call would start a stopped daemon
+    bound = [entry for entry in listed if entry["bind"] and may_cancel(entry)]
+    ids = [entry["id"] for entry in bound if is_desktop_tag(entry["tag"])]
+    asyncio.run(_signal_the_relay())
     for id in ids:
         client.cancel(NotificationRef(SERVICE, id))
     return ids
 
 
-async def _tell_the_relay() -> None:
-    """Reaches those too that the daemon does not have: in do-not-disturb, or while no daemon runs."""
-    with suppress(UnreachableError):  # as over ssh; the relay still sees that its lights were cancelled
+async def _signal_the_relay() -> None:
+    """Tells a running `leddctl desktop` to mark everything as read.
+
+    This also reaches notifications that the daemon does not have, during do-not-disturb or while it is
+    stopped.
+    """
+    with suppress(UnreachableError):  # there is no session bus over ssh, but the relay still sees the cancels
         bus = await session.connect_to_session()
         bus.emit(session.CLEAR_PATH, session.CLEAR_INTERFACE, session.CLEAR_SIGNAL, "")
         await bus.close()

@@ -1,4 +1,4 @@
-"""`indicators`: why it is blinking, and why not."""
+"""`leddctl indicators` lists the indicators, and says why each one is active or not."""
 
 from collections.abc import Sequence
 
@@ -24,29 +24,30 @@ def indicators(client: Client, args: Args) -> None:
     elif not found:
         terminal.show("No indicator is configured. Add one to /etc/leddaemon/config.toml.")
     else:
-        rows: list[list[Cell]] = [[Span(one["name"], BOLD), effect_of(one), _state(one)] for one in found]
+        rows: list[list[Cell]] = [[Span(row["name"], BOLD), effect_of(row), _state(row)] for row in found]
         header, *lines = terminal.table(("INDICATOR", "EFFECT", "STATE"), rows)
         terminal.show(header)
-        for one, line in zip(found, lines, strict=True):
-            terminal.show(line, *_details(one))
+        for entry, line in zip(found, lines, strict=True):
+            terminal.show(line, *_details(entry))
         if left_ms := trial_left_ms(found):
             terminal.show("", *layout.wrapped(trial_note(client, left_ms), YELLOW))
 
 
 def find_indicators(client: Client, names: Sequence[str]) -> list[Dictionary]:
-    """The entries of ListIndicators that have these names; with none, all."""
-    known: dict[str, Dictionary] = {one["name"]: one for one in client.indicators()}
-    if any("state" not in one for one in known.values()):
+    """Returns the entries of ListIndicators that have these names, or all entries if no name is given."""
+    known: dict[str, Dictionary] = {entry["name"]: entry for entry in client.indicators()}
+    if any("state" not in entry for entry in known.values()):
         raise OldDaemonError
     for name in names:
         if name not in known:
             remedy = suggestion(name, known) if known else "none is configured"
             raise InvalidInputError(f"unknown indicator {quoted(name)}; {remedy}")
-    return [one for name, one in known.items() if name in names or not names]
+    return [entry for name, entry in known.items() if name in names or not names]
 
 
 def trial_left_ms(indicators: Sequence[Dictionary]) -> int:
-    return max((one.get("trial_ms", 0) for one in indicators), default=0)
+    """Returns how long the running `leddctl try` still lasts, or 0 if there is none."""
+    return max((entry.get("trial_ms", 0) for entry in indicators), default=0)
 
 
 def trial_note(client: Client, left_ms: int) -> str:
@@ -57,6 +58,7 @@ def trial_note(client: Client, left_ms: int) -> str:
 
 
 def effect_of(indicator: Dictionary) -> str:
+    """Describes what an indicator does: the name of its pattern, or its mute and its cap."""
     if "pattern" in indicator:
         return str(indicator["pattern"] or "(steps)")
     effects = ["mute"] if indicator["mute"] else []
@@ -66,9 +68,12 @@ def effect_of(indicator: Dictionary) -> str:
 
 
 def _details(indicator: Dictionary) -> list[Span]:
-    """Gives what its conditions see, with their faults in red. A detail may tell of a fault already."""
+    """Returns the lines below an indicator: what its conditions read, and their faults in red.
+
+    A fault is left out if one of the details already starts with it.
+    """
     details, faults = indicator["details"], tuple(indicator.get("faults", ()))
-    texts = [*details, *(fault for fault in faults if not any(one.startswith(fault) for one in details))]
+    texts = [*details, *(fault for fault in faults if not any(text.startswith(fault) for text in details))]
     return [
         line
         for text in texts
@@ -77,7 +82,7 @@ def _details(indicator: Dictionary) -> list[Span]:
 
 
 def _state(indicator: Dictionary) -> Span:
-    """Sums it up in a few words. If an active one does not show, its details say why."""
+    """Summarizes an indicator's state in a few words. If an active one does not show, its details say why."""
     state, is_in_trial = indicator["state"], "trial_ms" in indicator
     if not indicator["active"]:
         if indicator.get("faults") and state in ("inactive", "undecided"):

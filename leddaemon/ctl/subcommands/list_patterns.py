@@ -1,4 +1,4 @@
-"""`patterns`: each one drawn as a strip over time."""
+"""`leddctl patterns` draws each pattern as a row of coloured cells, with time running to the right."""
 
 from math import ceil, gcd, inf
 from typing import Any
@@ -14,11 +14,11 @@ from leddaemon.light.lightness import share_of
 from leddaemon.light.pattern import Step, Steps, period_of
 from leddaemon.light.transition import Transition
 
-_EXAMPLES = ["code:4", "morse:SOS"]  # of the patterns that are spelled out, which the daemon cannot list
+_EXAMPLES = ["code:4", "morse:SOS"]  # the daemon cannot list these, as they are built from their names
 _CELLS = 40
-_USUAL_SPAN_MS = 4000
-_MOST_ROWS = 16
-_MOST_ROUNDS = 10  # with more, the cells would miss whole steps
+_DEFAULT_SPAN_MS = 4000
+_MAX_ROWS = 16
+_MAX_CYCLES = 10  # with more cycles in a row, whole steps would fall between two cells
 
 
 @subcommand(Argument("pattern", "default: all", "PATTERN", completion="patterns", repeats=True))
@@ -50,7 +50,7 @@ def _rows(name: str, steps: Steps, defaults: Dictionary) -> list[list[Cell]]:
     period_ms = period_of(steps)
     span_ms, row_count = _scale(steps)
     end_ms = min(defaults.get("count", 0) * period_ms or inf, defaults.get("timeout_ms") or inf)
-    if row_count > 1:  # the start of a second round would read as part of the first
+    if row_count > 1:  # the start of a second cycle would look like part of the first
         end_ms = min(end_ms, period_ms)
     share = share_of(defaults.get("brightness", 100))
 
@@ -65,10 +65,10 @@ def _rows(name: str, steps: Steps, defaults: Dictionary) -> list[list[Cell]]:
 
 
 def _scale(steps: Steps) -> tuple[float, int]:
-    """The time that one row covers, and the number of rows."""
+    """Returns the time that one row covers, and the number of rows."""
     period_ms = period_of(steps)
-    if period_ms <= _USUAL_SPAN_MS:
-        return min(_USUAL_SPAN_MS, _MOST_ROUNDS * period_ms), 1
+    if period_ms <= _DEFAULT_SPAN_MS:
+        return min(_DEFAULT_SPAN_MS, _MAX_CYCLES * period_ms), 1
     # Blinks can be counted only if each fills whole cells. The pause at the end need not be drawn.
     lengths_ms = [round(step.fade_ms + step.hold_ms) for step in steps]
     if steps[-1].color == BLACK and not steps[-1].fade_ms:
@@ -76,15 +76,15 @@ def _scale(steps: Steps) -> tuple[float, int]:
     span_ms = gcd(*lengths_ms) * _CELLS
     if span_ms and min(lengths_ms) < 2 * period_ms / _CELLS:
         row_count = ceil(sum(lengths_ms) / span_ms)
-        if row_count <= _MOST_ROWS:
+        if row_count <= _MAX_ROWS:
             return span_ms, row_count
     return period_ms, 1
 
 
 def _color_at(steps: Steps, share: float, time_ms: float) -> Color:
-    """Gives the light at a moment. The first round starts from the dark, the others from the last step."""
-    rounds, within_ms = divmod(time_ms, period_of(steps) or 1)  # very short steps may all round to 0
-    before = steps[-1].color if rounds else BLACK
+    """Returns the colour at a moment. The first cycle starts from black, later ones from the last step."""
+    cycles, within_ms = divmod(time_ms, period_of(steps) or 1)  # very short steps may all round to 0
+    before = steps[-1].color if cycles else BLACK
     for step in steps:
         if within_ms < step.fade_ms + step.hold_ms:
             break

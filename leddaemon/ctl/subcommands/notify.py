@@ -1,4 +1,4 @@
-"""`notify`: a pattern for a time, or until it ends. Its flags are made from the options of Notify."""
+"""`leddctl notify` shows a pattern. Its flags are generated from the options of the D-Bus method Notify."""
 
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline import grammar, quantities
@@ -11,6 +11,7 @@ from leddaemon.light.options import OPTIONS, Kind
 
 
 def _flag(key: str) -> Argument:
+    """Makes the flag for an option of Notify, such as --period for period_ms."""
     kind, help, read = OPTIONS[key].kind, OPTIONS[key].help, quantities.option_reader(key)
     name = "--" + key.removesuffix("_ms").replace("_", "-")
     match kind:
@@ -31,7 +32,7 @@ def _flag(key: str) -> Argument:
     return Argument(name, help, key.upper(), lambda text: read(grammar.nonempty(text)), completion)
 
 
-# The others follow from --led, and from whether we wait.
+# The options led and leds come from the global flag --led, and bind depends on whether leddctl waits.
 FLAGS = {key: _flag(key) for key in OPTIONS if key not in ("led", "leds", "bind")}
 
 
@@ -52,7 +53,7 @@ def notify(client: Client, args: Args) -> int:
     if args.wait:
         _show_and_wait(client, pattern, options, args.json)
         return 0
-    # A configured pattern may ask to be bound, which would end it as we exit.
+    # A configured pattern may ask to be bound, which would end it as soon as leddctl exits.
     ref = client.notify(pattern, {**options, "bind": False})
     if args.json:
         terminal.show_json({"id": ref.id})
@@ -70,6 +71,7 @@ def _hint_if_unseen(client: Client, id: int, options: Dictionary) -> None:
 
 
 def _options(args: Args) -> Dictionary:
+    """Checks that the arguments fit together, and converts them to the options of Notify."""
     if bool(args.pattern) == bool(args.step):
         raise InvalidInputError("give either a pattern or --step; `leddctl patterns` shows the patterns")
     if args.command == []:
@@ -77,7 +79,7 @@ def _options(args: Args) -> Dictionary:
     if args.command and args.wait:
         raise InvalidInputError("give either --wait or a command, which is always waited for")
     if args.step:
-        OPTIONS["steps"].check([list(step) for step in args.step])  # found even without a daemon
+        OPTIONS["steps"].check([list(step) for step in args.step])  # reports a mistake even without a daemon
     typed = {key: getattr(args, flag.key) for key, flag in FLAGS.items()}
     options = {key: value for key, value in typed.items() if value not in (None, []) and value is not False}
     if may_be_several(args.leds):
@@ -88,22 +90,22 @@ def _options(args: Args) -> Dictionary:
 
 
 def _show_and_wait(client: Client, pattern: str, options: Dictionary, as_json: bool) -> None:
+    """Shows the pattern and waits for its end. It raises an error if the pattern does not run to its end."""
     from leddaemon.ctl.daemon_events import DAEMON_LEFT, BoundNotification, Wakeup
     from leddaemon.light.notification import DEFAULT_TIMEOUT_MS
 
-    follower = BoundNotification(client)
-    in_force = client.effective_options(pattern, options)
-    if not in_force.get("count") and "timeout_ms" not in in_force:
+    notification = BoundNotification(client)
+    effective = client.effective_options(pattern, options)
+    if not effective.get("count") and "timeout_ms" not in effective:
         # Binding lifts the default timeout, but waiting should not change how long it shows.
         options = {**options, "timeout_ms": DEFAULT_TIMEOUT_MS}
-    ref = follower.notify(pattern, options)
+    ref = notification.notify(pattern, options)
     _hint_if_unseen(client, ref.id, options)
-    news = follower.next()
-    while isinstance(news, Wakeup):
-        news = follower.next()
-    if news.reason == DAEMON_LEFT:
+    while isinstance(event := notification.wait(), Wakeup):
+        pass
+    if event.reason == DAEMON_LEFT:
         raise UnreachableError(f"leddaemon stopped before notification {ref.id} had ended")
     if as_json:
-        terminal.show_json({"id": ref.id, "reason": news.reason})
-    if news.reason not in ("finished", "expired"):
-        raise CutShortError(f"notification {ref.id} was {news.reason}")
+        terminal.show_json({"id": ref.id, "reason": event.reason})
+    if event.reason not in ("finished", "expired"):
+        raise CutShortError(f"notification {ref.id} was {event.reason}")

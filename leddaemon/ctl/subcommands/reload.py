@@ -1,4 +1,4 @@
-"""`reload`: having the daemon read its configuration again."""
+"""`leddctl reload` makes the daemon read its configuration again."""
 
 from leddaemon.bus import names
 from leddaemon.ctl.client import Client
@@ -13,9 +13,8 @@ def reload(client: Client, args: Args) -> None:
     try:
         client.call(names.MANAGER, "Reload")
     except AccessDeniedError:
-        raise AccessDeniedError(
-            f"only root may reload; run: sudo {leddctl_command(client, 'reload')}"
-        ) from None
+        command = leddctl_command(client, "reload")
+        raise AccessDeniedError(f"only root may reload; run: sudo {command}") from None
     except InvalidInputError as error:
         problems = str(error).split("\n")
         raise ConfigError([*problems, "the daemon keeps the configuration that it had"]) from None

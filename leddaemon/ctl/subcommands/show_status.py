@@ -1,4 +1,4 @@
-"""`status`: the LEDs and the notifications."""
+"""`leddctl status` lists the LEDs and the notifications."""
 
 import os
 from typing import Any
@@ -33,27 +33,28 @@ def status(client: Client, args: Args) -> int:
         chosen = set(client.find_leds(args.leds))
     leds = [led for led in snapshot.leds if led.name in chosen]
     lit = [(led, client.light(led)) for led in leds]
-    notifications = [one for one in client.notifications() if chosen.intersection(leds_of(one))]
+    notifications = [entry for entry in client.notifications() if chosen.intersection(leds_of(entry))]
     notifications.reverse()  # the daemon lists the oldest first, and among equals the newest wins
-    notifications.sort(key=lambda one: -one["priority"])
+    notifications.sort(key=lambda entry: -entry["priority"])
     indicators = client.indicators()
     if args.json:
         described = [led_as_json(led, light) for led, light in lit]
         lists = {"leds": described, "notifications": notifications}
         terminal.show_json(snapshot._asdict() | lists | {"trial_ms": trial_left_ms(indicators)})
     else:
-        notes = [Span(f"{led.name}: {led.error}", RED) for led in leds if not led.available]
-        notes += [Span(note, YELLOW) for note in describe_causes(client, leds)]
-        notes += [Span(note, YELLOW) for note in _notes_on_indicators(client, indicators)]
+        warnings = [Span(f"{led.name}: {led.error}", RED) for led in leds if not led.available]
+        warnings += [Span(warning, YELLOW) for warning in describe_causes(client, leds)]
+        warnings += [Span(warning, YELLOW) for warning in _indicator_warnings(client, indicators)]
         terminal.show(*_led_lines(lit))
-        if notes:
-            terminal.show("", *(line for note in notes for line in layout.wrapped(*note)))
+        if warnings:
+            terminal.show("", *(line for warning in warnings for line in layout.wrapped(*warning)))
         if notifications:
             terminal.show("", *_notification_lines(notifications, leds, len(snapshot.leds)))
     return 0 if all(led.available for led in leds) else os.EX_IOERR
 
 
 def led_as_json(led: LedState, light: Color) -> dict[str, Any]:
+    """Returns the JSON form of an LED, which the subcommands that change an LED print too."""
     kind, _ = _INDUCTOR_CURRENTS.get(led.chip, _LED_CURRENT)
     return led._asdict() | {
         "causes": [cause._asdict() for cause in led.causes],
@@ -63,6 +64,7 @@ def led_as_json(led: LedState, light: Color) -> dict[str, Any]:
 
 
 def resting_text(led: LedState) -> str:
+    """Describes what an LED is set to, such as "#ff0000 50%" or "off", whatever notification covers it."""
     if not led.on:
         return "off"
     color = f"{led.color} " if "color" in led.capabilities else ""
@@ -97,28 +99,28 @@ def _current_text(led: LedState) -> str:
     return label.format(" + ".join(f"{current:.{decimals}f}" for current in led.currents_ma) + " mA")
 
 
-def _notes_on_indicators(client: Client, indicators: list[Dictionary]) -> list[str]:
-    notes = []
-    if faulty := [one["name"] for one in indicators if one.get("faults")]:
-        notes.append(f"A condition cannot hold; see: {leddctl_command(client, 'indicators', *faulty)}")
+def _indicator_warnings(client: Client, indicators: list[Dictionary]) -> list[str]:
+    warnings = []
+    if faulty := [entry["name"] for entry in indicators if entry.get("faults")]:
+        warnings.append(f"A condition cannot hold; see: {leddctl_command(client, 'indicators', *faulty)}")
     if left_ms := trial_left_ms(indicators):
-        notes.append(trial_note(client, left_ms))
-    return notes
+        warnings.append(trial_note(client, left_ms))
+    return warnings
 
 
 def _notification_lines(notifications: list[Dictionary], leds: list[LedState], led_count: int) -> list[Cell]:
     rows: list[list[Cell]] = [
         [
-            str(one["id"]),
-            "(all)" if len(leds_of(one)) == led_count > 1 else ",".join(leds_of(one)),
-            one["pattern"] or "(steps)",
-            str(one["priority"]),
-            Span(seen := visibility(one, leds), _STYLES.get(seen, DIM)),
-            _time_left(one),
-            _asker(one),
-            _shortened(one["tag"]),
+            str(entry["id"]),
+            "(all)" if len(leds_of(entry)) == led_count > 1 else ",".join(leds_of(entry)),
+            entry["pattern"] or "(steps)",
+            str(entry["priority"]),
+            Span(seen := visibility(entry, leds), _STYLES.get(seen, DIM)),
+            _time_left(entry),
+            _sender_text(entry),
+            _shortened(entry["tag"]),
         ]
-        for one in notifications
+        for entry in notifications
     ]
     header = ("ID", "LED", "PATTERN", "PRIO", "STATE", "LEFT", "FROM", "TAG")
     return layout.fitted_table(header, rows, movable=("FROM", "TAG", "LED", "PATTERN"))
@@ -134,7 +136,8 @@ def _time_left(notification: Dictionary) -> str:
     return "bound" if notification["bind"] else "no end"
 
 
-def _asker(notification: Dictionary) -> str:
+def _sender_text(notification: Dictionary) -> str:
+    """Says who sent a notification: an indicator, or a process and its user."""
     if is_indicator(notification):
         return f"indicator {notification['indicator']}"
     process = notification.get("program", "")

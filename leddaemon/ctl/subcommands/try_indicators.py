@@ -1,4 +1,4 @@
-"""`try`: showing indicators on the real LEDs, whatever their conditions say."""
+"""`leddctl try` shows indicators on the real LEDs for a time, whatever their conditions say."""
 
 import os
 import signal
@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from leddaemon import values
 from leddaemon.bus.names import MANAGER
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import Args, subcommand, time_argument
-from leddaemon.ctl.commandline.quantities import duration_ms
 from leddaemon.ctl.daemon_events import DaemonTracker
 from leddaemon.ctl.failures import OverLimitError, UnreachableError
 from leddaemon.ctl.output import hints, layout, terminal
@@ -17,15 +17,15 @@ from leddaemon.ctl.snapshot import Dictionary
 from leddaemon.ctl.subcommands.list_indicators import NAMES, effect_of, find_indicators, trial_left_ms
 from leddaemon.errors import InvalidInputError, LedError
 
-_FOR = time_argument("--for", "how long a trial lasts; 0 ends one", duration_ms, "10s")
+_FOR = time_argument("--for", "how long a trial lasts; 0 ends one", values.written_duration_ms, "10s")
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_LOOK_EVERY_S = 1.0
+_POLL_S = 1.0
 _HANDOVER_S = 0.1  # the next trial comes this early, so that the real state never shows in between
 
 
 @subcommand(NAMES, _FOR, takes_leds=False)
 def try_(client: Client, args: Args) -> int:
-    names = [one["name"] for one in find_indicators(client, args.names)]
+    names = [entry["name"] for entry in find_indicators(client, args.names)]
     length_ms = getattr(args, _FOR.key)
     if not length_ms:
         names = []
@@ -41,25 +41,25 @@ def try_(client: Client, args: Args) -> int:
 
 def _try_in_turn(client: Client, trials: list[list[str]], args: Args) -> int | None:
     """Runs each trial for its time. Gives the number of the signal that interrupted them, if one did."""
-    owner = DaemonTracker(client, lambda _news: None, "Ended")
-    daemon, length_ms = owner.name, getattr(args, _FOR.key)
+    tracker = DaemonTracker(client, lambda _news: None, "Ended")
+    daemon, length_ms = tracker.name, getattr(args, _FOR.key)
     with _interrupts() as interrupts:
         for names in trials:
             _call(client, names, length_ms)
             end = time.monotonic() + length_ms / 1000 - (0 if names is trials[-1] else _HANDOVER_S)
             try:
-                for one in [] if args.json else find_indicators(client, names):
-                    _describe(client, one, is_alone=len(names) == 1)
+                for entry in [] if args.json else find_indicators(client, names):
+                    _describe(client, entry, is_alone=len(names) == 1)
                 while (left_s := end - time.monotonic()) > 0:
-                    if client.bus.wait(min(left_s, _LOOK_EVERY_S), [interrupts]):
+                    if client.bus.wait(min(left_s, _POLL_S), [interrupts]):
                         return os.read(interrupts, 1)[0]
-                    if owner.name != daemon:
+                    if tracker.name != daemon:
                         raise UnreachableError("leddaemon has stopped, and the trial with it")
                     if _has_lost_its_trial(client, end):
                         end = 0
                         return None
             finally:
-                if time.monotonic() < end and owner.name == daemon:
+                if time.monotonic() < end and tracker.name == daemon:
                     with suppress(LedError):
                         _call(client, [], 0)
     return None
@@ -72,7 +72,7 @@ def _has_lost_its_trial(client: Client, end: float) -> bool:
     except UnreachableError:  # it is stopping, which the caller is about to hear of
         return False
     own_left_s = end - time.monotonic()
-    return own_left_s > _LOOK_EVERY_S and abs(left_s - own_left_s) > _LOOK_EVERY_S
+    return own_left_s > _POLL_S and abs(left_s - own_left_s) > _POLL_S
 
 
 def _call(client: Client, names: list[str], length_ms: int) -> None:

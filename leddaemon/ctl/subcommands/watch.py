@@ -1,4 +1,8 @@
-"""`watch`: the light as it changes. No signal tells of it, so this polls: often while it moves."""
+"""`leddctl watch` shows the light of each LED as it changes.
+
+The daemon sends no signal for each step of a fade or a pattern, so this polls: 20 times a second while the
+light can change, and every two seconds otherwise.
+"""
 
 import time
 from collections import defaultdict, deque
@@ -20,21 +24,24 @@ from leddaemon.errors import LedError
 from leddaemon.light.color import BLACK, Color
 
 _TICK_S = 0.05
-_SETTLING_TICKS = 20  # a signal may come before the hardware has followed
+_SETTLING_TICKS = 20  # polling goes on this long after a signal, because the hardware may lag behind it
 _IDLE_TICKS = 40
 _HISTORY_TICKS = 40
-_FEWEST_CELLS = 4
-_COLUMNS_FOR_TEXT = 42  # of a row, beside the name and the strip
+_MIN_CELLS = 4
+_COLUMNS_FOR_TEXT = 42  # what a row needs besides the LED's name and its history
 _STOPPED = "leddaemon has stopped; waiting for it"
 
 
-class _Sight(NamedTuple):
+class _Sample(NamedTuple):
+    """The state of one LED and its light at one moment."""
+
     led: LedState
     light: Color
-    notification: Dictionary  # the one that shows; empty if none does
+    notification: Dictionary  # the notification that the LED shows, or empty
 
     @property
     def cause(self) -> str:
+        """Describes what the LED shows: its own setting, a notification or an indicator."""
         if not self.led.available:
             return f"unavailable: {self.led.error}"
         text = resting_text(self.led)
@@ -47,31 +54,31 @@ class _Sight(NamedTuple):
 
 @subcommand(LED_NAMES)
 def watch(client: Client, args: Args) -> None:
-    eyes = _Eyes(client, args.leds)
-    pace = _Pace(client)
+    poller = _Poller(client, args.leds)
+    ticker = _Ticker(client)
     if args.json or not terminal.is_interactive():
-        log = _Log(args.json)
+        log = _ChangeLog(args.json)
         while True:
-            log.update(eyes.look())
-            pace.wait()
-    picture = _Picture()
+            log.update(poller.poll())
+            ticker.wait()
+    view = _LiveView()
     with FullScreen() as screen:
         while True:
-            screen.draw(picture.lines(eyes.look(), screen.size.columns))
-            while pace.wait(screen.keyboard):
+            screen.draw(view.lines(poller.poll(), screen.size.columns))
+            while ticker.wait(screen.keyboard):
                 if b"q" in screen.read_keys().lower():
                     return
 
 
-class _Pace:
-    """Spaces the ticks evenly, however long a look takes, so that a strip is true to time."""
+class _Ticker:
+    """Spaces the ticks evenly however long a poll takes, so that each cell of the history is equally long."""
 
     def __init__(self, client: Client) -> None:
         self._client = client
         self._next_tick = time.monotonic() + _TICK_S
 
     def wait(self, keyboard: Sequence[int] = ()) -> bool:
-        """Hears the daemon's signals until the next tick. True if a key is pressed before that."""
+        """Handles the daemon's signals until the next tick. Returns True early if a key is pressed."""
         while True:
             left_s = max(self._next_tick - time.monotonic(), 0)
             if self._client.bus.wait(left_s, keyboard):
@@ -81,96 +88,97 @@ class _Pace:
                 return False
 
 
-class _Eyes:
-    """Reads the LEDs. A daemon or an LED that is missing at first is an error; later it is waited for."""
+class _Poller:
+    """Reads the LEDs. A daemon or LED that is missing at the start is an error, but later it is awaited."""
 
     def __init__(self, client: Client, wanted: list[str]) -> None:
         self._client = client
         self._wanted = wanted
         self._ticks_since_signal = 0
-        self._sights: list[_Sight] | None = None
-        self._owner = DaemonTracker(client, self._stir)
+        self._samples: list[_Sample] | None = None
+        self._tracker = DaemonTracker(client, self._poll_soon)
         client.find_leds(wanted)
 
-    def look(self) -> list[_Sight] | None:
-        """Gives what each LED shows now, or None while there is no daemon."""
+    def poll(self) -> list[_Sample] | None:
+        """Returns what each LED shows now, or None while no daemon runs."""
         ticks = self._ticks_since_signal
         self._ticks_since_signal += 1
         try:
-            if not self._owner.name:
-                self._sights = None
-            elif self._sights is None or ticks % _IDLE_TICKS == 0:
-                self._sights = self._read_everything()
+            if not self._tracker.name:
+                self._samples = None
+            elif self._samples is None or ticks % _IDLE_TICKS == 0:
+                self._samples = self._read_everything()
             else:
-                self._sights = [
-                    sight._replace(light=self._client.light(sight.led))
-                    if sight.led.fading or sight.led.notification or ticks < _SETTLING_TICKS
-                    else sight
-                    for sight in self._sights
+                self._samples = [
+                    sample._replace(light=self._client.light(sample.led))
+                    if sample.led.fading or sample.led.notification or ticks < _SETTLING_TICKS
+                    else sample
+                    for sample in self._samples
                 ]
         except BusLostError:
             raise
         except UnreachableError:
-            self._sights = None
+            self._samples = None
         except LedError:  # a reload has just removed an LED
-            self._stir()
-        return self._sights
+            self._poll_soon()
+        return self._samples
 
-    def _read_everything(self) -> list[_Sight]:
+    def _read_everything(self) -> list[_Sample]:
         watched = []
         for name in self._wanted:
             with suppress(UnknownLedError):  # a later reload may bring it back
                 watched += self._client.find_leds([name])
         leds = self._client.led_states(watched) if self._wanted else self._client.snapshot().leds
-        by_id = {one["id"]: one for one in self._client.notifications()}
-        return [_Sight(led, self._client.light(led), by_id.get(led.notification, {})) for led in leds]
+        by_id = {entry["id"]: entry for entry in self._client.notifications()}
+        return [_Sample(led, self._client.light(led), by_id.get(led.notification, {})) for led in leds]
 
-    def _stir(self, *_news: object) -> None:
+    def _poll_soon(self, *_event: object) -> None:
+        """Makes the next poll read everything again."""
         self._ticks_since_signal = 0
 
 
-class _Picture:
-    """One line for each LED, with its last two seconds as a strip, or as much of them as fits."""
+class _LiveView:
+    """Draws one line for each LED, with as much of its last two seconds as fits."""
 
     def __init__(self) -> None:
         self._histories: defaultdict[str, deque[Color]] = defaultdict(
             lambda: deque([BLACK] * _HISTORY_TICKS, _HISTORY_TICKS)
         )
 
-    def lines(self, sights: list[_Sight] | None, columns: int) -> list[Cell]:
+    def lines(self, samples: list[_Sample] | None, columns: int) -> list[Cell]:
         footer: list[Cell] = ["", Span("Press q to quit.", DIM)]
-        if sights is None:
+        if samples is None:
             return [Span(_STOPPED, RED), *footer]
-        longest_name = max((terminal.width_of(sight.led.name) for sight in sights), default=0)
-        cells = max(columns - longest_name - _COLUMNS_FOR_TEXT, _FEWEST_CELLS)
-        rows = [self._row(sight, cells) for sight in sights]
+        longest_name = max((terminal.width_of(sample.led.name) for sample in samples), default=0)
+        cells = max(columns - longest_name - _COLUMNS_FOR_TEXT, _MIN_CELLS)
+        rows = [self._row(sample, cells) for sample in samples]
         return [*terminal.table(("LED", "LIGHT", "NOW", "SHOWS"), rows), *footer]
 
-    def _row(self, sight: _Sight, cells: int) -> list[Cell]:
-        history = self._histories[sight.led.name]
-        history.append(sight.light)
-        cause = Span(sight.cause, "" if sight.led.available else RED)
-        return [Span(sight.led.name, BOLD), terminal.strip(list(history)[-cells:]), sight.light.hex, cause]
+    def _row(self, sample: _Sample, cells: int) -> list[Cell]:
+        history = self._histories[sample.led.name]
+        history.append(sample.light)
+        cause = Span(sample.cause, "" if sample.led.available else RED)
+        return [Span(sample.led.name, BOLD), terminal.strip(list(history)[-cells:]), sample.light.hex, cause]
 
 
-class _Log:
-    """One line for each change, for a pipe."""
+class _ChangeLog:
+    """Prints one line for each change, for a pipe or for --json."""
 
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
-        self._told: dict[str, tuple[Color, str]] = {}
+        self._printed: dict[str, tuple[Color, str]] = {}
 
-    def update(self, sights: list[_Sight] | None) -> None:
-        if sights is None and self._told:
+    def update(self, samples: list[_Sample] | None) -> None:
+        if samples is None and self._printed:
             terminal.warn(_STOPPED)
-            self._told.clear()
-        for sight in sights or ():
-            if self._told.get(sight.led.name) != (sight.light, sight.cause):
-                self._told[sight.led.name] = (sight.light, sight.cause)
-                self._tell(sight)
+            self._printed.clear()
+        for sample in samples or ():
+            if self._printed.get(sample.led.name) != (sample.light, sample.cause):
+                self._printed[sample.led.name] = (sample.light, sample.cause)
+                self._print(sample)
 
-    def _tell(self, sight: _Sight) -> None:
-        led, light, shown = sight
+    def _print(self, sample: _Sample) -> None:
+        led, light, shown = sample
         pattern, indicator = shown.get("pattern"), shown.get("indicator")
         if self._as_json:
             state = {
@@ -180,4 +188,4 @@ class _Log:
             terminal.show_json(moment | state | {"indicator": indicator})
         else:
             moment_text = datetime.now().time().isoformat("milliseconds")
-            terminal.show(f"{moment_text} {led.name} {light.hex} {sight.cause}")
+            terminal.show(f"{moment_text} {led.name} {light.hex} {sample.cause}")
