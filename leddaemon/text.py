@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 LONGEST_QUOTE = 80
 
@@ -34,6 +33,8 @@ def as_identifier(name: str) -> str:
 
 def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """Returns "did you mean ...?" if a known word is close, and else `otherwise` or all the choices."""
+    from difflib import get_close_matches  # Only errors need it, and it would slow every start of leddctl.
+
     choices = list(known)
     if near := get_close_matches(word[:LONGEST_QUOTE].lower(), choices, n=1, cutoff=0.7):
         return f"did you mean {quoted(near[0])}?"
