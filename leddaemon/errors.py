@@ -2,23 +2,23 @@
 
 
 class LedError(Exception):
-    pass
+    """The base of all errors that are expected, and are shown to users without a traceback."""
 
 
 class InvalidInputError(LedError):
-    pass
+    """A value from a caller or a file is wrong."""
 
 
 class LimitError(InvalidInputError):
-    pass
+    """A value or a count is beyond one of the documented limits."""
 
 
 class NotSupportedError(LedError):
-    pass
+    """The LED cannot do what was asked, such as showing a colour."""
 
 
 class AccessDeniedError(LedError):
-    pass
+    """The caller is not allowed to do this."""
 
 
 class HardwareError(LedError):
@@ -26,6 +26,8 @@ class HardwareError(LedError):
 
 
 class ConfigError(InvalidInputError):
+    """The configuration is wrong. `problems` has one line for each mistake."""
+
     def __init__(self, problems: list[str]) -> None:
         super().__init__("\n".join(problems))
         self.problems = problems

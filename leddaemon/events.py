@@ -1,4 +1,4 @@
-"""How one layer tells those above it of a change without knowing them."""
+"""A list of callbacks, through which a lower layer notifies the layers above without importing them."""
 
 from collections.abc import Callable
 from typing import Generic, ParamSpec
@@ -7,6 +7,8 @@ P = ParamSpec("P")
 
 
 class Event(Generic[P]):
+    """Calls its listeners at once, in the order in which they were added. `P` gives their arguments."""
+
     def __init__(self) -> None:
         self._listeners: list[Callable[P, object]] = []
 

@@ -1,4 +1,4 @@
-"""Which LEDs a name stands for. It may have the shell's wildcards in it."""
+"""Resolves LED names, which may contain the shell's wildcards."""
 
 from collections.abc import Collection, Iterable
 from fnmatch import fnmatchcase
@@ -13,7 +13,7 @@ def is_wildcard(name: str) -> bool:
 
 
 def matching(wanted: str, names: Collection[str]) -> list[str]:
-    """The names that fit. An exact one wins, so one that has a wildcard in it can still be picked."""
+    """Returns the names that match. An exact match wins, so a name that contains * can still be chosen."""
     return [wanted] if wanted in names else [name for name in names if fnmatchcase(name, wanted)]
 
 
@@ -21,10 +21,10 @@ class LedNames(NamedTuple):
     """The names of a configuration's LEDs, the default one first."""
 
     names: tuple[str, ...] = ()
-    screens: tuple[str, ...] = ()  # no wildcard matches these, so a blink on every LED spares them
+    screens: tuple[str, ...] = ()  # No wildcard matches these, so that "*" never blinks a screen.
 
     def one(self, wanted: str) -> str:
-        """The LED of exactly this name; for "", the default one."""
+        """Checks that an LED has exactly this name, and returns it. "" gives the default LED."""
         if not self.names:
             raise InvalidInputError("no LED is configured")
         if wanted and wanted not in self.names:
@@ -32,8 +32,8 @@ class LedNames(NamedTuple):
         return wanted or self.names[0]
 
     def select(self, wanted: Iterable[str]) -> tuple[str, ...]:
-        """The LEDs that these names and wildcards stand for, each once. Each must stand for some."""
-        return tuple(dict.fromkeys(name for each in wanted for name in self._matching(each)))
+        """Returns the LEDs that these names and wildcards match, once each. No match is an error."""
+        return tuple(dict.fromkeys(name for pattern in wanted for name in self._matching(pattern)))
 
     def _matching(self, wanted: str) -> list[str]:
         if wanted in self.names or not is_wildcard(wanted) or not self.names:

@@ -16,7 +16,7 @@ from leddaemon.chips.driver import BRIGHTNESS, COLOR
 from leddaemon.chips.levels import Levels, nearest_level
 from leddaemon.light.color import DARK, Light
 
-# The kernel's names for an LED's colour, each with a typical light.
+# The kernel's names for an LED's colour, other with a typical light.
 EMITTER_LIGHTS: dict[str, Light] = {
     "red": (1.0, 0.0, 0.0),
     "green": (0.0, 1.0, 0.0),
@@ -33,22 +33,24 @@ EMITTER_LIGHTS: dict[str, Light] = {
 }
 PRIMARIES = ("red", "green", "blue")
 
-Balance = tuple[tuple[str, float], ...]  # colours, each with the share of its full light that it may give
+Balance = tuple[tuple[str, float], ...]  # colours, other with the share of its full light that it may give
 
 _RATIO_TOLERANCE = 0.25  # how far an emitter's ratio to the strongest may be from what was asked
-_LOOKS_HALF = 0.214  # the linear light of 50 % in sRGB
+_PERCEIVED_HALF = 0.214  # the linear light of 50 % in sRGB
 _WIDEST_MIX_DEGREES = 121  # as from one primary to the next
 _SAME_FAMILY_DEGREES = 60
 _REDDISH_OR_GREENISH_DEGREES = 25
 
 
 class Emitter(NamedTuple):
+    """One single-colour element of an LED. An RGB LED has three."""
+
     color: str  # "" if it is not known
     top: int  # its highest level
 
 
 class Mixer:
-    """Turns a light into a level for each emitter, and levels back into a light."""
+    """Turns a light into a level for other emitter, and levels back into a light."""
 
     def __init__(self, emitters: Sequence[Emitter], balance: Balance = ()) -> None:
         factors = dict(balance)
@@ -59,10 +61,13 @@ class Mixer:
         if not any(emitter.color in EMITTER_LIGHTS for emitter in emitters):
             emitters = [Emitter("white", emitter.top) for emitter in emitters]
         self._emitters = emitters
-        # Any other, such as an infrared one, stays dark.
-        self._colors = tuple(color for color in EMITTER_LIGHTS if any(color == each for each, _ in emitters))
+        # An emitter of any other colour, such as infrared, stays dark.
+        self._colors = tuple(
+            color for color in EMITTER_LIGHTS if any(color == other for other, _ in emitters)
+        )
 
     def capabilities(self) -> tuple[str, ...]:
+        """Returns which of colour and brightness these emitters can vary."""
         capabilities = []
         if len(self._colors) > 1:
             capabilities.append(COLOR)
@@ -71,6 +76,7 @@ class Mixer:
         return tuple(capabilities)
 
     def levels_for(self, light: Light) -> Levels:
+        """Returns the level of each emitter that comes nearest to a light."""
         most = max(light)
         if most <= 0:
             return (0,) * len(self._emitters)
@@ -82,9 +88,9 @@ class Mixer:
         ratios = [weight / strongest for weight in weights]
         top = self._emitters[weights.index(strongest)].top
         tops = [emitter.top for emitter in self._emitters]
-        if any(own_top == 1 and ratio > _LOOKS_HALF for own_top, ratio in zip(tops, ratios, strict=True)):
+        if any(own_top == 1 and ratio > _PERCEIVED_HALF for own_top, ratio in zip(tops, ratios, strict=True)):
             return _levels_at(1.0, ratios, tops)  # an on/off emitter is lit, and the others must match it
-        # Rather too bright than the wrong hue: go up until the levels are fine enough for the ratios.
+        # Low levels are too coarse to keep the hue. Too bright is the smaller error, so go up until it fits.
         for level in range(nearest_level(most * strongest, top), top + 1):
             strength = level / top
             levels = _levels_at(strength, ratios, tops)
@@ -94,6 +100,7 @@ class Mixer:
         return levels
 
     def light_of(self, levels: Levels) -> Light:
+        """Returns the light that these levels give. This is the inverse of `levels_for`."""
         shares = {
             emitter.color: level / emitter.top
             for emitter, level in zip(self._emitters, levels, strict=True)
@@ -110,45 +117,51 @@ class Mixer:
 
 
 def _levels_at(strength: float, ratios: Sequence[float], tops: Sequence[int]) -> Levels:
-    """The levels for these ratios.
+    """Returns the emitters' levels for these ratios, with the strongest at `strength` of its full light.
 
-    An on/off emitter is lit when its part looks over half, so that orange is not pure red.
+    An on/off emitter is lit if its share looks more than half as bright, so that orange does not become pure
+    red.
     """
     return tuple(
-        int(ratio > _LOOKS_HALF) if top == 1 else round(ratio * strength * top)
+        int(ratio > _PERCEIVED_HALF) if top == 1 else round(ratio * strength * top)
         for ratio, top in zip(ratios, tops, strict=True)
     )
 
 
 def _strength(shares: dict[str, float]) -> float:
-    """What stands for a light's strongest component: white adds to the strongest of the colours."""
+    """Returns a mix's strongest RGB component: the white emitter's share plus the largest coloured one."""
     colored = [share for color, share in shares.items() if color != "white"]
     return shares.get("white", 0.0) + max(colored, default=0.0)
 
 
 @lru_cache(maxsize=64)
 def _weights(colors: tuple[str, ...], light: Light) -> dict[str, float]:
-    """Each colour's share of full light, for a light whose strongest component is 1."""
+    """Returns each emitter's share of full light, for a light whose strongest component is 1."""
     weights = dict.fromkeys(colors, 0.0)
-    for color in _makers_of_white(colors):
+    for color in _emitters_for_white(colors):
         weights[color] = min(light)
     if min(light) < 1:
-        for color, weight in (_stand_in(colors, light) or _makers_of_hue(colors, light)).items():
+        for color, weight in (
+            _substitute_for_red_or_green(colors, light) or _weights_for_hue(colors, light)
+        ).items():
             weights[color] += weight
     strength = _strength(weights)
     return {color: round(weight / strength, 9) for color, weight in weights.items()}
 
 
-def _makers_of_white(colors: tuple[str, ...]) -> tuple[str, ...]:
+def _emitters_for_white(colors: tuple[str, ...]) -> tuple[str, ...]:
     if "white" in colors:
         return ("white",)
     return PRIMARIES if set(PRIMARIES) <= set(colors) else colors
 
 
-def _stand_in(colors: tuple[str, ...], light: Light) -> dict[str, float] | None:
-    """Another emitter for a red or a green light, if both would otherwise be made chiefly by the same one."""
+def _substitute_for_red_or_green(colors: tuple[str, ...], light: Light) -> dict[str, float] | None:
+    """Picks another emitter for a red or a green light, if both would mainly light the same one.
+
+    Returns None if this light needs no substitute.
+    """
     red, green = EMITTER_LIGHTS["red"], EMITTER_LIGHTS["green"]
-    shared, for_green = (_chief(_makers_of_hue(colors, each)) for each in (red, green))
+    shared, for_green = (_strongest(_weights_for_hue(colors, hue)) for hue in (red, green))
     if shared != for_green or len(colors) == 1:
         return None
     moved = red if _degrees_from(shared, green) < _degrees_from(shared, red) else green
@@ -158,12 +171,12 @@ def _stand_in(colors: tuple[str, ...], light: Light) -> dict[str, float] | None:
     return {min(others, key=lambda color: _degrees_from(color, moved)): 1 - min(light)}
 
 
-def _chief(weights: dict[str, float]) -> str:
+def _strongest(weights: dict[str, float]) -> str:
     return max(weights, key=weights.__getitem__)
 
 
 def _degrees_from(color: str, light: Light) -> int:
-    """White is near to no hue, and yet nearer than a hue of another family."""
+    """Returns the distance in hue from an emitter to a light. White counts as just beyond a similar hue."""
     return _SAME_FAMILY_DEGREES + 1 if color == "white" else _degrees_between(EMITTER_LIGHTS[color], light)
 
 
@@ -171,7 +184,8 @@ def _degrees_between(first: Light, second: Light) -> int:
     return round(abs((_hue_degrees(first) - _hue_degrees(second) + 180) % 360 - 180))
 
 
-def _makers_of_hue(colors: tuple[str, ...], light: Light) -> dict[str, float]:
+def _weights_for_hue(colors: tuple[str, ...], light: Light) -> dict[str, float]:
+    """Returns the one or two emitters that make the coloured part of a light, with their shares."""
     saturation = 1 - min(light)
     hue = _hue_degrees(light)
     hues = {color: _hue_degrees(EMITTER_LIGHTS[color]) for color in colors if color != "white"}
@@ -185,13 +199,13 @@ def _makers_of_hue(colors: tuple[str, ...], light: Light) -> dict[str, float]:
         return {behind: abs(_cross(wanted, second) / whole), ahead: abs(_cross(first, wanted) / whole)}
     if "white" in colors and min(behind_degrees, ahead_degrees) > _SAME_FAMILY_DEGREES:
         return {"white": saturation}
-    if round(behind_degrees) == round(ahead_degrees):  # of two as near, red would read as an error
+    if round(behind_degrees) == round(ahead_degrees):  # In a tie, avoid red, which suggests an error.
         return {ahead if behind == "red" else behind: saturation}
     return {behind if behind_degrees < ahead_degrees else ahead: saturation}
 
 
 def _on_wheel(light: Light) -> tuple[float, float]:
-    """A light's place on the colour wheel: grey is in the middle, and the primaries are 120 degrees apart."""
+    """Returns a light's x and y on the colour wheel, with grey in the centre and red at 0 degrees."""
     red, green, blue = light
     return red - (green + blue) / 2, (green - blue) * sqrt(3) / 2
 
@@ -202,5 +216,6 @@ def _hue_degrees(light: Light) -> float:
 
 
 def _cross(first: Light, second: Light) -> float:
+    """Returns the cross product of two lights' positions on the colour wheel."""
     (x1, y1), (x2, y2) = _on_wheel(first), _on_wheel(second)
     return x1 * y2 - y1 * x2

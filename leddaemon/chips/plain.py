@@ -30,6 +30,8 @@ _SUSPEND_REMEDY = "use a PWM that supports both polarities, or wire the LED the 
 
 @dataclass(frozen=True)
 class GpioSettings(ChipSettings):
+    """The settings of an LED with chip = "gpio"."""
+
     lines: Wiring[str]
     active_low: ActiveLow
 
@@ -54,6 +56,8 @@ class GpioSettings(ChipSettings):
 
 @dataclass(frozen=True)
 class PwmSettings(ChipSettings):
+    """The settings of an LED with chip = "pwm"."""
+
     channels: Wiring[PwmChannel]
     pwm_hz: float
     active_low: ActiveLow
@@ -94,6 +98,8 @@ class PwmSettings(ChipSettings):
 
 
 class PlainDriver(LevelDriver):
+    """Mixes a light from one GPIO or PWM pin for each emitter."""
+
     def __init__(self, pins_by_color: dict[str, GpioPin | PwmPin], balance: Balance = ()) -> None:
         self._pins = list(pins_by_color.values())
         self._pwms = [pin for pin in self._pins if isinstance(pin, PwmPin)]
@@ -130,15 +136,16 @@ class PlainDriver(LevelDriver):
     def _write(self, levels: Levels, before: Levels | None) -> None:
         try:
             self._write_pins(levels, before)
-        except SharedPeriodError:  # it may be our own channels that hold the old period
+        except SharedPeriodError:  # Our own running channels may be what keeps the old period in force.
             for pin in self._pwms:
                 pin.stop()
             self._write_pins(levels, None)
 
     def _write_pins(self, levels: Levels, before: Levels | None) -> None:
+        """Sets the pins that change, or all of them if `before` is None."""
         changes = [new - old for new, old in zip(levels, self._last_levels, strict=True)]
         self._last_levels = levels
-        # What falls comes before what rises, so that nothing brighter shows in between.
+        # Pins that get darker are written first, so that the LED is never too bright in between.
         for n in sorted(range(len(levels)), key=lambda n: changes[n]):
             if before is None or changes[n]:
                 self._pins[n].set(levels[n] / self._pins[n].top, from_scratch=before is None)

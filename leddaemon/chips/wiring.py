@@ -1,4 +1,4 @@
-"""Reads the keys that describe a lamp's emitters: where each is, its polarity and its balance."""
+"""Reads the keys that describe an LED's emitters: the output that drives each, its polarity and balance."""
 
 from collections.abc import Collection
 from typing import TypeVar
@@ -9,15 +9,17 @@ from leddaemon.errors import InvalidInputError
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
 
-Place = TypeVar("Place")
-Wiring = tuple[tuple[str, Place], ...]  # each colour with its place; the colour of a lone place is ""
+Output = TypeVar("Output")
+Wiring = tuple[tuple[str, Output], ...]  # pairs of colour and pin or kernel LED; a single one has colour ""
 ActiveLow = bool | tuple[str, ...]  # for all emitters, or the colours of those that are lit while low
 
 
-def read_wiring(table: Table, key: str, check: values.Check[Place], kind: str, example: str) -> Wiring[Place]:
-    """Read one place, or a table from colour to place, and claim each as a device of that kind."""
+def read_wiring(
+    table: Table, key: str, check: values.Check[Output], kind: str, example: str
+) -> Wiring[Output]:
+    """Reads a key that gives one output, or a table from colour to output, and reserves each output."""
 
-    def check_wiring(value: object) -> Wiring[Place]:
+    def check_wiring(value: object) -> Wiring[Output]:
         if isinstance(value, list) or value == {}:
             raise InvalidInputError(
                 f"give one, or a table of colours as in {{ red = {example}, green = ... }}"
@@ -27,21 +29,23 @@ def read_wiring(table: Table, key: str, check: values.Check[Place], kind: str, e
         return _by_color(value, check, EMITTER_LIGHTS)
 
     wiring = table.require(key, check_wiring, example) or ()
-    for _, place in wiring:
-        table.claim(key, f"{kind} {place}")
+    for _, output in wiring:
+        table.claim(key, f"{kind} {output}")
     return wiring
 
 
 def colors_of(wiring: Wiring[object]) -> Collection[str]:
-    """The colours that other keys may name. Where the wiring was refused, that is any."""
+    """Returns the colours that other keys may name. If the wiring was invalid, all are allowed."""
     return [color for color, _ in wiring] or EMITTER_LIGHTS
 
 
 def describe_wiring(wiring: Wiring[object]) -> str:
-    return ", ".join(f"{color} on {place}" if color else str(place) for color, place in wiring)
+    return ", ".join(f"{color} on {output}" if color else str(output) for color, output in wiring)
 
 
 def read_active_low(table: Table, colors: Collection[str]) -> ActiveLow:
+    """Reads `active_low`, which is true, false, or a list of the colours that it applies to."""
+
     def check(value: object) -> ActiveLow:
         if not isinstance(value, list):
             return values.boolean(value)
@@ -57,14 +61,14 @@ def is_active_low(active_low: ActiveLow, color: str) -> bool:
 
 
 def describe_active_low(active_low: ActiveLow) -> str:
-    """The words to add to a description, with their comma."""
+    """Returns a suffix for the output of --check, such as ", active low", or ""."""
     if isinstance(active_low, bool):
         return ", active low" if active_low else ""
     return f", {' and '.join(active_low)} active low" if active_low else ""
 
 
 def balance_of(colors: Collection[str]) -> values.Check[Balance]:
-    """The check of `balance` for emitters of these colours: a list for red, green and blue, or a table."""
+    """Returns the check for `balance`, which is a list for red, green and blue, or a table by colour."""
 
     def check(value: object) -> Balance:
         factor = fields.quantity(0.01, 1)
@@ -82,7 +86,10 @@ def balance_of(colors: Collection[str]) -> values.Check[Balance]:
     return check
 
 
-def _by_color(table: dict[str, object], check: values.Check[Place], colors: Collection[str]) -> Wiring[Place]:
+def _by_color(
+    table: dict[str, object], check: values.Check[Output], colors: Collection[str]
+) -> Wiring[Output]:
+    """Checks a table whose keys are colours, and returns its entries in a fixed order."""
     color_name = values.one_of(*colors)
     checked = {color_name(color): values.named(color, check, value) for color, value in table.items()}
     if len(checked) < len(table):

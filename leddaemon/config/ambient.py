@@ -1,4 +1,4 @@
-"""An LED's `ambient` key."""
+"""Reads an LED's `ambient` key, which makes its brightness depend on a light sensor."""
 
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -15,12 +15,15 @@ LuxLevels = tuple[tuple[float, float], ...]  # lux and percent, by rising lux
 
 
 class Ambient(NamedTuple):
+    """Which light sensor to read, how often, and which brightness goes with which illuminance."""
+
     sensor: str
     levels: LuxLevels
     every_s: float
 
 
 def parse_ambient(value: object) -> Ambient:
+    """Checks the key, which is either a sensor's name or a table."""
     if not isinstance(value, dict):
         return Ambient(_sensor(value), DEFAULT_LEVELS, DEFAULT_EVERY_S)
     checks: dict[str, values.Check[Any]] = {

@@ -1,4 +1,4 @@
-"""From config.toml and config.d to a Config."""
+"""Reads config.toml and the drop-in files in config.d, and checks them to make a Config."""
 
 import os
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ class Config(NamedTuple):
 
 
 def load_config(path: Path | None) -> Config:
-    """Read and check a file and its drop-ins. Only the default file may be missing."""
+    """Reads and checks a file and its drop-ins. Only the default file may be missing."""
     validation = Validation()
     main = path or DEFAULT_PATH
     files = [main] if path or os.path.lexists(main) else []
@@ -50,6 +50,7 @@ def load_config(path: Path | None) -> Config:
 
 
 def build_config(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> Config:
+    """Merges and checks parsed files. Raises ConfigError with all the problems that were found."""
     sections = _merge(documents, validation)
     parts: dict[str, str] = {}
     by_chip: dict[str, list[Table]] = {}
@@ -76,6 +77,7 @@ def build_config(documents: Mapping[Path, dict[str, Any]], validation: Validatio
 
 
 def _drop_ins(folder: Path, validation: Validation) -> list[Path]:
+    """Lists the .toml files in a folder, sorted by name and without hidden ones."""
     try:
         return sorted(file for file in folder.iterdir() if file.suffix == ".toml" and file.name[0] != ".")
     except (FileNotFoundError, NotADirectoryError):
@@ -86,7 +88,7 @@ def _drop_ins(folder: Path, validation: Validation) -> list[Path]:
 
 
 def _merge(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> dict[str, dict[str, Table]]:
-    """Gather the files' tables. A later file adds tables, and overrides single keys of earlier ones."""
+    """Merges the files' tables. A later file adds tables, and overrides single keys of earlier ones."""
     sections: dict[str, dict[str, Table]] = {section: {} for section in _SECTIONS}
     for file, document in documents.items():
         for section, tables in document.items():
@@ -104,19 +106,17 @@ def _merge(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> 
                 except InvalidInputError as error:
                     validation.report(file, table.heading, error)
                 else:
-                    table.update(
-                        _with_conditions_spread(entries) if section == "indicators" else entries, file
-                    )
+                    table.update(_flatten_conditions(entries) if section == "indicators" else entries, file)
                     sections[section][name] = table
     return sections
 
 
-def _with_conditions_spread(entries: dict[str, Any]) -> dict[str, Any]:
-    """Make each condition a key of its own, such as "when.time", which a later file can override alone."""
-    spread: dict[str, Any] = {}
+def _flatten_conditions(entries: dict[str, Any]) -> dict[str, Any]:
+    """Makes each condition a key of its own, such as "when.time", which a later file can override alone."""
+    flat: dict[str, Any] = {}
     for key, value in entries.items():
         if key in ("when", "unless") and isinstance(value, dict):
-            spread |= {f"{key}.{kind}": condition for kind, condition in value.items()}
+            flat |= {f"{key}.{kind}": condition for kind, condition in value.items()}
         else:
-            spread[key] = value
-    return spread
+            flat[key] = value
+    return flat

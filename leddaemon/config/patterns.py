@@ -1,4 +1,4 @@
-"""The [patterns.NAME] tables."""
+"""Reads the [patterns.NAME] tables of the configuration."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -12,11 +12,11 @@ from leddaemon.tables.table import Table
 from leddaemon.text import quoted, suggestion
 from leddaemon.wildcards import LedNames
 
-_NAMING_LEDS = ("led", "leds")
+_LED_KEYS = ("led", "leds")
 
 
 def read_patterns(tables: Mapping[str, Table], leds: LedNames) -> dict[str, Pattern]:
-    """Adds the tables' patterns to the built-in ones. `like` names an earlier one, so there is no circle."""
+    """Returns the built-in and the configured patterns. `like` must name an earlier one, so none can loop."""
     patterns = dict(BUILT_IN)
     for name, table in tables.items():
         base = table.get("like", partial(_earlier_pattern, patterns), BUILT_IN["solid"])
@@ -26,8 +26,8 @@ def read_patterns(tables: Mapping[str, Table], leds: LedNames) -> dict[str, Patt
             table.report("", 'give either like = "blink" or steps = [...]')
         check_leds(table, options, leds)
         inherited = dict(base.defaults)
-        if any(key in options for key in _NAMING_LEDS):  # either of them overrides both
-            inherited = {key: value for key, value in inherited.items() if key not in _NAMING_LEDS}
+        if any(key in options for key in _LED_KEYS):  # either of them overrides both
+            inherited = {key: value for key, value in inherited.items() if key not in _LED_KEYS}
         steps = options.pop("steps", base.steps)
         patterns[name] = Pattern(steps, inherited | options, base.is_code)
         try:
@@ -38,8 +38,8 @@ def read_patterns(tables: Mapping[str, Table], leds: LedNames) -> dict[str, Patt
 
 
 def check_leds(table: Table, options: Mapping[str, Any], leds: LedNames) -> bool:
-    """Reports an option `led` or `leds` that names none of these LEDs, and then returns False."""
-    if all(key in options for key in _NAMING_LEDS):
+    """Checks that the option `led` or `leds` names existing LEDs. If not, reports it and returns False."""
+    if all(key in options for key in _LED_KEYS):
         table.report("leds", "give either led or leds, not both")
         return False
     if "led" in options:

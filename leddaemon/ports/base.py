@@ -1,6 +1,6 @@
-"""What drivers may ask of a device, real or simulated.
+"""Defines the ports: the interfaces through which drivers reach a real or a simulated device.
 
-A port opens its device at first use, and again after a failure. It raises HardwareError and nothing else.
+A port opens its device at first use, and again after a failure. It raises only HardwareError.
 """
 
 import asyncio
@@ -14,6 +14,8 @@ P = TypeVar("P", bound="Port")
 
 
 class PwmChannel(NamedTuple):
+    """Identifies one output of a PWM controller."""
+
     chip: int | str  # its number, or the name of its device
     channel: int
 
@@ -33,16 +35,20 @@ class NoAnswerError(HardwareError):
 
 
 class I2cPort(Port, Protocol):
+    """A chip at one address on an I2C bus."""
+
     def send(self, byte: int) -> None:
-        """Send a frame of one byte."""
+        """Sends a message of one byte."""
 
 
 class GpioPort(Port, Protocol):
+    """A GPIO line that is used as an output."""
+
     def set(self, high: bool) -> None:
-        """Drive the line. The first call requests it at this level, so that it never shows another."""
+        """Drives the line. The first call requests it at this level, so that it does not glitch."""
 
     def read(self) -> bool | None:
-        """The level at which it is driven, without changing it. None for an input."""
+        """Returns the level at which the line is driven, or None for an input. It changes nothing."""
 
 
 class SharedPeriodError(HardwareError):
@@ -50,28 +56,36 @@ class SharedPeriodError(HardwareError):
 
 
 class PwmPort(Port, Protocol):
+    """A PWM output."""
+
     stops_high: bool  # the pin's level when the kernel stops the signal, as in suspend; known after `run`
 
     def run(self, duty: float, hz: float) -> None:
-        """Keep the pin high for the share `duty` of each period. It runs on when the port is closed."""
+        """Outputs a signal with a duty cycle from 0 to 1. The signal continues after the port is closed."""
 
     def read(self) -> float:
-        """The duty, without changing it."""
+        """Returns the current duty cycle, without changing it."""
 
     def stop(self) -> None: ...
 
 
 class KernelLedInfo(NamedTuple):
+    """What a kernel LED can do."""
+
     max_brightness: int
     colors: tuple[str, ...]  # its multi_index; empty for a plain LED
 
 
 class KernelLedLight(NamedTuple):
-    levels: tuple[int, ...]  # under a trigger, those of its lit moments
+    """What a kernel LED shows."""
+
+    levels: tuple[int, ...]  # With a trigger, these are the levels of its on phase.
     has_trigger: bool
 
 
 class Trigger(NamedTuple):
+    """A kernel LED trigger, such as netdev, with its settings."""
+
     name: str
     settings: tuple[tuple[str, str], ...] = ()  # files and their texts, in the order of writing
 
@@ -82,34 +96,37 @@ class Trigger(NamedTuple):
 class KernelLedPort(Port, Protocol):
     """An LED in /sys/class/leds.
 
-    The first write takes the LED from its trigger. Closing gives that back, unless ours is running.
+    The first write stops the trigger that the LED had. Closing the port restores that trigger, unless one
+    that we started is running.
     """
 
     def open(self) -> KernelLedInfo:
-        """Find the LED and learn what it can do, without changing it."""
+        """Finds the LED and reads what it can do, without changing it."""
 
     def read(self) -> KernelLedLight:
-        """The light that `put_back` would leave."""
+        """Returns the light that the LED had before our first write, which `put_back` would restore."""
 
     def set(self, levels: Sequence[int]) -> None:
-        """Show a steady light: one level for each of its colours, or a single one."""
+        """Shows a steady light. There is one level for each of the LED's colours."""
 
     def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
-        """Hand the LED to a trigger, at these levels if that trigger can be dimmed."""
+        """Starts a trigger, at these levels if that trigger can be dimmed."""
 
     def resume_blinking(self) -> None:
-        """Start the trigger timer again if it was dimmed, which stops a driver that blinks in hardware."""
+        """Restarts the `timer` trigger after dimming, which stops an LED that blinks in hardware."""
 
     def put_back(self) -> None:
-        """Undo all writes: the light, the trigger and its settings."""
+        """Restores the light, the trigger and its settings as they were before our first write."""
 
     def forget_found(self) -> None:
-        """Make the present light stay when the port is closed, and not the trigger that was found."""
+        """Discards the original state, so that the current light stays when the port is closed."""
 
 
 class Worker(Protocol):
+    """Runs a driver's blocking calls outside the event loop."""
+
     def run(self, job: Job) -> asyncio.Future[Exception | None]:
-        """Run a job after those before it. The result is what the job raised."""
+        """Queues a job. The future's result is the exception that the job raised, or None."""
 
     def close(self) -> None: ...
 
@@ -120,9 +137,9 @@ class Ports(Protocol):
     def worker(self) -> Worker: ...
 
     def device(self, port: Callable[[str], P], name: str) -> P:
-        """A kind of device that a family brings along. `port` is the class of the real one.
+        """Returns a port of a kind that only one family of chips uses. `port` is the real port's class.
 
-        A simulated board gives instead the wire that the family's model has connected under that name.
+        A simulated board returns instead the wire that was registered for that class and name.
         """
 
     def i2c(self, bus: str, address: int) -> I2cPort: ...
@@ -130,6 +147,6 @@ class Ports(Protocol):
     def gpio(self, line: str) -> GpioPort: ...
 
     def pwm(self, channel: PwmChannel, should_stop_high: bool) -> PwmPort:
-        """A PWM channel, with the polarity that stops at that level if the controller has it."""
+        """Returns a PWM output, if possible with the polarity that leaves the pin at that level when off."""
 
     def kernel_led(self, name: str) -> KernelLedPort: ...

@@ -1,4 +1,4 @@
-"""A device's folder in /sys/class: finds it by a wildcard, and reads and writes its files."""
+"""Finds a device in /sys/class by its name or a wildcard, and reads and writes its files."""
 
 import errno
 from collections.abc import Iterator
@@ -11,6 +11,8 @@ from leddaemon.text import printable, quoted
 
 
 class ClassDevice:
+    """One device in a folder such as /sys/class/leds. Errors call it by `noun`, such as "LED"."""
+
     def __init__(
         self, class_folder: Path, noun: str, pattern: str, holders: dict[str, "ClassDevice"]
     ) -> None:
@@ -26,8 +28,8 @@ class ClassDevice:
         return self._class_folder / self.name
 
     def claim(self) -> None:
-        """Find the one device that the pattern matches, and reserve it."""
-        name = self._match()
+        """Finds the one device that the pattern matches, and reserves it."""
+        name = self._find_name()
         if name != self.name:
             self.unclaim()
             self.name = name
@@ -35,7 +37,7 @@ class ClassDevice:
         if holder is not self:
             raise HardwareError(
                 f"{quoted(self._pattern)} and {quoted(holder._pattern)} are both the {self._noun} "
-                f"{printable(name)}; each needs its own"
+                f"{printable(name)}; entry needs its own"
             )
         self._inode = self.folder.stat().st_ino
 
@@ -44,14 +46,14 @@ class ClassDevice:
             del self._holders[self.name]
 
     def require_same(self) -> None:
-        """Fail if it was plugged in anew since it was claimed, as it may be of another kind by now."""
+        """Fails if the device was replugged since `claim`, because it may now be a different kind."""
         if self.folder.stat().st_ino != self._inode:
             raise HardwareError(
                 f"the {self._noun} {printable(self.name)} was plugged in anew; the light returns shortly"
             )
 
     def read(self, file: str) -> str:
-        """The text of a file. One that this kind of device lacks is empty."""
+        """Returns the text of a file, or "" if the device exists but has no such file."""
         try:
             return (self.folder / file).read_text().rstrip("\0").strip()  # usbport ends its texts with a NUL
         except FileNotFoundError:
@@ -73,7 +75,7 @@ class ClassDevice:
 
     @contextmanager
     def explained(self) -> Iterator[None]:
-        """Turn an OSError into a HardwareError."""
+        """Converts an OSError in the block into a HardwareError that gives the cause and a remedy."""
         try:
             yield
         except OSError as error:
@@ -87,11 +89,11 @@ class ClassDevice:
                 problem = f"cannot set {self._noun} {self.name}: {error.strerror}; see the kernel's log"
             raise HardwareError(printable(problem)) from error
 
-    def _match(self) -> str:
+    def _find_name(self) -> str:
         if (self._class_folder / self._pattern).is_dir():
             return self._pattern
         names = sorted(
-            each.name for each in self._class_folder.iterdir() if fnmatchcase(each.name, self._pattern)
+            entry.name for entry in self._class_folder.iterdir() if fnmatchcase(entry.name, self._pattern)
         )
         if len(names) > 1:
             listed = printable(", ".join(names))

@@ -1,63 +1,66 @@
-"""Sets a device of the kernel's LED class, plain or multicolor, and can undo that. See KernelLedPort."""
+"""Sets a plain or multicolor LED in /sys/class/leds, and can restore its original light and trigger."""
 
 import os
 import re
 import stat
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from leddaemon.errors import InvalidInputError
+from leddaemon.errors import HardwareError, InvalidInputError
 from leddaemon.json_file import parse_json, write_json
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
 from leddaemon.ports.class_device import ClassDevice
-from leddaemon.ports.triggers import no_such_setting, no_such_trigger
-from leddaemon.text import as_identifier
+from leddaemon.text import as_identifier, printable, quoted
 
 LEDS = Path("/sys/class/leds")
-_GRANT_LIMIT_S = 1.5  # before a write counts as hung; what is left undone is tried again
-_LAST_GRANT_LIMIT_S = 2.5  # within the time that a chip is given to close
+# How long to wait for udev to make a file writable. The first limit ends before a write counts as hung, so
+# the write is tried again. The second ends within the time that a chip is given to close.
+_UDEV_WAIT_S = 1.5
+_UDEV_WAIT_AT_CLOSE_S = 2.5
 
-# These take a written brightness as that of their lit moments. Under any other, it would simply stay lit.
+# These triggers use a written brightness for their on phase. With any other, the write would light the LED.
 _DIMMABLE_TRIGGERS = ("activity", "default-on", "heartbeat", "netdev", "timer")
 _STEADY_TRIGGERS = ("none", "default-on")
-# These make files while they run, and do not tell udev.
-_GROWING_TRIGGERS = ("netdev", "usbport")
+# These triggers create more files while they run, and do not tell udev.
+_TRIGGERS_THAT_ADD_FILES = ("netdev", "usbport")
 
-_Files = dict[str, str]  # texts by the name of their file, in the order of writing
+_Files = dict[str, str]  # from file name to content, in the order in which they must be written
 _Names = set[str]
 
 
 class KernelLed:
+    """Implements KernelLedPort, which describes the public methods, on the files of a real LED."""
+
     def __init__(self, pattern: str, runtime_dir: Path | None, open_leds: dict[str, ClassDevice]) -> None:
         self._device = ClassDevice(LEDS, "LED", pattern, open_leds)
         self._runtime_dir = runtime_dir
         self._info = KernelLedInfo(1, ())
-        self._found: _Files | None = None  # from the first write until it is put back
-        self._found_on = pattern  # the name of the LED
-        self._running: Trigger | None = None  # the trigger that we started
-        self._plain_files: _Names = set()  # the files that were there before it
-        self._dimmed_to: list[int] = []  # its levels
-        self._delays: _Files = {}  # of a timer whose blinking has yet to be resumed
+        self._original: _Files | None = None  # the LED's files before our first write
+        self._original_name = pattern  # the LED that `_original` was read from
+        self._our_trigger: Trigger | None = None
+        self._files_before_trigger: _Names = set()
+        self._timer_levels: list[int] = []
+        self._timer_delays: _Files = {}  # These are written again to restart the blinking.
 
     def open(self) -> KernelLedInfo:
         device = self._device
         with device.explained():
             device.claim()
-            if device.name != self._found_on:  # what was found on another LED does not belong on this one
-                self._found, self._found_on = None, device.name
-            most = max(int(device.read("max_brightness") or 1), 1)
-            self._info = KernelLedInfo(most, tuple(device.read("multi_index").split()))
-            self._dimmed_to = []
-            if self._found is None and self._note:
+            if device.name != self._original_name:  # The wildcard now matches another LED.
+                self._original, self._original_name = None, device.name
+            top = max(int(device.read("max_brightness") or 1), 1)
+            self._info = KernelLedInfo(top, tuple(device.read("multi_index").split()))
+            self._timer_levels = []
+            if self._original is None and self._backup_file:
                 with suppress(OSError, InvalidInputError):
-                    self._found = parse_json(self._note.read_bytes())
+                    self._original = parse_json(self._backup_file.read_bytes())
         return self._info
 
     def read(self) -> KernelLedLight:
         with self._device.explained():
-            files = self._found or self._light_files()
+            files = self._original or self._light_files()
         top = self._info.max_brightness
         brightness = int(files.get("brightness") or top)
         intensities = [min(int(text), top) for text in files.get("multi_intensity", "").split()]
@@ -68,102 +71,104 @@ class KernelLed:
 
     def set(self, levels: Sequence[int]) -> None:
         with self._device.explained():
-            self._take()
+            self._save_original()
             self._stop_trigger()  # ours, or one that another program has set
             self._write_levels(levels)
 
     def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
-        deadline = time.monotonic() + _GRANT_LIMIT_S
+        deadline = time.monotonic() + _UDEV_WAIT_S
         with self._device.explained():
-            self._take()
+            self._save_original()
             if self._info.colors and trigger.name != "timer":
                 self._device.write("multi_intensity", " ".join(map(str, levels)))
-            if trigger != self._running or trigger.name != self._active_trigger():
+            if trigger != self._our_trigger or trigger.name != self._active_trigger():
                 self._start_trigger(trigger)
-            missing = self._apply(dict(trigger.settings), deadline)
-            self._dim(trigger.name, levels, deadline)
+            missing = self._write_trigger_settings(dict(trigger.settings), deadline)
+            self._dim_trigger(trigger.name, levels, deadline)
             if missing:
-                raise no_such_setting(trigger.name, missing[0], self._files() - self._plain_files)
+                raise no_such_setting(trigger.name, missing[0], self._files() - self._files_before_trigger)
 
     def resume_blinking(self) -> None:
-        deadline = time.monotonic() + _GRANT_LIMIT_S
+        deadline = time.monotonic() + _UDEV_WAIT_S
         with self._device.explained():
-            for file, text in self._delays.items():
-                self._write_once_granted(file, text, deadline)
-        self._delays = {}
+            for file, text in self._timer_delays.items():
+                self._write_when_permitted(file, text, deadline)
+        self._timer_delays = {}
 
     def put_back(self) -> None:
         with self._device.explained():
-            self._put_back(time.monotonic() + _GRANT_LIMIT_S)
+            self._put_back(time.monotonic() + _UDEV_WAIT_S)
 
     def forget_found(self) -> None:
-        self._remember(None)
+        self._set_original(None)
 
     def close(self) -> None:
         try:
-            if self._found and self._found.get("trigger") != "none" and not self._running:
+            if self._original and self._original.get("trigger") != "none" and not self._our_trigger:
                 with self._device.explained():
-                    self._put_back(time.monotonic() + _LAST_GRANT_LIMIT_S)
-            self._remember(None)
+                    self._put_back(time.monotonic() + _UDEV_WAIT_AT_CLOSE_S)
+            self._set_original(None)
         finally:
             self._device.unclaim()
 
-    # What was found, and putting it back.
+    # Saving and restoring the original state.
 
     @property
-    def _note(self) -> Path | None:
-        """The file that holds what was found, so that it can be put back after a crash."""
-        return self._runtime_dir and self._runtime_dir / f"trigger-{as_identifier(self._found_on)}"
+    def _backup_file(self) -> Path | None:
+        """The file that holds the LED's original state, so that it can be restored after a crash."""
+        return self._runtime_dir and self._runtime_dir / f"trigger-{as_identifier(self._original_name)}"
 
-    def _take(self) -> None:
-        """Notes, before the first write, all that it takes to undo it."""
+    def _save_original(self) -> None:
+        """Before our first write, saves the LED's light, trigger and settings, and stops that trigger."""
         self._device.require_same()
-        if self._found is None:
+        if self._original is None:
             light, settings = self._light_files(), self._writable_files()
-            self._remember(light)
+            self._set_original(light)
             self._stop_trigger()
-            # The files that went with the trigger were its own, such as a timer's delays.
+            # The files that vanished with the trigger were its settings, such as a timer's delays.
             left = self._files()
-            self._remember(light | {file: text for file, text in settings.items() if file not in left})
+            self._set_original(light | {file: text for file, text in settings.items() if file not in left})
 
     def _put_back(self, deadline: float) -> None:
-        if self._found is None:
+        if self._original is None:
             return
-        if self._running or self._active_trigger() != self._found.get("trigger"):
+        if self._our_trigger or self._active_trigger() != self._original.get("trigger"):
             self._stop_trigger()
-            self._device.write(
-                "brightness", "0"
-            )  # many triggers leave the light as it is until their first event
-        for file, text in self._found.items():
+            # Many triggers leave the light as it is until their first event, so turn it off first.
+            self._device.write("brightness", "0")
+        for file, text in self._original.items():
             is_there = (self._device.folder / file).exists()  # a USB port may have gone with its hub
             if is_there and (file != "trigger" or text != self._active_trigger()):
-                self._change(file, text, deadline)
-        self._remember(None)
+                self._write_if_different(file, text, deadline)
+        self._set_original(None)
 
-    def _remember(self, found: _Files | None) -> None:
-        if self._note and found != self._found:
+    def _set_original(self, found: _Files | None) -> None:
+        """Keeps the original state in memory and in the backup file. None removes both."""
+        if self._backup_file and found != self._original:
             with suppress(OSError):
                 if found is None:
-                    self._note.unlink()
+                    self._backup_file.unlink()
                 else:
-                    write_json(self._note, found)
-        self._found = found
+                    write_json(self._backup_file, found)
+        self._original = found
 
     def _light_files(self) -> _Files:
+        """Reads the colour, the trigger and, unless that trigger keeps changing it, the brightness."""
         files = {"multi_intensity": self._device.read("multi_intensity")} if self._info.colors else {}
         files["trigger"] = self._active_trigger()
         if files["trigger"] in _STEADY_TRIGGERS:
-            with suppress(PermissionError):  # a group may have been given the right to write alone
+            with suppress(PermissionError):  # Our group may have write permission only.
                 files["brightness"] = self._device.read("brightness")
         return files
 
     def _writable_files(self) -> _Files:
-        texts, deadline = {}, time.monotonic() + _GRANT_LIMIT_S
+        """Reads every writable text file of the LED, since any of them may be a setting of its trigger."""
+        texts, deadline = {}, time.monotonic() + _UDEV_WAIT_S
         for file in sorted(self._files()):
             with suppress(OSError, ValueError):  # files that are write-only or binary
                 if (self._device.folder / file).stat().st_mode & stat.S_IWUSR:
                     if file.startswith("ports/"):  # only its owner may read a USB port's file
-                        self._await_grant(file, deadline)
+                        self._wait_for_permission(file, deadline)
                     texts[file] = self._device.read(file)
         return texts
 
@@ -176,7 +181,7 @@ class KernelLed:
     def _stop_trigger(self) -> None:
         if self._active_trigger() != "none":
             self._device.write("trigger", "none")
-        self._running, self._dimmed_to, self._delays = None, [], {}
+        self._our_trigger, self._timer_levels, self._timer_delays = None, [], {}
 
     def _start_trigger(self, trigger: Trigger) -> None:
         self._stop_trigger()
@@ -184,44 +189,44 @@ class KernelLed:
         known = [name.strip("[]") for name in self._device.read("trigger").split()]
         if trigger.name not in known:
             raise no_such_trigger(self._device.name, trigger.name, known)
-        self._plain_files = self._files()
+        self._files_before_trigger = self._files()
         self._device.write("trigger", trigger.name)
-        self._running = trigger
+        self._our_trigger = trigger
 
-    def _apply(self, settings: _Files, deadline: float) -> list[str]:
-        """Write the running trigger's settings, and return those that it lacks.
+    def _write_trigger_settings(self, settings: _Files, deadline: float) -> list[str]:
+        """Writes the running trigger's settings, and returns the names of those that it does not have.
 
-        One setting can bring others: netdev has the speeds of its interface once it knows the name.
+        device_name goes first, because netdev creates the files for link speeds once it knows the interface.
         """
         missing = []
         for file, text in sorted(settings.items(), key=lambda setting: setting[0] != "device_name"):
-            if file not in self._plain_files and file in self._files():
-                self._change(file, text, deadline)
+            if file not in self._files_before_trigger and file in self._files():
+                self._write_if_different(file, text, deadline)
             else:
                 missing.append(file)
         return missing
 
-    def _dim(self, trigger: str, levels: Sequence[int], deadline: float) -> None:
-        """Set the brightness of the trigger's lit moments, if it has one."""
+    def _dim_trigger(self, trigger: str, levels: Sequence[int], deadline: float) -> None:
+        """Sets the brightness of the trigger's on phase, if the trigger allows that."""
         if self._info.max_brightness == 1 and not self._info.colors:
             return
         if trigger == "timer":
-            if list(levels) != self._dimmed_to:
+            if list(levels) != self._timer_levels:
                 # This stops a driver that blinks in hardware. On a multicolor LED it can clear the delays.
-                self._delays = self._delays or {
+                self._timer_delays = self._timer_delays or {
                     file: self._device.read(file) for file in ("delay_on", "delay_off")
                 }
                 self._write_levels(levels)
-                self._dimmed_to = list(levels)
+                self._timer_levels = list(levels)
         elif trigger in _DIMMABLE_TRIGGERS and not self._info.colors:
             self._write_levels(levels)
-            if trigger == "netdev":  # it is lit now, until a setting makes it look at the link again
-                self._write_once_granted("link", self._device.read("link"), deadline)
+            if trigger == "netdev":  # The LED stays lit until a write makes netdev check the link again.
+                self._write_when_permitted("link", self._device.read("link"), deadline)
 
     # Files.
 
     def _files(self) -> _Names:
-        """The LED's files, with those in its sub-folders. Links lead to other devices, and are left out."""
+        """Lists the LED's files, including those in subfolders. Links to other devices are not followed."""
         top = self._device.folder
         return {
             os.path.relpath(os.path.join(folder, file), top)
@@ -237,22 +242,38 @@ class KernelLed:
         else:
             self._device.write("brightness", str(max(levels)))
 
-    def _change(self, file: str, text: str, deadline: float) -> None:
-        """Write a file only if it differs, as a write may restart the trigger's rhythm."""
+    def _write_if_different(self, file: str, text: str, deadline: float) -> None:
+        """Writes a file only if its content differs, because a write may restart the trigger's rhythm."""
         with suppress(PermissionError):  # a file that cannot be read
             if self._device.read(file).split() == text.split():
                 return
-        self._write_once_granted(file, text, deadline)
+        self._write_when_permitted(file, text, deadline)
 
-    def _write_once_granted(self, file: str, text: str, deadline: float) -> None:
-        self._await_grant(file, deadline)
+    def _write_when_permitted(self, file: str, text: str, deadline: float) -> None:
+        self._wait_for_permission(file, deadline)
         self._device.write(file, text)
 
-    def _await_grant(self, file: str, deadline: float) -> None:
-        """Wait until udev has shared a file with us. A trigger makes its files anew, and they are root's."""
+    def _wait_for_permission(self, file: str, deadline: float) -> None:
+        """Waits until udev has made a file writable for us. A trigger's new files belong to root."""
         path = self._device.folder / file
-        if not os.access(path, os.W_OK) and self._active_trigger() in _GROWING_TRIGGERS:
+        if not os.access(path, os.W_OK) and self._active_trigger() in _TRIGGERS_THAT_ADD_FILES:
             with suppress(PermissionError):
                 self._device.write("uevent", "change")
         while not os.access(path, os.W_OK) and time.monotonic() < deadline:
             time.sleep(0.02)
+
+
+def no_such_trigger(led: str, trigger: str, known: Iterable[str]) -> HardwareError:
+    """Returns the error for a trigger that the kernel does not offer."""
+    others = ", ".join(sorted(set(known) - {"none"}))
+    remedy = f"load its module, or use one of: {others}" if others else "the kernel offers none for it"
+    return HardwareError(printable(f"the LED {led} has no trigger {quoted(trigger)}; {remedy}"))
+
+
+def no_such_setting(trigger: str, setting: str, known: Iterable[str]) -> HardwareError:
+    """Returns the error for a setting that a trigger lacks. The simulator uses it too."""
+    others = ", ".join(sorted(known))
+    remedy = f"use one of: {others}" if others else "it has none, so remove trigger_settings"
+    if trigger == "netdev" and setting.startswith("link_"):
+        remedy = f"it needs Linux 6.5, and an interface that is up and has this speed. Or {remedy}"
+    return HardwareError(printable(f"the trigger {trigger} has no setting {quoted(setting)}; {remedy}"))

@@ -14,6 +14,8 @@ from leddaemon.ports.worker import ThreadWorker
 
 
 class LinuxPorts:
+    """Implements Ports with the devices of the running kernel."""
+
     def __init__(self, runtime_dir: Path | None) -> None:
         self._runtime_dir = runtime_dir
         self._open_leds: dict[str, ClassDevice] = {}

@@ -1,4 +1,4 @@
-"""A thread for blocking calls. Unlike an executor's, one that hangs cannot hold up the process's exit."""
+"""Runs blocking calls, such as writes to a device, outside the event loop."""
 
 import asyncio
 import threading
@@ -11,12 +11,15 @@ _Result = asyncio.Future[Exception | None]
 
 
 class ThreadWorker:
+    """Runs jobs in order on its own thread. Unlike with an executor, a hung job cannot block the exit."""
+
     def __init__(self) -> None:
         self._loop = asyncio.get_running_loop()
         self._jobs: SimpleQueue[tuple[Job, _Result] | None] = SimpleQueue()
         threading.Thread(target=self._work, daemon=True).start()
 
     def run(self, job: Job) -> _Result:
+        """Queues a job. The future's result is the exception that the job raised, or None."""
         result: _Result = self._loop.create_future()
         self._jobs.put((job, result))
         return result

@@ -1,4 +1,4 @@
-"""A board that wires a model to each configured chip, and offers it as ports."""
+"""The simulated board, which has a model for each configured chip."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -32,7 +32,7 @@ class Board(Circuit):
     """The simulated counterpart of LinuxPorts: a driver's ports lead to models instead of devices."""
 
     def wire_up(self, chip: ChipSettings) -> "Board":
-        """Connect the chip's model. One that is wired up again, as in a reload, keeps its state."""
+        """Connects the chip's model. A chip that is connected again, as in a reload, keeps its state."""
         if wire_up := _WIRE_UP.get(type(chip)):
             wire_up(self, chip)
         return self

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
-from leddaemon.ports.triggers import no_such_setting, no_such_trigger
+from leddaemon.ports.kernel_led import no_such_setting, no_such_trigger
 from leddaemon.simulator.wires import Circuit, Wire
 
 _NETDEV_EVENTS = "link link_10 link_100 link_1000 link_2500 link_5000 link_10000 half_duplex full_duplex"
@@ -38,7 +38,7 @@ _TRIGGER_SETTINGS = {
 
 
 class PlainLedModel:
-    """Emitters that are each wired to a pin. A pin's level is its duty: 0 is low, 1 is high."""
+    """An LED whose emitters are each wired to a pin. A pin's level is its duty cycle, from 0 to 1."""
 
     def __init__(self, is_lit_when_low: Mapping[str, bool]) -> None:
         self.shares = dict.fromkeys(is_lit_when_low, 0.0)  # of full light, by colour
@@ -49,6 +49,8 @@ class PlainLedModel:
 
 
 class KernelLedState(NamedTuple):
+    """What a simulated kernel LED shows: its levels, and its trigger if one runs."""
+
     levels: tuple[int, ...]
     trigger: Trigger | None = None
 
@@ -69,7 +71,7 @@ class KernelLedModel(Wire[KernelLedState]):
         if "multicolor" in name or "rgb" in name:
             colors = ("red", "green", "blue", "white") if "rgbw" in name else ("red", "green", "blue")
         self.info = KernelLedInfo(255, colors)
-        self._found: KernelLedState | None = None
+        self._original: KernelLedState | None = None
 
     @property
     def state(self) -> KernelLedState:
@@ -81,7 +83,7 @@ class KernelLedModel(Wire[KernelLedState]):
         return self.info
 
     def read(self) -> KernelLedLight:
-        levels, trigger = self._found or self.state
+        levels, trigger = self._original or self.state
         return KernelLedLight(levels, trigger is not None)
 
     def set(self, levels: Sequence[int]) -> None:
@@ -98,22 +100,22 @@ class KernelLedModel(Wire[KernelLedState]):
         self._change(KernelLedState(tuple(levels), trigger))
 
     def resume_blinking(self) -> None:
-        """Do nothing, as this LED blinks in software."""
+        """Does nothing, because this LED blinks in software."""
 
     def forget_found(self) -> None:
-        self._found = None
+        self._original = None
 
     def put_back(self) -> None:
-        if self._found:
-            self._board.carry(self, self._found)
-            self._found = None
+        if self._original:
+            self._board.carry(self, self._original)
+            self._original = None
 
     def close(self) -> None:
-        if self._found and self._found.trigger and not self.state.trigger:
+        if self._original and self._original.trigger and not self.state.trigger:
             self.put_back()
-        self._found = None
+        self._original = None
         super().close()
 
     def _change(self, state: KernelLedState) -> None:
-        self._found = self._found or self.state
+        self._original = self._original or self.state
         self._board.carry(self, state)

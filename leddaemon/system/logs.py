@@ -1,4 +1,4 @@
-"""Logging: to the journal with fields under systemd, and otherwise to standard error."""
+"""Sets up logging: to the journal under systemd, and otherwise to standard error."""
 
 import logging
 import os
@@ -11,7 +11,7 @@ _FIELDS = ("LED", "CHIP")
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
 
 
-class _OneLine(logging.Formatter):
+class _EscapingFormatter(logging.Formatter):
     """Escapes a message, so that no text from a caller or a file can start a line of its own."""
 
     def formatMessage(self, record: logging.LogRecord) -> str:
@@ -21,7 +21,9 @@ class _OneLine(logging.Formatter):
         return "\n".join(f"  {printable(line)}" for line in super().formatException(ei).split("\n"))
 
 
-class _Journal(logging.Handler):
+class _JournalHandler(logging.Handler):
+    """Sends records to the journal with their priority, and with their fields LED and CHIP."""
+
     def __init__(self) -> None:
         from systemd.journal import send
 
@@ -45,11 +47,11 @@ class _Journal(logging.Handler):
 
 def set_up_logging(level: str) -> None:
     handler: logging.Handler = logging.StreamHandler()
-    handler.setFormatter(_OneLine("%(levelname)s: %(message)s"))
+    handler.setFormatter(_EscapingFormatter("%(levelname)s: %(message)s"))
     if _stderr_is_journal():
         try:
-            handler = _Journal()
-            handler.setFormatter(_OneLine())
+            handler = _JournalHandler()
+            handler.setFormatter(_EscapingFormatter())
         except ImportError:
             pass
     logging.root.addHandler(handler)
@@ -57,7 +59,10 @@ def set_up_logging(level: str) -> None:
 
 
 def _stderr_is_journal() -> bool:
-    """Whether it leads to the journal. A terminal started by systemd inherits the variable too."""
+    """Tells whether standard error is the journal.
+
+    JOURNAL_STREAM alone does not prove that, because a terminal that systemd started inherits it.
+    """
     if "JOURNAL_STREAM" not in os.environ:
         return False
     stream = os.fstat(sys.stderr.fileno())

@@ -1,4 +1,7 @@
-"""state.json: the resting states, Muted and MaxBrightness. docs/service.md describes the format."""
+"""Defines state.json, which keeps each LED's resting light, Muted and MaxBrightness over a reboot.
+
+docs/service.md describes the format.
+"""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Talking to systemd: readiness, the status line, the watchdog and the descriptor store."""
+"""Tells systemd about readiness and status, feeds its watchdog, and uses its file descriptor store."""
 
 import asyncio
 import logging
@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 class Supervisor:
-    """Sends systemd its notices. It does nothing when no systemd listens."""
+    """Sends sd_notify messages. It does nothing if the daemon was not started by systemd."""
 
     def __init__(self) -> None:
         self.stored_descriptors: dict[str, int] = {}
@@ -57,13 +57,14 @@ class Supervisor:
         lights.led_changed.listen(lambda led: update() if led.error != errors.get(led.name, "") else None)
 
     def store(self, name: str, descriptor: int) -> None:
+        """Has systemd keep a copy of a descriptor. The next daemon finds it in `stored_descriptors`."""
         self._notify(f"FDSTORE=1\nFDPOLL=0\nFDNAME={name}", [descriptor])
 
     def unstore(self, name: str) -> None:
         self._notify(f"FDSTOREREMOVE=1\nFDNAME={name}")
 
     def feed_watchdog(self) -> None:
-        """Feeds it for ever from a timer of the event loop, so that a loop which is stuck starves it."""
+        """Pings the watchdog from a repeating timer, so that systemd notices if the event loop is stuck."""
         limit_us, pid = os.environ.get("WATCHDOG_USEC", ""), os.environ.get("WATCHDOG_PID")
         if self._systemd and limit_us.isdecimal() and int(limit_us) and pid in (None, str(os.getpid())):
             self._notify("WATCHDOG=1")
