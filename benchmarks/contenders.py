@@ -20,7 +20,7 @@ from leddaemon.light.notification import Caller, build_notification
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT, SavedNotifications, boot_id
 from leddaemon.wildcards import LedNames
-from tests.indicators.stand_in import PROPERTIES, StandIn, variant
+from tests.sources.stand_in import PROPERTIES, StandIn, variant
 from tests.support.bus import ROOT, PrivateBus, end_process, until
 from tests.support.flood import resident_kib
 from tests.support.tap import Tap

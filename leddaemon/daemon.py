@@ -14,7 +14,7 @@ from leddaemon.errors import ConfigError
 from leddaemon.lifecycle import Environment, Service
 from leddaemon.sources.base import Context
 from leddaemon.sources.logind import RESUMED, Suspend
-from leddaemon.sources.services import Services, start
+from leddaemon.sources.services import Services, start_task
 from leddaemon.system.supervisor import Supervisor
 from leddaemon.system.uleds import Exports
 
@@ -61,8 +61,8 @@ class _Daemon:
         log.info("leddaemon %s is ready; %s", __version__, _summary(config))
 
         suspend = Suspend(prepare=service.sleep)
-        watching_suspend = start(
-            suspend.follow(self._sources, lambda reading: service.wake() if reading is RESUMED else None),
+        watching_suspend = start_task(
+            suspend.watch(self._sources, lambda reading: service.wake() if reading is RESUMED else None),
             suspend.label,
         )
         await asyncio.wait([stop, bus.lost], return_when=asyncio.FIRST_COMPLETED)

@@ -30,11 +30,11 @@ class Product(World):
     """`facts` is the board's state, and `root` holds its files."""
 
     def __init__(self, name, root=None, **facts):
-        self.facts, self._root, self._following = facts, root, {}
+        self.facts, self._root, self._reports = facts, root, {}
         super().__init__(BOARDS[name])
 
-    async def _follow(self, source, _context, report):
-        self._following[source] = report
+    async def _watch(self, source, _context, report):
+        self._reports[source] = report
         report(self._reading(source))
         await self.loop.create_future()
 
@@ -59,7 +59,7 @@ class Product(World):
 
     def becomes(self, **facts):
         self.facts |= facts
-        self.do(lambda: [report(self._reading(source)) for source, report in self._following.items()])
+        self.do(lambda: [report(self._reading(source)) for source, report in self._reports.items()])
         self.wait(0.5)
 
     def lit(self, wire):

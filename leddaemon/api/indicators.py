@@ -1,5 +1,6 @@
-"""The methods of org.leddaemon1.Manager that list and try indicators."""
+"""ListIndicators and TryIndicators of org.leddaemon1.Manager, with the texts that explain each state."""
 
+from collections.abc import Iterator
 from math import ceil
 
 from leddaemon import clock, values
@@ -8,24 +9,27 @@ from leddaemon.bus.connection import Variant
 from leddaemon.bus.interface import DeferredReply, Method
 from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.lifecycle import Service
-from leddaemon.light.limits import Limit
-from leddaemon.service.indicators.report import Status, statuses
+from leddaemon.light.appearance import describe_pattern
+from leddaemon.light.limits import Cause, CauseKind, Limit
+from leddaemon.light.notification import Notification
+from leddaemon.service.indicators.state_machine import IndicatorState, Progress, RunningIndicator
+from leddaemon.service.notifier import Notifier
 from leddaemon.text import printable, quoted, suggestion
 
 LONGEST_TRIAL_MS = 600_000
 
 
 def indicator_methods(service: Service) -> dict[str, Method]:
-    indicators, notifier = service.indicators, service.notifier
+    """Returns the two D-Bus methods by name."""
+    indicators = service.indicators
 
     def list_indicators() -> list[object]:
-        trial_ms = indicators.trial and max(ceil((indicators.trial.end - clock.now()) * 1000), 1)
-        return [[_describe(status, trial_ms) for status in statuses(indicators, notifier)]]
+        return [[_describe(indicator, service) for indicator in indicators.running.values()]]
 
     def try_indicators(names: list[str], duration_ms: int) -> DeferredReply:
         if duration_ms:
-            _check_trial(names, duration_ms, list(indicators.tracked))
-            indicators.try_out(names, clock.now() + duration_ms / 1000)
+            _check_trial(names, duration_ms, list(indicators.running))
+            indicators.start_trial(names, clock.now() + duration_ms / 1000)
         else:
             indicators.end_trial()
         return DeferredReply(service.lights.shown(), ignore_hardware=True)
@@ -45,18 +49,36 @@ def _check_trial(names: list[str], duration_ms: int, known: list[str]) -> None:
             raise InvalidInputError(f"unknown indicator {quoted(name)}; {remedy}")
 
 
-def _describe(status: Status, trial_ms: int | None) -> dict[str, Variant]:
-    details = list(map(printable, status.details))
+def _describe(indicator: RunningIndicator, service: Service) -> dict[str, Variant]:
+    """One entry of ListIndicators: whether the indicator is active and visible, and if it is not, why."""
+    name, effect = indicator.name, indicator.effect
+    notifier, trial = service.notifier, service.indicators.trial
+    details = indicator.conditions.explain(service.indicators.readings.__getitem__)
+    details += _explain_state(indicator)
+    if trial:
+        is_active, notification = name in trial.ids, notifier.find(trial.ids.get(name, 0))
+        details.append("being tried" if is_active else "left out of the trial")
+    else:
+        is_active, notification = indicator.is_active, notifier.find(indicator.notification_id)
+        if not is_active and (notification := notifier.finishing(name)):
+            details.append("finishing its cycle")
+    if notification:
+        details += _why_hidden(notification, notifier)
+    details = list(map(printable, dict.fromkeys(details)))
+    problems = dict.fromkeys(
+        f"{condition.source.label}: {evaluation.problem}"
+        for condition, evaluation in indicator.conditions.evaluations.items()
+        if evaluation.problem
+    )
     entries: dict[str, tuple[str, object]] = {
-        "name": ("s", status.indicator.name),
-        "active": ("b", status.is_active),
-        "state": ("s", status.state.value),
+        "name": ("s", name),
+        "active": ("b", is_active),
+        "state": ("s", indicator.state.value),
         "detail": ("s", "; ".join(details)),
         "details": ("as", details),
-        "faults": ("as", list(map(printable, status.faults)) or None),
-        "trial_ms": ("u", trial_ms),
+        "faults": ("as", list(map(printable, problems)) or None),
+        "trial_ms": ("u", trial and max(ceil((trial.end - clock.now()) * 1000), 1)),
     }
-    effect, notification = status.indicator.effect, status.notification
     if isinstance(effect, Limit):
         entries |= {
             "mute": ("b", effect.mute),
@@ -66,11 +88,51 @@ def _describe(status: Status, trial_ms: int | None) -> dict[str, Variant]:
     else:
         entries |= {
             "pattern": ("s", effect.pattern),
-            "look": ("s", status.look),
-            "leds": ("as", list(effect.preview.leds)),
-            "priority": ("u", effect.preview.priority),
-            "acknowledged": ("b", status.is_acknowledged),
-            "showing": ("b", status.is_showing),
+            "look": ("s", describe_pattern(effect, notifier.leds_of(effect)[0].lamp)),
+            "leds": ("as", list(effect.leds)),
+            "priority": ("u", effect.priority),
+            "acknowledged": ("b", indicator.progress is Progress.ACKNOWLEDGED),
+            "showing": ("b", notification is not None and notifier.is_showing(notification)),
             "id": ("u", notification and notification.id),
         }
     return variants(entries)
+
+
+def _explain_state(indicator: RunningIndicator) -> Iterator[str]:
+    """Says what the indicator is waiting for, and whether its pattern is over."""
+    if indicator.state is IndicatorState.WAITING:
+        yield f"active in {max(ceil(indicator.deadline - clock.now()), 0)} s, if this lasts"
+    elif indicator.state is IndicatorState.CONFIRMING:
+        yield "active if a fresh reading agrees"
+    elif indicator.state is IndicatorState.LINGERING:
+        yield f"lingers for {max(ceil(indicator.deadline - clock.now()), 0)} s more"
+    elif indicator.state is IndicatorState.UNDECIDED and indicator.has_effect:
+        yield "in force until its conditions are known"
+    if isinstance(indicator.effect, Notification) and indicator.progress is not Progress.DUE:
+        yield "acknowledged" if indicator.progress is Progress.ACKNOWLEDGED else "its pattern has finished"
+
+
+def _why_hidden(notification: Notification, notifier: Notifier) -> Iterator[str]:
+    """Gives the reason for each LED on which an indicator's notification cannot be seen."""
+    if notifier.stack.get(notification.id) is None:
+        yield "waits for a pattern to play to its end"
+        return
+    for led in notifier.leds_of(notification):
+        shown = led.notification
+        if causes := led.darkened_by(notification):
+            yield f"dark on {led.name}: {' and '.join(map(_describe_cause, causes))}"
+        elif shown and not shown.indicator:
+            yield f"hidden on {led.name} by notification {shown.id}"
+        elif shown and shown.priority > notification.priority:
+            yield f"hidden on {led.name} by indicator {shown.indicator}"
+        elif led.error:
+            yield f"dark on {led.name}: the LED is unavailable"
+
+
+def _describe_cause(cause: Cause) -> str:
+    if cause.kind is CauseKind.AMBIENT:
+        return f"dimmed to 0% by the light sensor {cause.source}"
+    if cause.kind is CauseKind.OWN_CAP:
+        return "capped at 0% by its own max_brightness"
+    what = "muted" if cause.kind is CauseKind.MUTE else "capped at 0%"
+    return f"{what} by indicator {cause.source}" if cause.source else what

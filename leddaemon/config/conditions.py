@@ -1,16 +1,21 @@
-"""The kinds of condition, as in `when.KIND`. Each gives alternatives, of which one must hold."""
+"""Reads the keys that say when an indicator is active: `when`, `unless`, `after_s` and `linger_s`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.sources import battery, bus_property, files, local_time, network, systemd
-from leddaemon.sources.conditions import Alternatives
+from leddaemon.sources.base import Source
+from leddaemon.sources.evaluation import Alternatives, Condition
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table
 
 MAX_IN_ALL = 32
+MAX_DELAY_S = 30 * 24 * 3600
 
-
+# The parser for each KIND in `when.KIND` and `unless.KIND`.
 KINDS: Mapping[str, values.Check[Alternatives]] = {
     "system": systemd.read_system,
     "unit": systemd.read_units,
@@ -22,9 +27,45 @@ KINDS: Mapping[str, values.Check[Alternatives]] = {
 }
 
 
+class When(NamedTuple):
+    """An indicator's conditions, and the delays before it becomes active and inactive."""
+
+    conditions: tuple[Alternatives, ...]  # in each group, at least one condition must be true
+    unless: tuple[Alternatives, ...]  # none of these conditions may be true
+    after_s: float
+    linger_s: float
+
+    def every_condition(self) -> Iterator[Condition]:
+        return (condition for group in self.conditions + self.unless for condition in group)
+
+    def sources(self) -> Iterator[Source]:
+        return (condition.source for condition in self.every_condition())
+
+
+def read_when(table: Table) -> When:
+    """Reads these keys from an indicator's table, and reports any problem to the table."""
+    conditions, unless = (_read_kinds(table, prefix) for prefix in ("when", "unless"))
+    conditions += table.get("when.all", read_all, ())
+    kind_keys = (f"{prefix}.{kind}" for prefix in ("when", "unless") for kind in KINDS)
+    if not any(key in table for key in ("when", "unless", "when.all", *kind_keys)):
+        table.report("", 'it has no condition; add one such as when.network = "offline"')
+    seconds = fields.quantity(0, MAX_DELAY_S, "s")
+    return When(conditions, unless, table.get("after_s", seconds, 0.0), table.get("linger_s", seconds, 0.0))
+
+
+def _read_kinds(table: Table, prefix: str) -> tuple[Alternatives, ...]:
+    """Reads all `when.KIND` keys or all `unless.KIND` keys, depending on `prefix`."""
+    table.get(prefix, partial(_refuse_bare, prefix), None)
+    return tuple(table.given({f"{prefix}.{kind}": check for kind, check in KINDS.items()}).values())
+
+
+def _refuse_bare(prefix: str, _value: object) -> None:
+    raise InvalidInputError(f'name the kind of condition, as in {prefix}.network = "offline"')
+
+
 def read_all(value: object) -> tuple[Alternatives, ...]:
-    """The list of `when.all`, each of whose tables has kinds as its keys."""
-    if not isinstance(value, list) or not value or not all(isinstance(one, dict) and one for one in value):
+    """Parses `when.all`, a list of tables whose keys are kinds of condition."""
+    if not isinstance(value, list) or not value or not all(isinstance(item, dict) and item for item in value):
         raise InvalidInputError(
             'expected a list of conditions; write it as [{ file = "/run/a" }, { file = "/run/b" }]'
         )

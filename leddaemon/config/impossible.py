@@ -1,26 +1,27 @@
-"""Finding conditions that no board could satisfy. --check may run at a desk, so this looks at no source."""
+"""Finds conditions that no board could satisfy. It reads no source, as --check may run on another machine."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from leddaemon.sources.battery import ChargeTest
-from leddaemon.sources.comparing import OneOf, Test, Threshold
-from leddaemon.sources.conditions import Alternatives, Condition
+from leddaemon.sources.comparisons import OneOf, Test, Threshold
+from leddaemon.sources.evaluation import Alternatives, Condition
 
 
 def why_never(when: Iterable[Alternatives], unless: Iterable[Alternatives] = ()) -> Iterator[str]:
-    """Says of each such condition, or pair of them, why it can never hold."""
+    """Yields a warning for each condition that cannot be true, and for each contradiction between them."""
     needed = list(when)
-    blocking = [one for alternatives in unless for one in alternatives]
-    for one in [one for alternatives in needed for one in alternatives] + blocking:
-        if one.never:
-            yield f"no board can satisfy '{one}': {one.never}"
+    blocking = [condition for alternatives in unless for condition in alternatives]
+    for condition in [condition for alternatives in needed for condition in alternatives] + blocking:
+        if condition.why_impossible:
+            yield f"no board can satisfy '{condition}': {condition.why_impossible}"
     for alternatives in needed:
         if implies(alternatives, blocking):
             yield f"it can never be active: unless rules out '{_either(alternatives)}'"
     for first, second in combinations(needed, 2):
-        if all(_exclude_each_other(one, other) for one in first for other in second):
-            yield f"it can never be active: '{_either(first)}' and '{_either(second)}' never hold together"
+        if all(_exclude_each_other(a, b) for a in first for b in second):
+            pair = f"'{_either(first)}' and '{_either(second)}'"
+            yield f"it can never be active: {pair} are never true together"
 
 
 def _either(alternatives: Alternatives) -> str:
@@ -28,36 +29,37 @@ def _either(alternatives: Alternatives) -> str:
 
 
 def implies(these: Iterable[Condition], those: Sequence[Condition]) -> bool:
-    """Whether one of the second alternatives holds whenever one of the first does."""
+    """Whether at least one of `those` conditions is certain to be true whenever one of `these` is."""
     return all(
-        any(one.source == other.source and _passes_too(one.test, other.test) for other in those)
-        for one in these
+        any(this.source == that.source and _passes_too(this.test, that.test) for that in those)
+        for this in these
     )
 
 
-def _passes_too(one: Test | None, other: Test | None) -> bool:
-    match one, other:
+def _passes_too(first: Test | None, second: Test | None) -> bool:
+    """Whether every value that passes the first test also passes the second. None passes everything."""
+    match first, second:
         case OneOf(these, False), OneOf(those, False):
             return set(these) <= set(those)
         case Threshold(above, below, 0), Threshold() as wider:
             return wider.above <= above and below <= wider.below
         case ChargeTest(states, percent), ChargeTest() as charge:
-            return _passes_too(states, charge.of_states) and _passes_too(percent, charge.of_percent)
-    return other is None or one == other
+            return _passes_too(states, charge.state_test) and _passes_too(percent, charge.percent_test)
+    return second is None or first == second
 
 
-def _exclude_each_other(one: Condition, other: Condition) -> bool:
-    if one.source != other.source or one.source.has_wildcard:  # two matches may differ
+def _exclude_each_other(first: Condition, second: Condition) -> bool:
+    """Whether two conditions are certain never to be true at the same time."""
+    if first.source != second.source or first.source.has_wildcard:  # two matches may have different values
         return False
-    match one.test, other.test:
-        case OneOf(these, False), OneOf(_, False) as test if one.source.has_one_value:
+    match first.test, second.test:
+        case OneOf(these, False), OneOf(_, False) as test if first.source.has_one_value:
             return not any(test.passes(value, False) for value in these)
         case OneOf(these, False), OneOf(those, True):
             return set(these) <= set(those)
         case OneOf(_, True), OneOf(_, False):
-            return _exclude_each_other(other, one)
+            return _exclude_each_other(second, first)
         case Threshold() as a, Threshold() as b:
-            return max(a.above - a.hysteresis, b.above - b.hysteresis) >= min(
-                a.below + a.hysteresis, b.below + b.hysteresis
-            )
+            lowest = max(a.above - a.hysteresis, b.above - b.hysteresis)
+            return lowest >= min(a.below + a.hysteresis, b.below + b.hysteresis)
     return False

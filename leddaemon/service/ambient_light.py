@@ -1,4 +1,4 @@
-"""Ambient light at run time: follows the sensors, and scales the LEDs."""
+"""Dims the LEDs according to the ambient light sensors."""
 
 import logging
 
@@ -16,9 +16,11 @@ log = logging.getLogger(__name__)
 
 
 class AmbientLight:
+    """Watches the light sensors, and sets each LED's brightness scale through its own `AmbientFilter`."""
+
     def __init__(self, lights: Lights, context: Context) -> None:
         self._lights = lights
-        self._readings = SourceWatcher(context, self._hear)
+        self._readings = SourceWatcher(context, self._on_reading)
         self._dimmers: dict[str, AmbientFilter] = {}  # by LED
         self._known_leds = set(lights.leds)
         self._warned_of: set[Source] = set()
@@ -26,18 +28,17 @@ class AmbientLight:
     async def prepare(self, config: Config) -> None:
         """Starts to read the sensors of a configuration that is about to apply, and waits for them."""
         sensors = [_sensor(led.ambient) for led in config.leds.values() if led.ambient]
-        self._readings.follow(sensors)
-        await self._readings.answered(sensors)
+        await self._readings.watch_and_wait(sensors)
 
     def apply(self, config: Config) -> None:
-        """Scale the LEDs of a configuration, right after they have taken it."""
+        """Switches to a configuration. Call it right after the LEDs have been configured."""
         before, self._dimmers = self._dimmers, {}
         for name, led in config.leds.items():
             if led.ambient and name in before and before[name].settings == led.ambient:
                 self._dimmers[name] = before[name]
             elif led.ambient:
                 self._dimmers[name] = AmbientFilter(led.ambient)
-                self._note(name, self._readings[_sensor(led.ambient)])
+                self._feed_filter(name, self._readings[_sensor(led.ambient)])
                 # An LED that has shown nothing yet starts at its scale, rather than fading down to it.
                 fade_s = FADE_S if name in self._known_leds else 0
                 self._lights.leds[name].set_ambient(self._dimmers[name].percent, fade_s)
@@ -49,19 +50,20 @@ class AmbientLight:
         self._warned_of &= sensors
 
     def close(self) -> None:
-        """Stop reading the sensors. The scales stay as they are, for an LED that stays lit."""
+        """Stops reading the sensors. The scales remain, so that an LED that stays lit stays dimmed."""
         self._readings.keep_only(())
 
-    def _hear(self, sensor: Source, reading: Reading) -> None:
+    def _on_reading(self, sensor: Source, reading: Reading) -> None:
         for name, dimmer in self._dimmers.items():
             if _sensor(dimmer.settings) == sensor:
                 before = dimmer.percent
-                self._note(name, reading)
+                self._feed_filter(name, reading)
                 if dimmer.percent != before:
                     log.debug("%s: %s, so it shows at %.0f%%", name, reading.text, dimmer.percent)
                     self._lights.leds[name].set_ambient(dimmer.percent, FADE_S)
 
-    def _note(self, name: str, reading: Reading) -> None:
+    def _feed_filter(self, name: str, reading: Reading) -> None:
+        """Gives a reading to an LED's filter, and logs when the sensor fails or works again."""
         if reading is NO_ANSWER_YET:
             return
         dimmer = self._dimmers[name]

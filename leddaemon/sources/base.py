@@ -1,4 +1,4 @@
-"""What a source is: one thing on the board, which reports a reading whenever it may have changed."""
+"""The base class of all sources. A source watches one thing on the board, and reports its readings."""
 
 import asyncio
 from abc import ABC, abstractmethod
@@ -12,12 +12,12 @@ from leddaemon.sources.wall_clock import WallClock
 
 
 class Context:
-    """What all sources share."""
+    """The resources that all sources share: the other services on the bus, and the time-of-day timer."""
 
     def __init__(self, services: Services) -> None:
         self.services = services
-        self.system_is_stopping = False  # noted by the source of when.system
-        # A source that polls keeps an event here. Setting it has the source read again at once.
+        self.system_is_stopping = False  # set by the source of when.system
+        # Each source that polls registers an event here. Setting the event makes it read again at once.
         self.read_now: WeakValueDictionary[Source, asyncio.Event] = WeakValueDictionary()
 
     @cached_property
@@ -26,23 +26,27 @@ class Context:
 
 
 class Source(ABC):
-    """One thing to follow. Making one does no I/O, and sources that compare equal are followed once."""
+    """One thing to watch, such as a unit or a file.
 
-    has_one_value: ClassVar[bool] = False  # true if it is never in two states at once
+    Creating a source does no I/O. Sources that compare equal are watched only once, so subclasses are usually
+    frozen dataclasses.
+    """
+
+    has_one_value: ClassVar[bool] = False  # true if the source is never in two states at once
 
     @property
     @abstractmethod
     def label(self) -> str:
-        """What it is, for people: "unit kiosk.service"."""
+        """The source's name as shown to people, such as "unit kiosk.service"."""
 
     @property
     def has_wildcard(self) -> bool:
         return False
 
     @abstractmethod
-    async def follow(self, context: Context, report: Report) -> None:
-        """Reports readings until it is cancelled, and never blocks the loop."""
+    async def watch(self, context: Context, report: Report) -> None:
+        """Calls `report` whenever the value may have changed, until cancelled. Must not block the loop."""
 
     def describe(self, reading: Reading) -> str:
-        """What it sees now, given its last reading."""
+        """Describes the source's current value to people, given its last reading."""
         return reading.text

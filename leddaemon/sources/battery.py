@@ -1,4 +1,4 @@
-"""`when.battery`: the battery, as UPower's display device sums it up."""
+"""`when.battery`: the state and charge of UPower's display device, which sums up all batteries."""
 
 import asyncio
 from dataclasses import dataclass
@@ -7,12 +7,12 @@ from typing import NamedTuple
 from leddaemon.bus.connection import RemoteError
 from leddaemon.bus.names import DBUS_ERROR
 from leddaemon.errors import InvalidInputError
-from leddaemon.sources import written
+from leddaemon.sources import parsing
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.comparing import Test, Threshold
-from leddaemon.sources.conditions import Alternatives, Condition
-from leddaemon.sources.properties import Properties, Values
-from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Report, missing, not_yet, unreadable
+from leddaemon.sources.comparisons import Test, Threshold
+from leddaemon.sources.evaluation import Alternatives, Condition
+from leddaemon.sources.properties import PropertiesWatcher, Values
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Report, missing, pending, unreadable
 from leddaemon.sources.services import Owner, not_running
 from leddaemon.tables import fields
 from leddaemon.text import quoted
@@ -20,7 +20,7 @@ from leddaemon.text import quoted
 _UPOWER = "org.freedesktop.UPower"
 _DISPLAY_DEVICE = "/org/freedesktop/UPower/devices/DisplayDevice"
 
-# Each state's property, and the values of it that mean this state.
+# For each of our states, UPower's property and the values of that property that mean the state.
 _MEANINGS = {
     "charging": ("State", (1,)),
     "not-charging": ("State", (5,)),
@@ -32,26 +32,30 @@ _MEANINGS = {
 BATTERY_STATES = tuple(_MEANINGS)
 
 _KEYS = {
-    **written.state_keys(BATTERY_STATES),
-    **dict.fromkeys(written.THRESHOLD_KEYS, fields.quantity(0, 100, "%")),
+    **parsing.state_keys(BATTERY_STATES),
+    **dict.fromkeys(parsing.THRESHOLD_KEYS, fields.quantity(0, 100, "%")),
 }
 
 
 class Charge(NamedTuple):
+    """The battery's current states, together with its charge in percent."""
+
     states: frozenset[str]
     percent: object
 
 
 @dataclass(frozen=True)
 class BatteryState(Source):
-    tells_charge: bool = False  # if so its value is a Charge, and otherwise just the states
+    """Watches the battery through UPower, and asks the bus to start UPower if it is not running."""
+
+    with_percent: bool = False  # if true the value is a Charge, and otherwise just the set of states
 
     @property
     def label(self) -> str:
         return "battery"
 
-    async def follow(self, context: Context, report: Report) -> None:
-        last, while_not_running = NO_ANSWER_YET, not_yet("UPower is starting")
+    async def watch(self, context: Context, report: Report) -> None:
+        last, while_not_running = NO_ANSWER_YET, pending("UPower is starting")
 
         def relay(reading: Reading) -> None:
             nonlocal last
@@ -59,27 +63,30 @@ class BatteryState(Source):
             report(while_not_running if reading == not_running(_UPOWER) else reading)
 
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(context.services.follow(_UPOWER, self._serve, relay))
+            tasks.create_task(context.services.watch(_UPOWER, self._watch_owner, relay))
             while_not_running = await _start_upower(context)
             relay(last)
 
-    async def _serve(self, owner: Owner) -> None:
+    async def _watch_owner(self, owner: Owner) -> None:
         names = ["IsPresent", "State", "WarningLevel", "Percentage"]
-        await Properties(owner, _DISPLAY_DEVICE, f"{_UPOWER}.Device", names, self._interpret).follow()
+        await PropertiesWatcher(owner, _DISPLAY_DEVICE, f"{_UPOWER}.Device", names, self._interpret).watch()
 
     def _interpret(self, values: Values) -> Reading:
         if values["IsPresent"] is not True:
             return missing("UPower sees no battery")
-        states = [state for state, (name, meaning_it) in _MEANINGS.items() if values[name] in meaning_it]
+        states = [state for state, (name, numbers) in _MEANINGS.items() if values[name] in numbers]
         percent = values["Percentage"]
         text = " and ".join(states) or "in no known state"
         if isinstance(percent, float):
             text += f" at {percent:.3g}%"
-        return Reading(Charge(frozenset(states), percent) if self.tells_charge else frozenset(states), text)
+        return Reading(Charge(frozenset(states), percent) if self.with_percent else frozenset(states), text)
 
 
 async def _start_upower(context: Context) -> Reading:
-    """Has the bus start it, as nothing else does without a desktop. Returns what its absence then means."""
+    """Asks the bus to start UPower, because nothing else does so on a board without a desktop.
+
+    Returns the reading to report from then on whenever UPower is not running.
+    """
     try:
         await context.services.bus.ask_bus("StartServiceByName", "su", _UPOWER, 0)
     except RemoteError as error:
@@ -91,35 +98,39 @@ async def _start_upower(context: Context) -> Reading:
 
 @dataclass(frozen=True)
 class ChargeTest:
-    of_states: Test | None
-    of_percent: Threshold
+    """Tests the charge against a threshold, and optionally the battery's state as well."""
+
+    state_test: Test | None
+    percent_test: Threshold
 
     def passes(self, value: object, passed_before: bool) -> bool:
         assert isinstance(value, Charge)
-        is_in_state = self.of_states is None or self.of_states.passes(value.states, passed_before)
-        return is_in_state and self.of_percent.passes(value.percent, passed_before)
+        is_in_state = self.state_test is None or self.state_test.passes(value.states, passed_before)
+        return is_in_state and self.percent_test.passes(value.percent, passed_before)
 
 
 def read_conditions(value: object) -> Alternatives:
-    return written.states_or_tables(BatteryState(), BATTERY_STATES, _condition, value)
+    """Parses the value of `when.battery`."""
+    return parsing.states_or_tables(BatteryState(), BATTERY_STATES, _condition, value)
 
 
 def _condition(value: object) -> Condition:
-    given = written.read_table(value, _KEYS, [], '{ is = "discharging", below = 15 }')
+    """Parses one table, such as { is = "discharging", below = 15 }."""
+    given = parsing.read_table(value, _KEYS, [], '{ is = "discharging", below = 15 }')
     has_states = "is" in given or "is_not" in given
-    states = written.state_test(BatteryState(), BATTERY_STATES, given) if has_states else None
-    threshold = written.read_threshold(given, "%")
+    states = parsing.state_test(BatteryState(), BATTERY_STATES, given) if has_states else None
+    threshold = parsing.read_threshold(given, "%")
     if threshold is None:
         if states is None:
             raise InvalidInputError("a test is missing; add is, is_not, above or below")
         return states
-    of_percent, wanted = threshold
+    percent_test, wanted = threshold
     if states:
         wanted = f"{states.wanted}{',' * (' or ' in states.wanted)} and {wanted}"
-    is_possible = of_percent.above < 100 and of_percent.below > 0
+    is_possible = percent_test.above < 100 and percent_test.below > 0
     return Condition(
-        BatteryState(tells_charge=True),
-        ChargeTest(states.test if states else None, of_percent),
+        BatteryState(with_percent=True),
+        ChargeTest(states.test if states else None, percent_test),
         wanted,
-        never="" if is_possible else "a battery's charge is from 0% to 100%",
+        why_impossible="" if is_possible else "a battery's charge is from 0% to 100%",
     )

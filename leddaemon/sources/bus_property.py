@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from leddaemon import values
 from leddaemon.bus.names import OBJECT_MANAGER
 from leddaemon.errors import InvalidInputError
-from leddaemon.sources import logind, systemd, written
+from leddaemon.sources import logind, parsing, systemd
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.conditions import Alternatives, Condition
-from leddaemon.sources.objects import Objects
-from leddaemon.sources.properties import Properties, Values
+from leddaemon.sources.evaluation import Alternatives, Condition
+from leddaemon.sources.objects import ObjectsWatcher
+from leddaemon.sources.properties import PropertiesWatcher, Values
 from leddaemon.sources.reading import Reading, Report, unreadable
 from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
@@ -18,7 +18,7 @@ from leddaemon.text import quoted
 
 _MEMBERS_SHOWN = 8
 
-# Well-known properties that change without PropertiesChanged, and the signals that tell of it instead.
+# Well-known properties that change without PropertiesChanged, each with the signals sent instead.
 _UNANNOUNCED = {
     (systemd.MANAGER, "SystemState"): systemd.SYSTEM_STATE_SIGNALS,
     (logind.MANAGER, "PreparingForShutdown"): (Signal(logind.MANAGER, "PrepareForShutdown"),),
@@ -28,6 +28,8 @@ _UNANNOUNCED = {
 
 @dataclass(frozen=True)
 class BusProperty(Source):
+    """Watches one D-Bus property, of one object or of all objects whose path matches a wildcard."""
+
     service: str
     path: str
     interface: str
@@ -43,21 +45,22 @@ class BusProperty(Source):
     def has_wildcard(self) -> bool:
         return "*" in self.path
 
-    async def follow(self, context: Context, report: Report) -> None:
+    async def watch(self, context: Context, report: Report) -> None:
         if self.service == systemd.SYSTEMD:
-            await systemd.follow_systemd(context, self._serve, report)
+            await systemd.watch_systemd(context, self._watch_owner, report)
         else:
-            await context.services.follow(self.service, self._serve, report)
+            await context.services.watch(self.service, self._watch_owner, report)
 
-    async def _serve(self, owner: Owner) -> None:
+    async def _watch_owner(self, owner: Owner) -> None:
         if self.has_wildcard:
-            await Objects(owner, self.path, self.interface, self.name, self._interpret).follow()
+            await ObjectsWatcher(owner, self.path, self.interface, self.name, self._interpret).watch()
             return
-        comes_or_goes = Signal(OBJECT_MANAGER, first_argument=self.path)  # as a modem's object does
-        signals = [comes_or_goes, *_UNANNOUNCED.get((self.interface, self.name), ())]
-        await Properties(owner, self.path, self.interface, [self.name], self._interpret).follow(signals)
+        added_or_removed = Signal(OBJECT_MANAGER, first_argument=self.path)  # a modem's object comes and goes
+        signals = [added_or_removed, *_UNANNOUNCED.get((self.interface, self.name), ())]
+        await PropertiesWatcher(owner, self.path, self.interface, [self.name], self._interpret).watch(signals)
 
     def _interpret(self, properties: Values) -> Reading:
+        """Turns the property's value into a reading."""
         value = properties[self.name]
         if value is None or isinstance(value, dict):
             return unreadable("its value is not a text, a number, a boolean, a struct or an array")
@@ -72,24 +75,27 @@ def _quoted_members(members: list[object] | bytes) -> str:
 
 
 def read_conditions(value: object) -> Alternatives:
-    return written.one_or_list(_condition, value)
+    """Parses the value of `when.property`."""
+    return parsing.one_or_list(_condition, value)
 
 
 def _condition(value: object) -> Condition:
     word = r"[A-Za-z_][A-Za-z0-9_]*"
     bus_word = r"[-A-Za-z_][-A-Za-z0-9_]*"
     where = {
-        "service": _spelt(rf"{bus_word}(\.{bus_word})+", "a service's name", "de.pengutronix.rauc"),
-        "path": _spelt(r"/|(/[A-Za-z0-9_*]+)+", "an object path", "/org/bluez/hci0", "/org/bluez/*"),
-        "interface": _spelt(rf"{word}(\.{word})+", "an interface's name", "org.bluez.Adapter1"),
-        "name": _spelt(r"[-A-Za-z0-9_]+", "a property's name", "Powered"),
+        "service": _matching(rf"{bus_word}(\.{bus_word})+", "a service's name", "de.pengutronix.rauc"),
+        "path": _matching(r"/|(/[A-Za-z0-9_*]+)+", "an object path", "/org/bluez/hci0", "/org/bluez/*"),
+        "interface": _matching(rf"{word}(\.{word})+", "an interface's name", "org.bluez.Adapter1"),
+        "name": _matching(r"[-A-Za-z0-9_]+", "a property's name", "Powered"),
     }
     example = '{ service = "a.b", path = "/", interface = "a.b.C", name = "Busy", is = true }'
-    given = written.read_table(value, {**where, **written.TEST_KEYS}, list(where), example)
-    return written.value_test(BusProperty(*(given[key] for key in where)), given)
+    given = parsing.read_table(value, {**where, **parsing.TEST_KEYS}, list(where), example)
+    return parsing.value_test(BusProperty(*(given[key] for key in where)), given)
 
 
-def _spelt(pattern: str, what: str, *examples: str) -> values.Check[str]:
+def _matching(pattern: str, what: str, *examples: str) -> values.Check[str]:
+    """Returns a check that accepts a D-Bus name only if it matches the regular expression."""
+
     def check(value: object) -> str:
         text = values.string(value).strip()
         if len(text) > 255 or not re.fullmatch(pattern, text):

@@ -8,10 +8,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from leddaemon.errors import InvalidInputError
-from leddaemon.sources import written
+from leddaemon.sources import parsing
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.comparing import OneOf
-from leddaemon.sources.conditions import Alternatives, Condition
+from leddaemon.sources.comparisons import OneOf
+from leddaemon.sources.evaluation import Alternatives, Condition
 from leddaemon.sources.reading import Reading, Report
 from leddaemon.text import quoted
 
@@ -20,21 +20,24 @@ EVERY_DAY = frozenset(range(7))
 
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _TIME_OF_DAY = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?"
-_DASH = r"[-\u2010-\u2015\u2212]"  # also those that word processors put in
+_DASH = r"[-\u2010-\u2015\u2212]"  # includes the dashes that word processors substitute
 
 
 class TimeSpan(NamedTuple):
-    """A part of some days. Both times count from midnight, and an end before the start is on the next day."""
+    """A span of time on certain weekdays.
+
+    Both times count from midnight. If the end is before the start, the span ends on the next day.
+    """
 
     start_s: int
     end_s: int
-    days: frozenset[int] = EVERY_DAY  # on which it starts; Monday is 0
+    days: frozenset[int] = EVERY_DAY  # the days on which the span starts; Monday is 0
 
     def __str__(self) -> str:
-        hours = f"{_on_a_clock(self.start_s)}-{_on_a_clock(self.end_s)}"
+        hours = f"{_format_time(self.start_s)}-{_format_time(self.end_s)}"
         if self.days == EVERY_DAY:
             return hours
-        return _in_a_calendar(self.days) + ("" if self.end_s - self.start_s == DAY_S else f" {hours}")
+        return _format_days(self.days) + ("" if self.end_s - self.start_s == DAY_S else f" {hours}")
 
     def contains(self, day: int, time_of_day_s: int) -> bool:
         if self.start_s < self.end_s:
@@ -46,7 +49,10 @@ class TimeSpan(NamedTuple):
 
 @dataclass(frozen=True)
 class LocalTime(Source):
-    """Whether the time is in any of the spans. They are one source, so two that meet leave no gap."""
+    """Reports whether the local time is in any of the spans.
+
+    All spans form one source, so that the value stays true where one span ends and the next begins.
+    """
 
     spans: tuple[TimeSpan, ...]
 
@@ -54,12 +60,12 @@ class LocalTime(Source):
     def label(self) -> str:
         return "time"
 
-    async def follow(self, context: Context, report: Report) -> None:
+    async def watch(self, context: Context, report: Report) -> None:
         with context.wall_clock.watching() as wall_clock:
             while True:
                 now = int(time.time())
                 report(Reading(self.contains(now), ""))
-                await wall_clock.sleep_until(self.next_look(now))
+                await wall_clock.sleep_until(self.next_check(now))
 
     def describe(self, reading: Reading) -> str:
         has_days = any(span.days != EVERY_DAY for span in self.spans)
@@ -69,8 +75,8 @@ class LocalTime(Source):
         day = time.localtime(unix_time).tm_wday
         return any(span.contains(day, _time_of_day_s(unix_time)) for span in self.spans)
 
-    def next_look(self, now: int) -> int:
-        """The Unix time of the next start or end, or of a change to or from summer time before it."""
+    def next_check(self, now: int) -> int:
+        """The Unix time at which a span next starts or ends, or the UTC offset changes if that is sooner."""
         time_of_day_s = _time_of_day_s(now)
         edges_s = (edge_s for span in self.spans for edge_s in (span.start_s, span.end_s))
         wait_s = min((edge_s - time_of_day_s) % DAY_S or DAY_S for edge_s in edges_s)
@@ -83,11 +89,13 @@ class LocalTime(Source):
 
 
 def read_conditions(value: object) -> Alternatives:
-    spans = written.one_or_list(_span, value)
+    """Parses the value of `when.time`."""
+    spans = parsing.one_or_list(_span, value)
     return (Condition(LocalTime(spans), OneOf((True,)), " or ".join(map(str, spans))),)
 
 
 def _span(value: object) -> TimeSpan:
+    """Parses a span such as "22:00-07:00", "Sat,Sun" or "Mon-Fri 22:00-07:00"."""
     text = value.strip() if isinstance(value, str) else ""
     parts = re.fullmatch(rf"([^0-9]*)(?:{_TIME_OF_DAY}\s*{_DASH}\s*{_TIME_OF_DAY})?", text)
     if not text or not parts:
@@ -98,9 +106,7 @@ def _span(value: object) -> TimeSpan:
     if not parts[2]:
         return TimeSpan(0, DAY_S, days)
     numbers = [int(part or 0) for part in parts.groups()[1:]]
-    start_s, end_s = (
-        hour * 3600 + minute * 60 + second for hour, minute, second in (numbers[:3], numbers[3:])
-    )
+    start_s, end_s = (h * 3600 + m * 60 + s for h, m, s in (numbers[:3], numbers[3:]))
     if max(start_s, end_s) > DAY_S:
         raise InvalidInputError(f"{quoted(value)} goes past 24:00; use times from 00:00 to 24:00")
     if start_s % DAY_S == end_s:
@@ -131,15 +137,15 @@ def _time_of_day_s(unix_time: int) -> int:
     return local.tm_hour * 3600 + local.tm_min * 60 + local.tm_sec
 
 
-def _on_a_clock(time_of_day_s: int) -> str:
+def _format_time(time_of_day_s: int) -> str:
     minutes, seconds = divmod(time_of_day_s, 60)
     text = f"{minutes // 60:02}:{minutes % 60:02}"
     return f"{text}:{seconds:02}" if seconds else text
 
 
-def _in_a_calendar(days: frozenset[int]) -> str:
-    """Writes days as "Sun-Thu" or "Mon,Wed". There is at least one that is not among them."""
-    first_free = min(EVERY_DAY - days)
-    week = [(first_free + later) % 7 for later in range(7)]
+def _format_days(days: frozenset[int]) -> str:
+    """Writes days as "Sun-Thu" or "Mon,Wed". `days` must not be the whole week."""
+    first_excluded = min(EVERY_DAY - days)
+    week = [(first_excluded + later) % 7 for later in range(7)]
     runs = sorted(list(run) for is_in, run in groupby(week, days.__contains__) if is_in)
     return ",".join("-".join(dict.fromkeys(_DAYS[day][:3] for day in (run[0], run[-1]))) for run in runs)

@@ -1,4 +1,4 @@
-"""Follows suspend and resume, and delays a suspend with a lock at logind."""
+"""Watches logind for suspend and resume, and delays each suspend with an inhibitor lock."""
 
 import asyncio
 import logging
@@ -25,7 +25,7 @@ RESUMED = Reading(False, "resumed")
 
 
 class Suspend(Source):
-    """Reports ASLEEP and RESUMED. The suspend waits until `prepare` has returned."""
+    """Reports ASLEEP before a suspend and RESUMED after it. The suspend waits until `prepare` returns."""
 
     def __init__(self, prepare: Callable[[], Awaitable[None]]) -> None:
         self._prepare = prepare
@@ -34,7 +34,7 @@ class Suspend(Source):
     def label(self) -> str:
         return "suspend"
 
-    async def follow(self, context: Context, report: Report) -> None:
+    async def watch(self, context: Context, report: Report) -> None:
         last = RESUMED
 
         def relay(reading: Reading) -> None:
@@ -43,21 +43,21 @@ class Suspend(Source):
                 log.debug("%s", reading.text)
                 if last is RESUMED:
                     return
-                reading = RESUMED  # logind has gone, and a new one will not say so
+                reading = RESUMED  # logind has gone, and its successor will not announce the resume
             last = reading
             report(reading)
 
-        await context.services.follow(_LOGIND, self._serve, relay)
+        await context.services.watch(_LOGIND, self._watch_owner, relay)
 
-    async def _serve(self, owner: Owner) -> None:
-        heard: asyncio.Queue[list[Any]] = asyncio.Queue()
+    async def _watch_owner(self, owner: Owner) -> None:
+        signals: asyncio.Queue[list[Any]] = asyncio.Queue()
         lock, is_asleep = None, False
-        with owner.listening(Signal(MANAGER, "PrepareForSleep", _PATH), heard.put_nowait):
+        with owner.listening(Signal(MANAGER, "PrepareForSleep", _PATH), signals.put_nowait):
             try:
                 while True:
                     if lock is None and not is_asleep:
                         lock = await _take_lock(owner)
-                    is_asleep = await heard.get() == [True]
+                    is_asleep = await signals.get() == [True]
                     owner.report(ASLEEP if is_asleep else RESUMED)
                     if is_asleep:
                         await self._prepare()
@@ -68,6 +68,7 @@ class Suspend(Source):
 
 
 async def _take_lock(owner: Owner) -> int | None:
+    """Takes a delay lock and returns its file descriptor, or None if logind refuses."""
     reason = "Setting the LEDs for sleep"
     try:
         return await owner.call_for_descriptor(

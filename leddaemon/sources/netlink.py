@@ -1,4 +1,4 @@
-"""The kernel's links and default routes, read over rtnetlink. Any user may do that."""
+"""Reads the kernel's network links and default routes over rtnetlink, which needs no privileges."""
 
 import asyncio
 import os
@@ -19,70 +19,67 @@ _HOP = struct.Struct("=HBxi")  # length, flags, link
 _ATTRIBUTE = struct.Struct("=HH")  # length, type
 _NLMSG_ERROR, _NLMSG_DONE, _RTM_GETLINK, _RTM_GETROUTE = 2, 3, 18, 26
 _NLM_F_REQUEST_DUMP, _NLM_F_DUMP_INTR, _NLA_TYPE_MASK = 0x301, 0x10, 0x3FFF
-_IFLA_IFNAME, _IFLA_LINK, _IFLA_MASTER, _IFLA_LINKINFO, _IFLA_LINK_NETNSID, _IFLA_INFO_KIND = (
-    3,
-    5,
-    10,
-    18,
-    37,
-    1,
-)
+_IFLA_IFNAME, _IFLA_LINK, _IFLA_MASTER, _IFLA_LINKINFO = 3, 5, 10, 18
+_IFLA_LINK_NETNSID, _IFLA_INFO_KIND = 37, 1
 _RTA_OIF, _RTA_MULTIPATH, _RTN_UNICAST, _RTNH_F_DEAD = 4, 9, 1, 1
-_IFF_RUNNING_LOWER_UP = 0x10040  # Wi-Fi that is associated but not yet admitted has only the second
-# Links, IPv4 addresses, IPv4 routes, IPv6 routes and next hops. IPv4 routes vanish unannounced with their
-# address or their next hop.
+_IFF_RUNNING_LOWER_UP = 0x10040  # Wi-Fi that is associated but not yet authenticated has only LOWER_UP
+# The multicast groups for links, IPv4 addresses, IPv4 routes, IPv6 routes and next hops. Addresses and next
+# hops are included because the kernel removes their IPv4 routes without announcing that.
 _GROUPS = 0x1 | 0x10 | 0x40 | 0x400 | 1 << 31
 
 _RECEIVE_BYTES = 32768  # the most that the kernel puts into one datagram
-_MOST_TRIES = 5
+_MAX_TRIES = 5
 
 
 class Link(NamedTuple):
+    """A network interface, as `ip link` shows it."""
+
     number: int
     name: str
     kind: str = ""  # "bridge", "veth" and so on; "" for most hardware
     hardware_type: int = 1  # ARPHRD_ETHER
     has_carrier: bool = True
-    master: int = 0  # the bridge or bond whose port it is
+    master: int = 0  # the bridge or bond that this link is a port of
     parent: int = 0  # the link that it is built on, or a veth's peer
-    is_parent_elsewhere: bool = False  # in another network namespace
+    is_parent_elsewhere: bool = False  # whether the parent is in another network namespace
 
 
 class Network(NamedTuple):
+    """A snapshot of the kernel's links and default routes."""
+
     links: list[Link]
-    default_routes: set[int]  # the links by which one leaves
-    pppoe_links: set[str]  # those that carry a PPPoE session
+    default_routes: set[int]  # the numbers of the links that a default route uses
+    pppoe_links: set[str]  # the names of the links that carry a PPPoE session
 
 
 @contextmanager
 def listening(on_change: Callable[[], None]) -> Iterator[None]:
-    """Calls `on_change` whenever read_network() may give something else. What the news says is not used."""
+    """Within the block, calls `on_change` whenever the result of read_network() may have changed."""
     loop = asyncio.get_running_loop()
-    with socket.socket(
-        socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE
-    ) as news:
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as events:
 
-        def hear() -> None:
-            with suppress(OSError):  # ENOBUFS says that news was lost, which also means "read again"
-                news.recv(1)
+        def on_readable() -> None:
+            with suppress(OSError):  # ENOBUFS means that messages were lost, which is a change too
+                events.recv(1)
             on_change()
 
-        news.bind((0, _GROUPS))
-        loop.add_reader(news, hear)
+        events.setblocking(False)
+        events.bind((0, _GROUPS))
+        loop.add_reader(events, on_readable)
         try:
             yield
         finally:
-            loop.remove_reader(news)
+            loop.remove_reader(events)
 
 
 def read_network() -> Network:
-    """Reads it all afresh. It blocks while the kernel changes a link, and may raise OSError."""
+    """Takes a snapshot of the network. It blocks while the kernel changes a link, and may raise OSError."""
     with socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as kernel:
-        for _ in range(_MOST_TRIES):
+        for _ in range(_MAX_TRIES):
             dump = _Dump(kernel)
-            links = [_link(message) for message in dump.of(_RTM_GETLINK, _LINK.size)]
+            links = [_link(message) for message in dump.entries(_RTM_GETLINK, _LINK.size)]
             routes = {
-                link for message in dump.of(_RTM_GETROUTE, _ROUTE.size) for link in _default_via(message)
+                link for message in dump.entries(_RTM_GETROUTE, _ROUTE.size) for link in _default_via(message)
             }
             if dump.is_consistent:
                 break
@@ -90,12 +87,14 @@ def read_network() -> Network:
 
 
 class _Dump:
+    """Requests whole tables from the kernel, and records whether a change interrupted any of them."""
+
     def __init__(self, kernel: socket.socket) -> None:
         self._kernel = kernel
         self.is_consistent = True  # a change during a dump can make it skip an entry
 
-    def of(self, request: int, size: int) -> Iterator[bytes]:
-        """Each entry of one of the kernel's tables, for all address families."""
+    def entries(self, request: int, size: int) -> Iterator[bytes]:
+        """Yields each entry of one of the kernel's tables, for all address families."""
         self._kernel.send(_HEADER.pack(_HEADER.size + size, request, _NLM_F_REQUEST_DUMP, 0, 0) + bytes(size))
         while True:
             for (kind, flags, *_), body in _records(_HEADER, self._kernel.recv(_RECEIVE_BYTES)):
@@ -124,7 +123,7 @@ def _link(message: bytes) -> Link:
 
 
 def _default_via(message: bytes) -> list[int]:
-    """The links by which a route leaves, if it is a default route."""
+    """Returns the numbers of the links that a route uses, or nothing if it is not a default route."""
     family, prefix_length, route_type, flags = _ROUTE.unpack_from(message)
     if family not in (socket.AF_INET, socket.AF_INET6) or prefix_length or route_type != _RTN_UNICAST:
         return []

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from leddaemon.sources import netlink, written
+from leddaemon.sources import netlink, parsing
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.conditions import Alternatives, Condition
+from leddaemon.sources.evaluation import Alternatives, Condition
 from leddaemon.sources.polling import in_a_thread
-from leddaemon.sources.properties import Properties, Values
+from leddaemon.sources.properties import PropertiesWatcher, Values
 from leddaemon.sources.reading import Reading, Report
-from leddaemon.sources.services import Owner, start
+from leddaemon.sources.services import Owner, start_task
 from leddaemon.sources.uplinks import network_state
 from leddaemon.tables import fields
 from leddaemon.wildcards import is_wildcard
@@ -19,15 +19,17 @@ from leddaemon.wildcards import is_wildcard
 NETWORK_STATES = ("offline", "local", "online")
 
 SETTLE_S = 0.1  # changes come in bursts, as when a route is deleted and added again
-FIRST_ANSWER_S = 1  # how long NetworkManager may keep us waiting, so that a portal is not "online" at first
+FIRST_ANSWER_S = 1  # the wait for NetworkManager, so that a login portal does not count as online at first
 
 _NETWORK_MANAGER = "org.freedesktop.NetworkManager"
-_OBSTACLES = {2: "a login portal", 3: "no way to the internet"}  # by its Connectivity
+_OBSTACLES = {2: "a login portal", 3: "no way to the internet"}  # by the Connectivity property
 
 
 @dataclass(frozen=True)
 class NetworkState(Source):
-    links: tuple[str, ...] = ()  # the uplinks' names or wildcards; without any, we tell which they are
+    """Reports "offline", "local" or "online". NetworkManager, if it runs, can demote online to local."""
+
+    links: tuple[str, ...] = ()  # the uplinks' names or wildcards; if empty, uplinks.py detects them
 
     has_one_value = True
 
@@ -35,18 +37,18 @@ class NetworkState(Source):
     def label(self) -> str:
         return f"network on {' or '.join(self.links)}" if self.links else "network"
 
-    async def follow(self, context: Context, report: Report) -> None:
+    async def watch(self, context: Context, report: Report) -> None:
         changed, has_answered, obstacle = asyncio.Event(), asyncio.Event(), None
 
-        def hear_check(reading: Reading) -> None:
+        def on_connectivity(reading: Reading) -> None:
             nonlocal obstacle
             if reading.value != obstacle:
                 obstacle = reading.value
                 changed.set()
             has_answered.set()
 
-        checking = start(
-            context.services.follow(_NETWORK_MANAGER, _serve_check, hear_check), _NETWORK_MANAGER
+        checking = start_task(
+            context.services.watch(_NETWORK_MANAGER, _watch_connectivity, on_connectivity), _NETWORK_MANAGER
         )
         try:
             with netlink.listening(changed.set):
@@ -65,32 +67,40 @@ class NetworkState(Source):
             checking.cancel()
 
 
-async def _serve_check(owner: Owner) -> None:
+async def _watch_connectivity(owner: Owner) -> None:
     names = ["Connectivity", "ConnectivityCheckEnabled"]
-    await Properties(owner, "/org/freedesktop/NetworkManager", _NETWORK_MANAGER, names, _obstacle).follow()
+    await PropertiesWatcher(
+        owner, "/org/freedesktop/NetworkManager", _NETWORK_MANAGER, names, _obstacle
+    ).watch()
 
 
 def _obstacle(values: Values) -> Reading:
-    """What the check finds in the way, or "". With the check off, Connectivity is only a guess."""
+    """A reading whose value names what blocks the way to the internet, or is "" if nothing does.
+
+    Connectivity is ignored while NetworkManager's check is disabled, because it is then only a guess.
+    """
     found = [text for number, text in _OBSTACLES.items() if values["Connectivity"] == number]
     return Reading(found[0] if found and values["ConnectivityCheckEnabled"] is True else "", "")
 
 
 def read_conditions(value: object) -> Alternatives:
-    return written.states_or_tables(NetworkState(), NETWORK_STATES, _condition, value)
+    """Parses the value of `when.network`."""
+    return parsing.states_or_tables(NetworkState(), NETWORK_STATES, _condition, value)
 
 
 def _condition(value: object) -> Condition:
-    checks: written.Checks = {
-        "interface": partial(written.one_or_list, fields.name),
-        **written.state_keys(NETWORK_STATES),
+    checks: parsing.Checks = {
+        "interface": partial(parsing.one_or_list, fields.name),
+        **parsing.state_keys(NETWORK_STATES),
     }
-    given = written.read_table(value, checks, [], '{ interface = "wan", is = "offline" }')
+    given = parsing.read_table(value, checks, [], '{ interface = "wan", is = "offline" }')
     source = NetworkState(given.get("interface", ()))
-    condition = written.state_test(source, NETWORK_STATES, given)
+    condition = parsing.state_test(source, NETWORK_STATES, given)
     is_always_offline = source.links and not any(map(_can_name_a_link, source.links))
     if is_always_offline and not condition.test.passes("offline", False):
-        return condition._replace(never="a link's name has at most 15 characters, and no space, / or :")
+        return condition._replace(
+            why_impossible="a link's name has at most 15 characters, and no space, / or :"
+        )
     return condition
 
 

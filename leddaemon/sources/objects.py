@@ -1,4 +1,4 @@
-"""Following one property of every object that a wildcard matches, as the objects come and go."""
+"""Watches one property on all D-Bus objects whose path matches a wildcard, as the objects come and go."""
 
 import asyncio
 from collections.abc import Callable
@@ -9,24 +9,23 @@ from typing import Any
 
 from leddaemon.bus.connection import RemoteError, plain
 from leddaemon.bus.names import DBUS_ERROR, OBJECT_MANAGER
-from leddaemon.sources.properties import Properties, Values, keep_fresh, refused
+from leddaemon.sources.properties import PropertiesWatcher, Values, error_reading, keep_fresh
 from leddaemon.sources.reading import (
     MAX_MATCHES,
     NO_ANSWER_YET,
     TOO_MANY_MATCHES,
-    Gap,
     Reading,
     of_matches,
     unreadable,
 )
-from leddaemon.sources.services import Owner, start
+from leddaemon.sources.services import Owner, start_task
 from leddaemon.sources.signals import Signal
 
 _NO_MANAGER = unreadable("a wildcard needs an ObjectManager, and the service has none there; name one object")
 
 
-class Objects:
-    """Follows the matches. The service's ObjectManager lists them, and signals when to list them again."""
+class ObjectsWatcher:
+    """Keeps one `PropertiesWatcher` for each matching object that the service's ObjectManager lists."""
 
     def __init__(
         self, owner: Owner, wildcard: str, interface: str, name: str, interpret: Callable[[Values], Reading]
@@ -40,13 +39,13 @@ class Objects:
         self._readings: dict[str, Reading] = {}
         self._is_stale = asyncio.Event()
 
-    async def follow(self) -> None:
-        """Reports until it is cancelled."""
-        with self._owner.listening(Signal(OBJECT_MANAGER), self._hear_come_or_go):
+    async def watch(self) -> None:
+        """Reports the readings of all matches whenever one of them changes, until cancelled."""
+        with self._owner.listening(Signal(OBJECT_MANAGER), self._on_added_or_removed):
             try:
                 await keep_fresh(self._refresh, self._is_stale)
             finally:
-                self._follow_only({})
+                self._watch_only({})
 
     def _matches(self, path: object) -> bool:
         """Whether a path fits the wildcard. As in the shell, a * stays within one part of the path."""
@@ -54,30 +53,34 @@ class Objects:
         wanted = self._wildcard.split("/")
         return len(parts) == len(wanted) and all(map(fnmatchcase, parts, wanted))
 
-    def _hear_come_or_go(self, arguments: list[Any]) -> None:
+    def _on_added_or_removed(self, arguments: list[Any]) -> None:
         if arguments and self._matches(arguments[0]):
             self._is_stale.set()
 
     async def _refresh(self) -> bool:
+        """Lists the matching objects again and reports them. Returns whether they could be listed."""
         listed = await self._list()
         if isinstance(listed, Reading):
-            self._follow_only({})
+            self._watch_only({})
             self._owner.report(listed)
             return False
-        self._follow_only(listed)
+        self._watch_only(listed)
         self._owner.report(of_matches(dict(self._readings)))
         return True
 
     async def _list(self) -> dict[str, Values] | Reading:
-        """The properties of each match, from the nearest manager above them, or why there are none."""
+        """Asks the nearest ObjectManager above the wildcard for the properties of each match.
+
+        If that fails, it returns a reading that gives the reason.
+        """
         for folder in PurePosixPath(self._wildcard.partition("*")[0] + "*").parents:
             try:
                 reply = await self._owner.call(str(folder), OBJECT_MANAGER, "GetManagedObjects")
             except RemoteError as error:
                 # A bus policy may allow the call only where the manager is.
-                if refused(error).gap is Gap.MISSING or error.name == DBUS_ERROR + "AccessDenied":
+                if error_reading(error).is_missing or error.name == DBUS_ERROR + "AccessDenied":
                     continue
-                return refused(error)
+                return error_reading(error)
             if reply.signature == "a{oa{sa{sv}}}":
                 listed = {
                     path: plain(interfaces[self._interface])
@@ -87,18 +90,21 @@ class Objects:
                 return listed if len(listed) <= MAX_MATCHES else TOO_MANY_MATCHES
         return _NO_MANAGER
 
-    def _follow_only(self, listed: dict[str, Values]) -> None:
+    def _watch_only(self, listed: dict[str, Values]) -> None:
+        """Starts watching the listed objects that are new, and stops watching all that are not listed."""
         for path in self._tasks.keys() - listed.keys():
             self._tasks.pop(path).cancel()
             del self._readings[path]
         for path, values in listed.items():
             if path not in self._tasks:
                 self._readings[path] = self._interpret(values) if self._name in values else NO_ANSWER_YET
-                note = partial(self._note, path)
-                one = Properties(self._owner, path, self._interface, [self._name], self._interpret, note)
-                self._tasks[path] = start(one.follow(), path)
+                report = partial(self._on_reading, path)
+                match = PropertiesWatcher(
+                    self._owner, path, self._interface, [self._name], self._interpret, report
+                )
+                self._tasks[path] = start_task(match.watch(), path)
 
-    def _note(self, path: str, reading: Reading) -> None:
+    def _on_reading(self, path: str, reading: Reading) -> None:
         if path in self._tasks:
             self._readings[path] = reading
             self._owner.report(of_matches(dict(self._readings)))

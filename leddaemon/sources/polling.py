@@ -1,4 +1,4 @@
-"""Reading files again and again, off the event loop."""
+"""Polls files on threads, so that a slow or hanging read never blocks the event loop."""
 
 import asyncio
 import errno
@@ -28,9 +28,10 @@ async def poll(
     read_now: asyncio.Event | None = None,
     progress: Callable[[], object] = lambda: None,
 ) -> None:
-    """Reports every reading, changed or not, and never returns. `read` may block, or raise OSError.
+    """Calls `read` every `every_s` seconds and reports each result, changed or not, until cancelled.
 
-    A slow read does not count as hanging while what `progress` returns keeps changing.
+    `read` may block, or raise OSError. Setting `read_now` starts the next read at once. A slow read is
+    reported as hanging, unless the value that `progress` returns keeps changing.
     """
     read_now = read_now or asyncio.Event()
     while True:
@@ -47,10 +48,10 @@ async def poll(
             reading = cannot_be_read(error)
         finally:
             pending.cancel()
-        if not read_now.is_set():  # otherwise it began too early to be the fresh one
+        if not read_now.is_set():  # a read that began before the request does not count as fresh
             report(reading)
         with suppress(TimeoutError):
-            # On multiples of the interval, so that all sources with the same one share a wake-up.
+            # Waking on multiples of the interval lets all sources with that interval share one wake-up.
             async with asyncio.timeout(every_s - clock.now() % every_s):
                 await read_now.wait()
 
@@ -60,7 +61,7 @@ def cannot_be_read(error: OSError) -> Reading:
 
 
 def read_text(path: Path, needs_all: bool = False) -> str:
-    """The start of a file or all of it, without the space around it. Raises OSError."""
+    """Reads the start of a file, or all of it, and strips the whitespace around it. Raises OSError."""
     # Merely opening and closing a pipe can kill its writer, and opening a device can start it.
     if stat.S_IFMT(path.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
         raise OSError(errno.EINVAL, "it is a pipe, a socket or a device, not a plain file")
@@ -78,7 +79,10 @@ def read_text(path: Path, needs_all: bool = False) -> str:
 
 
 def in_a_thread(read: Callable[[], T]) -> asyncio.Future[T]:
-    """Runs a read on a thread of its own. In a pool, one that hangs would hold up the rest, and the exit."""
+    """Runs `read` on a new thread.
+
+    In a thread pool, a read that hangs would hold up other reads and the daemon's exit.
+    """
     result: Future[T] = Future()
 
     def work() -> None:

@@ -1,4 +1,4 @@
-"""Keeping some properties of another service's object up to date."""
+"""Watches properties of another service's D-Bus object."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Iterable
@@ -12,16 +12,17 @@ from leddaemon.sources.services import Owner
 from leddaemon.sources.signals import Signal
 from leddaemon.text import quoted
 
-# Many services take their name before their objects are there. After the last try, only a signal wakes us.
+# Many services take their bus name before they export their objects, so a failed read is retried. After the
+# last retry, only a signal causes another read.
 RETRY_AFTER_S = (0.25, 0.5, 1, 2, 4, 8, 16)
 
 _NO_SUCH_OBJECT = ("UnknownObject", "UnknownInterface", "UnknownMethod")  # GLib answers with the last
 
-Values = dict[str, Any]  # by property, and of whatever type the service chose to send
+Values = dict[str, Any]  # by property name; a value has whatever type the service chose to send
 
 
 async def get_property(owner: Owner, path: str, interface: str, name: str) -> Any:
-    """A property's value, or None if the reply is malformed."""
+    """Reads one property. Returns None if the reply is malformed, and may raise RemoteError."""
     reply = await owner.call(path, PROPERTIES, "Get", interface, name)
     return plain(reply.body[0]) if reply.signature == "v" else None
 
@@ -30,14 +31,14 @@ def unknown_value(name: str, value: object) -> Reading:
     return unreadable(f"{name} has the unknown value {quoted(value)}")
 
 
-def refused(error: RemoteError) -> Reading:
-    """The reading for an error in place of a value."""
-    gap = missing if error.name.removeprefix(DBUS_ERROR) in _NO_SUCH_OBJECT else unreadable
-    return gap(f"cannot be read: {quoted(str(error).strip() or error.name)}")
+def error_reading(error: RemoteError) -> Reading:
+    """Turns a D-Bus error into a reading, which is "missing" if the object does not exist."""
+    make_reading = missing if error.name.removeprefix(DBUS_ERROR) in _NO_SUCH_OBJECT else unreadable
+    return make_reading(f"cannot be read: {quoted(str(error).strip() or error.name)}")
 
 
 async def keep_fresh(refresh: Callable[[], Awaitable[bool]], is_stale: asyncio.Event) -> None:
-    """Calls `refresh` whenever `is_stale` is set, and a few more times while it fails. Never returns."""
+    """Calls `refresh` at once and whenever `is_stale` is set, and retries while it returns False."""
     retries = iter(RETRY_AFTER_S)
     while True:
         is_stale.clear()
@@ -48,8 +49,11 @@ async def keep_fresh(refresh: Callable[[], Awaitable[bool]], is_stale: asyncio.E
                 await is_stale.wait()
 
 
-class Properties:
-    """Follows them: one read, and then PropertiesChanged. `interpret` makes a reading of their values."""
+class PropertiesWatcher:
+    """Reads some properties of one object once, and then keeps them current through PropertiesChanged.
+
+    `interpret` turns their values into a reading, which goes to `report`, or by default to `owner.report`.
+    """
 
     def __init__(
         self,
@@ -70,13 +74,17 @@ class Properties:
         self._announced_during_read: Values = {}
         self._is_stale = asyncio.Event()
 
-    async def follow(
+    async def watch(
         self, read_again_on: Iterable[Signal] = (), read: Callable[[], Awaitable[Values]] | None = None
     ) -> None:
-        """Reports until it is cancelled. `read_again_on` is for changes that are not announced."""
+        """Reports a reading at each change, until cancelled.
+
+        The signals in `read_again_on` cause a new read, for properties that change without PropertiesChanged.
+        `read` replaces the default way of reading the properties.
+        """
         changed = Signal(PROPERTIES, "PropertiesChanged", self._path, self._interface)
         with ExitStack() as listening:
-            listening.enter_context(self._owner.listening(changed, self._hear_change))
+            listening.enter_context(self._owner.listening(changed, self._on_properties_changed))
             for signal in read_again_on:
                 listening.enter_context(self._owner.listening(signal, lambda _: self._is_stale.set()))
             await keep_fresh(lambda: self._refresh(read or self.read), self._is_stale)
@@ -87,33 +95,34 @@ class Properties:
         }
 
     async def _refresh(self, read: Callable[[], Awaitable[Values]]) -> bool:
+        """Reads the properties and reports the result. Returns whether the read succeeded."""
         self._announced_during_read = {}
         try:
             values = await read()
         except RemoteError as error:
             self._values = {}
-            self._report(refused(error))
+            self._report(error_reading(error))
             return False
-        # A signal may have come in just behind the reply, and been heard first.
+        # A signal that arrived just after the reply may have been handled first, and has the newer value.
         self._values = values | self._announced_during_read
         self._report(self._interpret(self._values))
         return True
 
-    def _hear_change(self, arguments: list[Any]) -> None:
+    def _on_properties_changed(self, arguments: list[Any]) -> None:
         if len(arguments) != 3 or not isinstance(arguments[1], dict) or not isinstance(arguments[2], list):
             return
         _interface, changed, invalidated = arguments
-        news = {}
+        updates = {}
         for name in self._names:
             if name in changed:
-                news[name] = plain(changed[name])
+                updates[name] = plain(changed[name])
             elif name in invalidated:
                 self._is_stale.set()
-        if not news:
+        if not updates:
             return
-        self._announced_during_read |= news
+        self._announced_during_read |= updates
         if self._values:
-            self._values |= news
+            self._values |= updates
             self._report(self._interpret(self._values))
         else:
             self._is_stale.set()

@@ -1,4 +1,4 @@
-"""Follows systemd: the state of the whole system, and of single units."""
+"""`when.system` and `when.unit`: the state of the whole system and of single units, from systemd."""
 
 import asyncio
 import logging
@@ -10,12 +10,12 @@ from typing import Any
 from leddaemon.bus.connection import RemoteError
 from leddaemon.bus.names import PROPERTIES
 from leddaemon.errors import InvalidInputError
-from leddaemon.sources import written
+from leddaemon.sources import parsing
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.conditions import Alternatives, Condition
-from leddaemon.sources.properties import Properties, Values, get_property, unknown_value
+from leddaemon.sources.evaluation import Alternatives, Condition
+from leddaemon.sources.properties import PropertiesWatcher, Values, get_property, unknown_value
 from leddaemon.sources.reading import Reading, Report
-from leddaemon.sources.services import Owner, Serve, start
+from leddaemon.sources.services import Owner, WatchOwner, start_task
 from leddaemon.sources.signals import Signal
 from leddaemon.tables import fields
 from leddaemon.text import quoted
@@ -40,9 +40,10 @@ UNIT_STATES = (
     "refreshing",
     "maintenance",
 )
-_NO_SUCH_UNIT = Reading("inactive", "inactive, no such unit", fault="no such unit")
+_NO_SUCH_UNIT = Reading("inactive", "inactive, no such unit", problem="no such unit")
 
-# SystemState is never announced. It depends on the end of the boot, on jobs, and on NFailedUnits.
+# systemd sends no PropertiesChanged for SystemState. The state can change when the boot ends, when a job
+# starts or ends, and when NFailedUnits changes, so it is read again on those signals.
 SYSTEM_STATE_SIGNALS = (
     Signal(MANAGER, "StartupFinished", _PATH),
     Signal(MANAGER, "JobNew", _PATH),
@@ -53,48 +54,51 @@ SYSTEM_STATE_SIGNALS = (
 
 @dataclass(frozen=True)
 class SystemState(Source):
+    """Watches the state that `systemctl is-system-running` prints."""
+
     has_one_value = True
 
     @property
     def label(self) -> str:
         return "system"
 
-    async def follow(self, context: Context, report: Report) -> None:
-        async def serve(owner: Owner) -> None:
-            await Properties(owner, _PATH, MANAGER, ["SystemState"], _system_state).follow(
-                SYSTEM_STATE_SIGNALS
-            )
+    async def watch(self, context: Context, report: Report) -> None:
+        async def watch_owner(owner: Owner) -> None:
+            properties = PropertiesWatcher(owner, _PATH, MANAGER, ["SystemState"], _system_state)
+            await properties.watch(SYSTEM_STATE_SIGNALS)
 
-        def keep_stopping(reading: Reading) -> None:
-            """Passes readings on, but for the loss of systemd in a shutdown, which outlasts the bus."""
+        def relay(reading: Reading) -> None:
+            """Passes readings on, but keeps "stopping" when systemd leaves the bus during a shutdown."""
             if reading.value is not None:
                 context.system_is_stopping = reading.value == "stopping"
             if reading.value is not None or not context.system_is_stopping:
                 report(reading)
 
-        await follow_systemd(context, serve, keep_stopping)
+        await watch_systemd(context, watch_owner, relay)
 
 
 @dataclass(frozen=True)
 class UnitState(Source):
+    """Watches the active state of one unit, without keeping the unit loaded."""
+
     name: str
 
     @property
     def label(self) -> str:
         return f"unit {self.name}"
 
-    async def follow(self, context: Context, report: Report) -> None:
-        await follow_systemd(context, self._serve, report)
+    async def watch(self, context: Context, report: Report) -> None:
+        await watch_systemd(context, self._watch_owner, report)
 
-    async def _serve(self, owner: Owner) -> None:
-        name, exists = await self._look_up(owner)
+    async def _watch_owner(self, owner: Owner) -> None:
+        name, exists = await self._resolve_name(owner)
 
         def interpret(values: Values) -> Reading:
             nonlocal exists
             exists = exists or values["ActiveState"] != "inactive"  # a new unit can start without a reload
             return _unit_state(values) if exists else _NO_SUCH_UNIT
 
-        properties = Properties(owner, _unit_path(name), _UNIT, ["ActiveState", "SubState"], interpret)
+        properties = PropertiesWatcher(owner, _unit_path(name), _UNIT, ["ActiveState", "SubState"], interpret)
 
         async def read_if_loaded() -> Values:
             # Reading an inactive unit loads it, and systemd unloads it again. Its signals about both
@@ -107,10 +111,10 @@ class UnitState(Source):
                 raise
             return await properties.read()
 
-        # UnitNew and UnitRemoved. The state that a unit is loaded in is not announced.
-        await properties.follow([Signal(MANAGER, None, _PATH, name)], read_if_loaded)
+        # This filter matches UnitNew and UnitRemoved, because a newly loaded unit's state is not announced.
+        await properties.watch([Signal(MANAGER, None, _PATH, name)], read_if_loaded)
 
-    async def _look_up(self, owner: Owner) -> tuple[str, bool]:
+    async def _resolve_name(self, owner: Owner) -> tuple[str, bool]:
         """Returns the unit's main name, which its signals carry even for an alias, and whether it exists."""
         try:
             name = await get_property(owner, _unit_path(self.name), _UNIT, "Id")
@@ -124,29 +128,30 @@ def is_unit_name(name: object) -> bool:
     return isinstance(name, str) and bool(re.fullmatch(r"[-\w:.\\]+(@[-\w:.\\@]+)?\.[a-z]+", name, re.ASCII))
 
 
-async def follow_systemd(context: Context, serve: Serve, report: Report) -> None:
-    await context.services.follow(SYSTEMD, partial(_serve_between_reloads, serve), report)
+async def watch_systemd(context: Context, watch_owner: WatchOwner, report: Report) -> None:
+    """Runs `watch_owner` while systemd is on the bus, subscribed to its signals, until cancelled."""
+    await context.services.watch(SYSTEMD, partial(_watch_between_reloads, watch_owner), report)
 
 
-async def _serve_between_reloads(serve: Serve, owner: Owner) -> None:
-    """Runs `serve` afresh after each daemon-reload, which may change what a unit's name means."""
+async def _watch_between_reloads(watch_owner: WatchOwner, owner: Owner) -> None:
+    """Restarts `watch_owner` after each daemon-reload, which may change the unit that a name refers to."""
     reloaded = asyncio.Event()
 
-    def hear_reloading(arguments: list[Any]) -> None:
+    def on_reloading(arguments: list[Any]) -> None:
         # daemon-reexec begins with this signal too, and then the name passes to a new connection.
         owner.is_restarting = arguments == [True]
         if arguments == [False]:
             reloaded.set()
 
-    with owner.listening(Signal(MANAGER, "Reloading", _PATH), hear_reloading):
+    with owner.listening(Signal(MANAGER, "Reloading", _PATH), on_reloading):
         while True:
             reloaded.clear()
             await _subscribe(owner)
-            serving = start(serve(owner), SYSTEMD)
+            watching = start_task(watch_owner(owner), SYSTEMD)
             try:
                 await reloaded.wait()
             finally:
-                serving.cancel()
+                watching.cancel()
 
 
 async def _subscribe(owner: Owner) -> None:
@@ -176,25 +181,28 @@ def _unit_state(values: Values) -> Reading:
 
 
 def _unit_path(name: str) -> str:
+    """The unit's object path, with its name escaped as systemd does."""
     escaped = re.sub(r"^[0-9]|[^A-Za-z0-9]", lambda char: f"_{ord(char[0]):02x}", name)
     return f"{_PATH}/unit/{escaped}"
 
 
 def read_system(value: object) -> Alternatives:
-    return (written.in_state(SystemState(), SYSTEM_STATES, value),)
+    """Parses the value of `when.system`."""
+    return (parsing.in_state(SystemState(), SYSTEM_STATES, value),)
 
 
 def read_units(value: object) -> Alternatives:
-    return tuple(one for conditions in written.one_or_list(_unit_conditions, value) for one in conditions)
+    """Parses the value of `when.unit`."""
+    return tuple(condition for group in parsing.one_or_list(_unit_conditions, value) for condition in group)
 
 
 def _unit_conditions(value: object) -> list[Condition]:
-    checks: written.Checks = {
-        "name": partial(written.one_or_list, _unit_name),
-        **written.state_keys(UNIT_STATES),
+    checks: parsing.Checks = {
+        "name": partial(parsing.one_or_list, _unit_name),
+        **parsing.state_keys(UNIT_STATES),
     }
-    given = written.read_table(value, checks, ["name"], '{ name = "kiosk.service", is = "failed" }')
-    return [written.state_test(UnitState(name), UNIT_STATES, given) for name in given["name"]]
+    given = parsing.read_table(value, checks, ["name"], '{ name = "kiosk.service", is = "failed" }')
+    return [parsing.state_test(UnitState(name), UNIT_STATES, given) for name in given["name"]]
 
 
 def _unit_name(value: object) -> str:

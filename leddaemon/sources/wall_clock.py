@@ -1,7 +1,7 @@
-"""Sleeping until a time of day, on one timer of the kernel's.
+"""Sleeps until a time of day, using a timerfd.
 
-asyncio's timers count elapsed time. This one goes by the date, so it is right after a suspend. It also
-fires when the clock is set, and inotify tells of a new time zone.
+asyncio's timers count elapsed time. A timerfd on the real-time clock goes by the date, so it is right after a
+suspend, and it also fires when the clock is set. A change of time zone is noticed through inotify.
 """
 
 import asyncio
@@ -18,7 +18,7 @@ from typing import Self
 log = logging.getLogger(__name__)
 
 ZONE_FILE = Path("/etc/localtime")
-_MOST_LINKS = 8
+_MAX_SYMLINKS = 8
 
 _OPEN_FLAGS = os.O_NONBLOCK | os.O_CLOEXEC
 _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
@@ -28,6 +28,8 @@ _libc = ctypes.CDLL(None, use_errno=True)  # Python has no inotify, and no timer
 
 
 class WallClock:
+    """Lets any number of tasks sleep until a Unix time, on one shared timerfd."""
+
     def __init__(self) -> None:
         self._loop = asyncio.get_running_loop()
         self._sleepers: dict[asyncio.Future[None], int] = {}  # with the Unix time at which each is due
@@ -37,7 +39,7 @@ class WallClock:
 
     @contextmanager
     def watching(self) -> Iterator[Self]:
-        """Keeps the timer open for a block that sleeps on it. Outside one, nothing wakes the daemon."""
+        """Keeps the timer open within the block. With no block open, nothing here wakes the daemon."""
         if not self._watchers:
             self._open()
         self._watchers += 1
@@ -49,7 +51,7 @@ class WallClock:
                 self._close()
 
     async def sleep_until(self, unix_time: int) -> None:
-        """Sleeps until then. It may return early, and does so whenever the local time jumps."""
+        """Sleeps until a Unix time. It may return early, and always does when the local time jumps."""
         sleeper = self._loop.create_future()
         self._sleepers[sleeper] = unix_time
         try:
@@ -60,13 +62,13 @@ class WallClock:
 
     def _open(self) -> None:
         self._timer = _checked(_libc.timerfd_create(time.CLOCK_REALTIME, _OPEN_FLAGS))
-        self._loop.add_reader(self._timer, self._hear, self._timer)
+        self._loop.add_reader(self._timer, self._on_readable, self._timer)
         try:
             self._zone_watch = _checked(_libc.inotify_init1(_OPEN_FLAGS))
         except OSError as error:
             log.warning("a change of time zone will be noticed late, as inotify fails: %s", error.strerror)
         else:
-            self._loop.add_reader(self._zone_watch, self._hear, self._zone_watch)
+            self._loop.add_reader(self._zone_watch, self._on_readable, self._zone_watch)
         self._load_zone()
 
     def _close(self) -> None:
@@ -79,7 +81,7 @@ class WallClock:
     def _set_timer(self, unix_time: int) -> None:
         flags = _TFD_TIMER_ABSTIME | _TFD_TIMER_CANCEL_ON_SET
         try:
-            if hasattr(os, "timerfd_settime"):  # it also serves a 32-bit board after 2038
+            if hasattr(os, "timerfd_settime"):  # Python's own call also works on a 32-bit board after 2038
                 os.timerfd_settime(self._timer, flags=flags, initial=unix_time)
             else:
                 interval_and_first_time = (ctypes.c_long * 4)(0, 0, unix_time, 0)
@@ -89,7 +91,7 @@ class WallClock:
                 raise
             self._wake_all()
 
-    def _hear(self, descriptor: int) -> None:
+    def _on_readable(self, descriptor: int) -> None:
         with suppress(OSError):  # ECANCELED says that the clock was set
             os.read(descriptor, 65536)
         self._load_zone()
@@ -102,18 +104,23 @@ class WallClock:
                 sleeper.set_result(None)
 
     def _load_zone(self) -> None:
-        """Loads the time zone. Its file gets replaced, so we watch its folder, and each link's target's."""
+        """Loads the time zone, and watches for its next change.
+
+        The zone file is replaced rather than rewritten, so inotify watches its folder and the folder of each
+        symlink's target.
+        """
         if self._zone_watch is not None:
             events = _IN_CLOSE_WRITE | _IN_MOVED_TO | _IN_CREATE | _IN_DELETE
             file = ZONE_FILE
-            with suppress(OSError):  # from the first that is no link
-                for _ in range(_MOST_LINKS):
+            with suppress(OSError):  # readlink fails at the first path that is not a symlink
+                for _ in range(_MAX_SYMLINKS):
                     _libc.inotify_add_watch(self._zone_watch, bytes(file.parent), events)
                     file = file.parent / file.readlink()
         time.tzset()
 
 
 def _checked(result: int) -> int:
+    """Raises OSError if a call of the C library has failed, and otherwise returns its result."""
     if result < 0:
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
     return result

@@ -1,7 +1,8 @@
-"""notifications.json, which takes notifications and indicators over a restart, but not over a reboot."""
+"""notifications.json, which keeps notifications and indicators over a restart, but not over a reboot."""
 
 from functools import cache
 from math import inf
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,71 +12,71 @@ from leddaemon.light.color import parse_color
 from leddaemon.light.notification import Caller, Notification
 from leddaemon.light.options import CHECKS
 from leddaemon.light.pattern import MIN_PERIOD_MS, Step, Steps, period_of
-from leddaemon.service.indicators.state_machine import Life, Memory, Progress, State
+from leddaemon.service.indicators.state_machine import IndicatorState, Progress, SavedIndicator
 from leddaemon.system.store import Format, SaveDelay
 
 _SAVE_DELAY = SaveDelay(quiet_s=0.1, longest_s=1)
 
 
 class SavedNotifications(NamedTuple):
-    """The live notifications and indicators. Their times are on this boot's clock."""
+    """The file's content. Its times are valid only during the boot that `boot_id` names."""
 
     boot_id: str
     last_id: int
     notifications: list[Notification]
-    indicators: dict[str, Memory]
+    indicators: dict[str, SavedIndicator]
 
 
 @cache
 def boot_id() -> str:
+    """The kernel's random identifier of the current boot, or "" if it cannot be read."""
     try:
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     except OSError:
         return ""
 
 
-def _encode(pending: SavedNotifications) -> dict[str, Any]:
+def _encode(saved: SavedNotifications) -> dict[str, Any]:
     notifications = [
-        {key: getattr(one, key) for key in _NOTIFICATION}
+        {key: getattr(notification, key) for key in _NOTIFICATION}
         | {
-            "leds": list(one.leds),
-            "steps": [[color.hex, fade_ms, hold_ms] for color, fade_ms, hold_ms in one.steps],
-            "caller": one.caller._asdict(),
-            "end": one.end if one.end < inf else None,
+            "leds": list(notification.leds),
+            "steps": [[color.hex, fade_ms, hold_ms] for color, fade_ms, hold_ms in notification.steps],
+            "caller": notification.caller._asdict(),
+            "end": notification.end if notification.end < inf else None,
         }
-        for one in pending.notifications
+        for notification in saved.notifications
     ]
-    indicators = {
-        name: one._asdict()
-        | {
-            "life": {"state": one.life.state, "until": one.life.until if one.life.until < inf else None},
-            "held": [sorted(matches) for matches in one.held],
-        }
-        for name, one in pending.indicators.items()
-    }
-    return pending._asdict() | {"notifications": notifications, "indicators": indicators}
+    indicators = {name: _encode_indicator(indicator) for name, indicator in saved.indicators.items()}
+    return saved._asdict() | {"notifications": notifications, "indicators": indicators}
+
+
+def _encode_indicator(saved: SavedIndicator) -> dict[str, Any]:
+    state, deadline = saved.life
+    timed_state = {"state": state, "until": deadline if deadline < inf else None}
+    return saved._asdict() | {"life": timed_state, "held": [sorted(paths) for paths in saved.held]}
 
 
 def _decode(document: dict[str, Any]) -> SavedNotifications:
-    pending = SavedNotifications(**values.fields(document, _PENDING, required=_PENDING))
-    if len({one.id for one in pending.notifications}) < len(pending.notifications):
+    saved = SavedNotifications(**values.fields(document, _DOCUMENT, required=_DOCUMENT))
+    if len({notification.id for notification in saved.notifications}) < len(saved.notifications):
         raise InvalidInputError("two notifications have one id")
-    return pending
+    return saved
 
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
-    """Upgrades format 1, which has one `led` for each notification, and knows no indicators."""
-    for one in _items(document.get("notifications")):
-        if isinstance(one, dict):
-            one |= {"leds": [one.pop("led", None)], "indicator": ""}
+    """Upgrades format 1, in which a notification has a single `led` and there are no indicators."""
+    for entry in _items(document.get("notifications")):
+        if isinstance(entry, dict):
+            entry |= {"leds": [entry.pop("led", None)], "indicator": ""}
     return document
 
 
 def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
-    """Upgrades format 2, which has nothing of indicators but their notifications."""
-    for one in _items(document.get("notifications")):
-        if isinstance(one, dict):
-            one["is_code"] = str(one.get("pattern")).lower().startswith(("code:", "morse:"))
+    """Upgrades format 2, which stores the notifications of indicators but not their states."""
+    for entry in _items(document.get("notifications")):
+        if isinstance(entry, dict):
+            entry["is_code"] = str(entry.get("pattern")).lower().startswith(("code:", "morse:"))
     return document | {"indicators": {}}
 
 
@@ -94,16 +95,16 @@ def _time_or_never(value: object) -> float:
 
 
 def _text(value: object) -> str:
-    """Takes any text, since a path that a wildcard has matched may be long or not be UTF-8."""
+    """Accepts any string, because a path that a wildcard has matched may be long or not be UTF-8."""
     if not isinstance(value, str):
         raise InvalidInputError("expected text")
     return value
 
 
-def _indicators(value: object) -> dict[str, Memory]:
+def _indicators(value: object) -> dict[str, SavedIndicator]:
     if not isinstance(value, dict):
         raise InvalidInputError("expected an object")
-    return {name: Memory(**values.fields(one, _MEMORY, required=_MEMORY)) for name, one in value.items()}
+    return {key: SavedIndicator(**values.fields(item, _INDICATOR, _INDICATOR)) for key, item in value.items()}
 
 
 def _steps(value: object) -> Steps:
@@ -138,21 +139,21 @@ _NOTIFICATION: dict[str, values.Check[Any]] = {
     "end_reason": values.one_of("finished", "expired"),
     "is_code": values.boolean,
 }
-_LIFE: dict[str, values.Check[Any]] = {
-    "state": lambda value: State(values.one_of(*State)(value)),
+_STATE: dict[str, values.Check[Any]] = {
+    "state": lambda value: IndicatorState(values.one_of(*IndicatorState)(value)),
     "until": _time_or_never,
 }
-_MEMORY: dict[str, values.Check[Any]] = {
+_INDICATOR: dict[str, values.Check[Any]] = {
     **dict.fromkeys(("when_sum", "effect_sum", "notification_id"), values.integer),
-    "life": lambda value: Life(**values.fields(value, _LIFE, required=_LIFE)),
+    "life": lambda value: itemgetter("state", "until")(values.fields(value, _STATE, required=_STATE)),
     "progress": lambda value: Progress(values.one_of(*Progress)(value)),
     "held": lambda value: tuple(frozenset(map(_text, _items(matches))) for matches in _items(value)),
 }
-_PENDING: dict[str, values.Check[Any]] = {
+_DOCUMENT: dict[str, values.Check[Any]] = {
     "boot_id": values.string,
     "last_id": values.integer,
     "notifications": lambda value: [
-        Notification(**values.fields(one, _NOTIFICATION, required=_NOTIFICATION)) for one in _items(value)
+        Notification(**values.fields(item, _NOTIFICATION, required=_NOTIFICATION)) for item in _items(value)
     ],
     "indicators": _indicators,
 }

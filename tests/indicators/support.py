@@ -1,4 +1,4 @@
-"""Indicators on virtual time with sources that the test plays, and looking at those of a real daemon."""
+"""Runs indicators on virtual time with sources that the test controls, and queries those of a real daemon."""
 
 import asyncio
 from contextlib import ExitStack
@@ -51,12 +51,12 @@ class World(Rig):
         self.values, self.delays, self.reports = dict(values or {}), dict(delays or {}), {}
         self.suspended_s = 0
 
-        async def follow(source, context, report):
-            await self._follow(source, context, report)
+        async def watch(source, context, report):
+            await self._watch(source, context, report)
 
         self._patches = ExitStack()
         for kind in SOURCES:
-            self._patches.enter_context(patch.object(kind, "follow", follow))
+            self._patches.enter_context(patch.object(kind, "watch", watch))
         self._patches.enter_context(patch.object(controller, "suspended_s", lambda: self.suspended_s))
         super().__init__(config)
 
@@ -64,7 +64,7 @@ class World(Rig):
         with self._patches:
             super().__exit__(*details)
 
-    async def _follow(self, source, context, report):
+    async def _watch(self, source, context, report):
         label, read_now = source.label, asyncio.Event()
         if isinstance(source, File):
             context.read_now[source] = read_now

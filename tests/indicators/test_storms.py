@@ -12,9 +12,10 @@ import pytest
 
 from leddaemon.light.stack import NotificationStack
 from leddaemon.service.indicators import state_machine
+from leddaemon.service.indicators.condition_set import ConditionSet
 from leddaemon.service.indicators.controller import Indicators
-from leddaemon.service.indicators.evidence import Evidence
 from leddaemon.service.notifier import Notifier
+from leddaemon.sources.reading import Truth
 from tests.indicators.support import LAN_1, LAN_2, World, indicator
 from tests.support.virtual import ROOT_USER
 
@@ -297,17 +298,21 @@ def test_more_storms(seed):
 SAFEGUARDS = {
     "time asleep": (Indicators, "_leave_out_sleep", lambda *_: None),
     "the fresh reading": (Indicators, "_ask_for_fresh_readings", lambda *_: None),
-    "the stored lives": (Indicators, "stored", lambda _self: {}),
-    "the stored hysteresis": (Evidence, "held", lambda _self: ()),
-    "not known is not false": (Evidence, "news", lambda self, news=Evidence.news: _known(news(self))),
+    "the stored states": (Indicators, "stored", lambda _self: {}),
+    "the stored hysteresis": (ConditionSet, "true_paths", lambda _self: ()),
+    "not known is not false": (
+        ConditionSet,
+        "truth",
+        lambda self, truth=ConditionSet.truth: _known(truth(self)),
+    ),
     "moving to new LEDs": (Notifier, "move", lambda *_: None),
     "LEDs in step": (Notifier, "_peers", lambda *_: ()),
     "standing aside in a trial": (NotificationStack, "stands_aside", lambda *_: False),
 }
 
 
-def _known(news):
-    return state_machine.News.FAILS if news is state_machine.News.NOT_KNOWN else news
+def _known(truth):
+    return Truth.FALSE if truth is Truth.PENDING else truth
 
 
 def fails_a_storm():
@@ -328,19 +333,19 @@ def test_the_storms_miss_no_safeguard(monkeypatch, safeguard):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("state", "news"),
+    ("state", "trigger"),
     [
-        (state, news)
+        (state, trigger)
         for state, row in state_machine._NEXT.items()
-        for news in row
-        if state is not state_machine.State.UNDECIDED
+        for trigger in row
+        if state is not state_machine.UNDECIDED
     ],
 )
-def test_the_storms_miss_no_entry_of_the_table(monkeypatch, state, news):
+def test_the_storms_miss_no_entry_of_the_table(monkeypatch, state, trigger):
     wrong = (
-        state_machine.State.ACTIVE
-        if state_machine._NEXT[state][news] is state_machine.State.INACTIVE
-        else state_machine.State.INACTIVE
+        state_machine.ACTIVE
+        if state_machine._NEXT[state][trigger] is state_machine.INACTIVE
+        else state_machine.INACTIVE
     )
-    monkeypatch.setitem(state_machine._NEXT[state], news, wrong)
+    monkeypatch.setitem(state_machine._NEXT[state], trigger, wrong)
     assert fails_a_storm()

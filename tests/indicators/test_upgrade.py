@@ -17,10 +17,6 @@ STORED = json.loads((ROOT / "tests/fixtures/notifications-1.2.0.json").read_text
 INDICATORS = config_of(CONFIG).indicators
 
 
-def with_notification(indicator, notification):
-    return indicator._replace(effect=indicator.effect._replace(preview=notification))
-
-
 @pytest.mark.parametrize("name", STORED["indicators"])
 def test_the_checksums_are_those_of_the_release(name):
     """To reword a condition, first give identity.py its own copy of the present wording."""
@@ -43,7 +39,7 @@ def test_a_new_option_counts_only_when_it_is_not_at_its_default():
     defaults = [*Notification._field_defaults.values(), 0]
     extended = namedtuple("Extended", [*Notification._fields, "new_option"], defaults=defaults)
     indicator = INDICATORS["unit"]
-    unset, given = (with_notification(indicator, extended(*indicator.effect.preview, n)) for n in (0, 1))
+    unset, given = (indicator._replace(effect=extended(*indicator.effect, n)) for n in (0, 1))
     assert effect_checksum(unset) == effect_checksum(indicator) != effect_checksum(given)
 
 

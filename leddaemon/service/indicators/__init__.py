@@ -1,4 +1,5 @@
-"""Indicators: the board's state on the LEDs.
+"""Indicators, which show the state of the board on the LEDs.
 
-evidence.py judges readings, life.py says what follows from that, and runner.py acts on it.
+condition_set.py works out whether an indicator's conditions are true, state_machine.py decides from that
+whether the indicator is active, and controller.py plays the patterns and applies the limits of active ones.
 """

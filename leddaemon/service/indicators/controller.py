@@ -1,4 +1,4 @@
-"""Indicators at run time: readings and timers move their lives on, and the active ones get their effects."""
+"""Runs the indicators: feeds them readings and timeouts, and applies the effects of the active ones."""
 
 import asyncio
 import logging
@@ -8,33 +8,32 @@ from math import inf
 from typing import NamedTuple
 
 from leddaemon import clock
-from leddaemon.config.indicators import Play
 from leddaemon.config.load import Config
 from leddaemon.light.limits import Limit
 from leddaemon.light.notification import Notification
 from leddaemon.service.indicators.state_machine import (
-    LONGEST_UNDECIDED_S,
-    Life,
-    Memory,
-    News,
+    IndicatorState,
     Progress,
-    State,
+    RunningIndicator,
+    SavedIndicator,
+    Trigger,
 )
-from leddaemon.service.indicators.tracked import Tracked
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.conditions import Condition, Truth
-from leddaemon.sources.reading import Reading
+from leddaemon.sources.evaluation import Condition
+from leddaemon.sources.reading import Reading, Truth
 from leddaemon.sources.watcher import SourceWatcher
 
 log = logging.getLogger(__name__)
 
-_SHORTEST_SUSPEND_S = 0.1  # less is only the time between reading two clocks
+_SHORTEST_SUSPEND_S = 0.1  # a smaller difference is just the delay between reading the two clocks
 
 
 class Trial(NamedTuple):
-    ids: dict[str, int]  # the indicators that are tried, each with its notification's id, or 0 for a limit
+    """A running call of TryIndicators, during which chosen indicators show regardless of their conditions."""
+
+    ids: dict[str, int]  # for each chosen indicator the id of its notification, or 0 if it is a limit
     end: float
     timer: asyncio.TimerHandle
 
@@ -45,94 +44,105 @@ def suspended_s() -> float:
 
 
 class Indicators:
+    """All running indicators. `on_change` is called whenever the result of `stored` may have changed."""
+
     def __init__(
         self, lights: Lights, notifier: Notifier, context: Context, on_change: Callable[[], None]
     ) -> None:
-        self.tracked: dict[str, Tracked] = {}
-        self.readings = SourceWatcher(context, self._hear_reading)
+        self.running: dict[str, RunningIndicator] = {}
+        self.readings = SourceWatcher(context, self._on_reading)
         self.trial: Trial | None = None
         self._lights = lights
         self._notifier = notifier
         self._on_change = on_change
-        self._tracked_on: dict[Source, list[Tracked]] = {}  # so that a reading touches no other indicator
-        self._timers: dict[Tracked, asyncio.TimerHandle] = {}
-        self._limits: dict[str, Limit] = {}  # those in force, but for a trial
-        self._is_mended: dict[Condition, bool] = {}  # those that the journal has been warned of
-        # One turn of the loop is settled as a whole, so two conditions can trade places with no gap.
-        self._unsettled: dict[Tracked, None] = {}
-        self._heard: set[Source] = set()
+        self._by_source: dict[Source, list[RunningIndicator]] = {}  # the indicators that a reading concerns
+        self._timers: dict[RunningIndicator, asyncio.TimerHandle] = {}
+        self._limits: dict[str, Limit] = {}  # the limits that apply while no trial runs
+        self._is_fixed: dict[Condition, bool] = {}  # has an entry for each condition whose problem was logged
+        # The readings of one iteration of the event loop are processed together. An indicator thus stays
+        # active if one alternative becomes false at the moment when another becomes true.
+        self._to_update: dict[RunningIndicator, None] = {}  # used as an ordered set
+        self._changed_sources: set[Source] = set()
         self._asleep_since: float | None = None
         self._suspended_s = suspended_s()
-        notifier.ended.listen(self._hear_end)
+        notifier.ended.listen(self._on_notification_ended)
 
     async def prepare(self, config: Config) -> None:
-        """Starts to follow the sources of a coming configuration, and awaits their answers."""
-        sources = [source for one in config.indicators.values() for source in one.when.sources()]
-        self.readings.follow(sources)
-        await self.readings.answered(sources)
+        """Starts watching the sources of a configuration that is about to apply, and awaits their answers."""
+        sources = [source for indicator in config.indicators.values() for source in indicator.when.sources()]
+        await self.readings.watch_and_wait(sources)
 
-    def apply(self, config: Config, stored: Mapping[str, Memory] | None) -> None:
-        """Takes a configuration, right after the LEDs have. At the start, `stored` is the last daemon's."""
-        self._settle()
-        now, memories = clock.now(), self._memories() if stored is None else stored
-        first_life = Life() if stored is None else Life(State.UNDECIDED, now + LONGEST_UNDECIDED_S)
-        self._forget()
-        self.tracked = {
-            name: Tracked(one, memories.get(name), first_life) for name, one in config.indicators.items()
+    def apply(self, config: Config, stored: Mapping[str, SavedIndicator] | None) -> None:
+        """Switches to a configuration. Call it right after the LEDs have been configured.
+
+        At the start, `stored` is what the previous daemon saved. At a reload it is None.
+        """
+        self._update()
+        saved, started_at = (self._saved(), None) if stored is None else (stored, clock.now())
+        self._detach_all()
+        self.running = {
+            name: RunningIndicator(indicator, saved.get(name), started_at)
+            for name, indicator in config.indicators.items()
         }
-        for tracked in self.tracked.values():
-            for source in tracked.evidence.sources:
-                self._tracked_on.setdefault(source, []).append(tracked)
-                tracked.evidence.note(source, self.readings[source])
-            if tracked.life.state is State.CONFIRMING:
-                self._ask_for_fresh_readings(tracked)
-        self.readings.keep_only(self._tracked_on)
-        self._is_mended = {one: it for one, it in self._is_mended.items() if one.source in self._tracked_on}
-        self._adopt_notifications(memories)
+        for indicator in self.running.values():
+            for source in indicator.conditions.by_source:
+                self._by_source.setdefault(source, []).append(indicator)
+                indicator.conditions.update(source, self.readings[source])
+            if indicator.state is IndicatorState.CONFIRMING:
+                self._ask_for_fresh_readings(indicator)
+        self.readings.keep_only(self._by_source)
+        self._is_fixed = {
+            key: value for key, value in self._is_fixed.items() if key.source in self._by_source
+        }
+        self._adopt_notifications(saved)
         self._limits.clear()
-        self._unsettled = dict.fromkeys(self.tracked.values())
-        self._settle()
+        self._to_update = dict.fromkeys(self.running.values())
+        self._update()
         if self.trial:
-            self.try_out([name for name in self.trial.ids if name in self.tracked], self.trial.end)
+            self.start_trial([name for name in self.trial.ids if name in self.running], self.trial.end)
         self._impose_limits()
         self._on_change()
 
     def close(self) -> None:
-        """Stops following the board. The effects stay, so that an LED that stays lit keeps its cap."""
-        self._settle()
+        """Stops watching the sources. The effects remain, so that an LED that stays lit keeps its cap."""
+        self._update()
         self.end_trial()
         self.readings.keep_only(())
-        self._forget()
+        self._detach_all()
 
-    def stored(self) -> dict[str, Memory]:
-        """What the next daemon is to take up. A queued notification is not stored, and will be made anew."""
+    def stored(self) -> dict[str, SavedIndicator]:
+        """The state to save for the next daemon, which creates any notification that is still queued anew."""
+        stack = self._notifier.stack
         return {
-            name: one if self._notifier.stack.get(one.notification_id) else one._replace(notification_id=0)
-            for name, one in self._memories().items()
+            name: saved if stack.get(saved.notification_id) else saved._replace(notification_id=0)
+            for name, saved in self._saved().items()
         }
 
     def sleep(self) -> None:
-        self._settle()
+        """Ends any trial before a suspend, and pauses the after_s delays."""
+        self._update()
         self.end_trial()
         self._asleep_since = clock.now()
 
     def wake(self) -> None:
+        """Resumes the after_s delays after a suspend."""
         self._leave_out_sleep(clock.now())
         self._asleep_since = None
-        self._settle()
+        self._update()
 
-    def try_out(self, names: Collection[str], end: float) -> None:
-        """Until `end`, gives exactly these indicators their effects. The real lives go on underneath."""
+    def start_trial(self, names: Collection[str], end: float) -> None:
+        """Applies the effects of exactly these indicators until `end`. All states keep being updated."""
         self._drop_trial()
         self._notifier.set_trial(True)
-        effects = {name: self.tracked[name].indicator.effect for name in names}
-        previews = {name: one.preview for name, one in effects.items() if isinstance(one, Play)}
-        ids = self._notifier.indicate(one._replace(is_trial=True) for one in previews.values())
+        effects = {name: self.running[name].effect for name in names}
+        patterns = {name: effect for name, effect in effects.items() if isinstance(effect, Notification)}
+        ids = self._notifier.indicate(pattern._replace(is_trial=True) for pattern in patterns.values())
         timer = asyncio.get_running_loop().call_at(end, self.end_trial)
-        self.trial = Trial(dict.fromkeys(names, 0) | dict(zip(previews, ids, strict=True)), end, timer)
+        self.trial = Trial(dict.fromkeys(names, 0) | dict(zip(patterns, ids, strict=True)), end, timer)
         self._impose_limits()
 
     def end_trial(self) -> None:
+        """Ends the trial, if one is running, and brings back the effects of the active indicators."""
         if self.trial:
             self._drop_trial()
             self._notifier.set_trial(False)
@@ -144,68 +154,74 @@ class Indicators:
             trial.timer.cancel()
             self._notifier.withdraw(trial.ids.values())
 
-    def _memories(self) -> dict[str, Memory]:
-        return {name: tracked.memory() for name, tracked in self.tracked.items()}
+    def _saved(self) -> dict[str, SavedIndicator]:
+        return {name: indicator.saved() for name, indicator in self.running.items()}
 
-    def _forget(self) -> None:
+    def _detach_all(self) -> None:
+        """Ensures that no timer and no reading reaches the present indicators any more."""
         for timer in self._timers.values():
             timer.cancel()
-        self._timers, self._tracked_on = {}, {}
+        self._timers, self._by_source = {}, {}
 
-    def _adopt_notifications(self, memories: Mapping[str, Memory]) -> None:
-        """Keeps the notifications that indicators still answer for, on the LEDs that they mean by now."""
-        kept = {tracked.notification_id for tracked in self.tracked.values()}
-        before = [memory.notification_id for memory in memories.values()]
-        before += [one.id for one in self._notifier.stored() if one.indicator]
-        kept |= {one.id for name in self.tracked if (one := self._notifier.finishing(name))}
+    def _adopt_notifications(self, saved: Mapping[str, SavedIndicator]) -> None:
+        """Withdraws the notifications of removed or changed indicators, and moves the rest to their LEDs."""
+        kept = {indicator.notification_id for indicator in self.running.values()}
+        before = [indicator.notification_id for indicator in saved.values()]
+        before += [notification.id for notification in self._notifier.stored() if notification.indicator]
+        kept |= {finishing.id for name in self.running if (finishing := self._notifier.finishing(name))}
         self._notifier.withdraw(set(before) - kept)
-        for tracked in self.tracked.values():
-            effect = tracked.indicator.effect
-            if isinstance(effect, Play) and self._notifier.find(tracked.notification_id):
-                self._notifier.move(tracked.notification_id, effect.preview.leds)
-            elif tracked.notification_id:  # it ran out while no daemon ran
-                tracked.progress, tracked.notification_id = Progress.FINISHED, 0
+        for indicator in self.running.values():
+            if isinstance(indicator.effect, Notification) and self._notifier.find(indicator.notification_id):
+                self._notifier.move(indicator.notification_id, indicator.effect.leds)
+            elif indicator.notification_id:  # the notification ended while no daemon was running
+                indicator.progress, indicator.notification_id = Progress.FINISHED, 0
 
-    def _hear_reading(self, source: Source, reading: Reading) -> None:
-        if source in self._heard:  # or a failure that lasts only a moment would never start a linger
-            self._settle()
-        for tracked in self._tracked_on.get(source, ()):
-            if tracked.evidence.note(source, reading):
-                self._heard.add(source)
-                self._settle_soon(tracked)
+    def _on_reading(self, source: Source, reading: Reading) -> None:
+        # A source's earlier change is processed first, or a very brief failure would never start linger_s.
+        if source in self._changed_sources:
+            self._update()
+        for indicator in self._by_source.get(source, ()):
+            if indicator.conditions.update(source, reading):
+                self._changed_sources.add(source)
+                self._update_soon(indicator)
 
-    def _hear_end(self, notification: Notification, reason: str) -> None:
-        tracked = self.tracked.get(notification.indicator)
-        if tracked and tracked.notification_id == notification.id:
-            tracked.notification_id = 0
-            tracked.progress = Progress.ACKNOWLEDGED if reason == "cancelled" else Progress.FINISHED
+    def _on_notification_ended(self, notification: Notification, reason: str) -> None:
+        indicator = self.running.get(notification.indicator)
+        if indicator and indicator.notification_id == notification.id:
+            indicator.notification_id = 0
+            indicator.progress = Progress.ACKNOWLEDGED if reason == "cancelled" else Progress.FINISHED
 
-    def _settle_soon(self, tracked: Tracked) -> None:
-        if not self._unsettled:
-            asyncio.get_running_loop().call_soon(self._settle)
-        self._unsettled[tracked] = None
+    def _update_soon(self, indicator: RunningIndicator) -> None:
+        if not self._to_update:
+            asyncio.get_running_loop().call_soon(self._update)
+        self._to_update[indicator] = None
 
-    def _settle(self) -> None:
+    def _update(self) -> None:
+        """Advances each indicator whose conditions or deadline call for it, and applies the effects."""
         now = clock.now()
         self._leave_out_sleep(now)
-        unsettled, self._unsettled = self._unsettled, {}
-        self._heard.clear()
-        if not unsettled:
+        indicators, self._to_update = self._to_update, {}
+        self._changed_sources.clear()
+        if not indicators:
             return
-        # Time comes first, with its effects: a linger that ran out has ended, even if the fault is back.
-        if timed_out := [tracked for tracked in unsettled if now >= tracked.life.until]:
-            for tracked in timed_out:
-                self._move_on(tracked, News.TIME_UP, now)
-            self._give_effects(timed_out)
-        for tracked in unsettled:
-            self._move_on(tracked, tracked.evidence.news(), now)
-            self._log_faults(tracked)
-            self._set_timer(tracked)
-        self._give_effects(unsettled)
+        # Timeouts take effect first. If linger_s has passed, the indicator ends and its acknowledgement is
+        # forgotten, even if its conditions are true again by now.
+        if timed_out := [indicator for indicator in indicators if now >= indicator.deadline]:
+            for indicator in timed_out:
+                self._advance(indicator, "timeout", now)
+            self._apply_effects(timed_out)
+        for indicator in indicators:
+            self._advance(indicator, indicator.conditions.truth(), now)
+            self._log_problems(indicator)
+            self._set_timer(indicator)
+        self._apply_effects(indicators)
         self._on_change()
 
     def _leave_out_sleep(self, now: float) -> None:
-        """Puts off after_s by the time asleep: from logind's word to the resume, or else the kernel's."""
+        """Extends each running after_s delay by the time that the board has spent in suspend.
+
+        That time counts from logind's announcement if there was one. Otherwise the kernel's clocks give it.
+        """
         slept_s = suspended_s() - self._suspended_s
         if slept_s < _SHORTEST_SUSPEND_S:
             slept_s = 0
@@ -214,69 +230,68 @@ class Indicators:
             slept_s, self._asleep_since = now - self._asleep_since, now
         elif not slept_s:
             return
-        for tracked in self.tracked.values():
-            if tracked.life.state is State.WAITING:
-                tracked.life = tracked.life._replace(until=tracked.life.until + slept_s)
-                self._unsettled[tracked] = None
+        for indicator in self.running.values():
+            if indicator.state is IndicatorState.WAITING:
+                indicator.deadline += slept_s
+                self._to_update[indicator] = None
 
-    def _move_on(self, tracked: Tracked, news: News, now: float) -> None:
-        name, when, _effect = tracked.indicator
-        was_active = tracked.life.is_active
-        tracked.life = tracked.life.after(news, now, when.after_s, when.linger_s)
-        if tracked.life.state is not State.CONFIRMING:
-            tracked.evidence.stale.clear()
-        elif news is News.TIME_UP:
-            self._ask_for_fresh_readings(tracked)
-        if tracked.life.is_active != was_active:
-            log.info("indicator %s is %s", name, "inactive" if was_active else "active")
+    def _advance(self, indicator: RunningIndicator, trigger: Trigger, now: float) -> None:
+        was_active = indicator.is_active
+        indicator.advance(trigger, now)
+        if indicator.state is not IndicatorState.CONFIRMING:
+            indicator.conditions.stale.clear()
+        elif trigger == "timeout":
+            self._ask_for_fresh_readings(indicator)
+        if indicator.is_active != was_active:
+            log.info("indicator %s is %s", indicator.name, "inactive" if was_active else "active")
 
-    def _log_faults(self, tracked: Tracked) -> None:
-        """Warns once of each faulty condition, and says once if it mends, as a service that is late does."""
-        name = tracked.indicator.name
-        for condition, verdict in tracked.evidence.verdicts.items():
-            if verdict.fault and condition not in self._is_mended:
-                self._is_mended[condition] = False
-                log.warning("indicator %s: %s: %s", name, condition.source.label, verdict.fault)
-            elif verdict.truth is not Truth.NOT_YET and not (
-                verdict.fault or self._is_mended.get(condition, True)
-            ):
-                self._is_mended[condition] = True
-                log.info("indicator %s: %s is in order again", name, condition.source.label)
+    def _log_problems(self, indicator: RunningIndicator) -> None:
+        """Logs a condition's first problem, and logs once more when that problem has gone away."""
+        for condition, (truth, problem, _paths) in indicator.conditions.evaluations.items():
+            if problem and condition not in self._is_fixed:
+                self._is_fixed[condition] = False
+                log.warning("indicator %s: %s: %s", indicator.name, condition.source.label, problem)
+            elif not problem and truth is not Truth.PENDING and self._is_fixed.get(condition) is False:
+                self._is_fixed[condition] = True
+                log.info("indicator %s: %s: the problem is gone", indicator.name, condition.source.label)
 
-    def _ask_for_fresh_readings(self, tracked: Tracked) -> None:
-        tracked.evidence.stale = set(filter(self.readings.refresh, tracked.evidence.sources))
+    def _ask_for_fresh_readings(self, indicator: RunningIndicator) -> None:
+        """Has the indicator's polled sources read again, and distrusts their old readings until then."""
+        indicator.conditions.stale = set(filter(self.readings.refresh, indicator.conditions.by_source))
 
-    def _set_timer(self, tracked: Tracked) -> None:
-        if timer := self._timers.pop(tracked, None):
+    def _set_timer(self, indicator: RunningIndicator) -> None:
+        if timer := self._timers.pop(indicator, None):
             timer.cancel()
-        state, until = tracked.life
-        if until < inf and not (state is State.WAITING and self._asleep_since is not None):
-            self._timers[tracked] = asyncio.get_running_loop().call_at(until, self._settle_soon, tracked)
+        is_paused = indicator.state is IndicatorState.WAITING and self._asleep_since is not None
+        if indicator.deadline < inf and not is_paused:
+            loop = asyncio.get_running_loop()
+            self._timers[indicator] = loop.call_at(indicator.deadline, self._update_soon, indicator)
 
-    def _give_effects(self, settled: Collection[Tracked]) -> None:
-        beginning: dict[Tracked, Notification] = {}
+    def _apply_effects(self, indicators: Collection[RunningIndicator]) -> None:
+        """Starts or ends the notifications and limits of these indicators, to match their states."""
+        starting: dict[RunningIndicator, Notification] = {}
         ending, has_limit = [], False
-        for tracked in settled:
-            name, _when, effect = tracked.indicator
-            if isinstance(effect, Limit):
+        for indicator in indicators:
+            if isinstance(indicator.effect, Limit):
                 has_limit = True
-                self._limits.pop(name, None)
-                if tracked.has_effect:
-                    self._limits[name] = effect
-            elif not tracked.has_effect:
-                ending.append(tracked.notification_id)
-                tracked.progress, tracked.notification_id = Progress.DUE, 0
-            elif tracked.progress is Progress.DUE and not tracked.notification_id:
-                beginning[tracked] = effect.preview
+                self._limits.pop(indicator.name, None)
+                if indicator.has_effect:
+                    self._limits[indicator.name] = indicator.effect
+            elif not indicator.has_effect:
+                ending.append(indicator.notification_id)
+                indicator.progress, indicator.notification_id = Progress.DUE, 0
+            elif indicator.progress is Progress.DUE and not indicator.notification_id:
+                starting[indicator] = indicator.effect
         if has_limit:
             self._impose_limits()
         self._notifier.withdraw(ending, finish_cycle=True)
-        for tracked, id in zip(beginning, self._notifier.indicate(beginning.values()), strict=True):
-            tracked.notification_id = id
+        for indicator, id in zip(starting, self._notifier.indicate(starting.values()), strict=True):
+            indicator.notification_id = id
 
     def _impose_limits(self) -> None:
+        """Gives the LEDs the limits of the active indicators, or during a trial those of the chosen ones."""
         limits = self._limits
         if self.trial:
-            tried = (self.tracked[name].indicator for name in self.trial.ids if name in self.tracked)
-            limits = {one.name: one.effect for one in tried if isinstance(one.effect, Limit)}
+            effects = {name: self.running[name].effect for name in self.trial.ids if name in self.running}
+            limits = {name: effect for name, effect in effects.items() if isinstance(effect, Limit)}
         self._lights.impose_limits(dict(limits))

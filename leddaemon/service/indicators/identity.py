@@ -7,7 +7,8 @@ acknowledged alarms again. tests/indicators/test_upgrade.py compares it with a f
 
 from binascii import crc32  # zlib has the same function, but small builds of Python lack zlib
 
-from leddaemon.config.indicators import Indicator, Play
+from leddaemon.config.indicators import Indicator
+from leddaemon.light.limits import Limit
 
 _EFFECT_TEXT = (
     "Notification(id=0, leds=(), pattern={pattern!r}, steps=({steps}), brightness={brightness}, "
@@ -31,9 +32,9 @@ def effect_checksum(indicator: Indicator) -> int:
     The LEDs are left out, so that the pattern does not start again when a wildcard matches other LEDs.
     A field of `Notification` that `_EFFECT_TEXT` does not name counts only if it differs from its default.
     """
-    if not isinstance(indicator.effect, Play):
+    notification = indicator.effect
+    if isinstance(notification, Limit):
         return crc32(b"None")
-    notification = indicator.effect.preview
     fields = notification._asdict()
     steps = [_STEP_TEXT.format(*color, fade_ms, hold_ms) for color, fade_ms, hold_ms in notification.steps]
     text = _EFFECT_TEXT.format_map(fields | {"steps": ", ".join(steps) + "," * (len(steps) == 1)})

@@ -1,81 +1,118 @@
-"""An indicator's life: its states, and what leads from one to the next. No I/O: the time is an argument.
+"""The states of one indicator, and the transitions between them. This module does no I/O and reads no clock.
 
-With after_s = 10 and linger_s = 30, a unit fails at 0 s. The indicator is WAITING until 10 s, CONFIRMING
-until any files that it tests have been read again, and then ACTIVE. The unit recovers at 15 s and fails
-again at 20 s, so the indicator is LINGERING in between, and its pattern plays on. Only 30 s of health make
-it INACTIVE, and only that forgets an acknowledgement.
+For example, with after_s = 10 and linger_s = 30, a unit fails at 0 s. The indicator is WAITING until 10 s,
+CONFIRMING until any files that it tests have been read again, and then ACTIVE. The unit recovers at 15 s and
+fails again at 20 s, so the indicator is LINGERING in between, and its pattern keeps playing. It becomes
+INACTIVE only after the unit has been healthy for 30 s, and only then is an acknowledgement forgotten.
 """
 
-from enum import Enum, StrEnum, auto
+from enum import StrEnum, auto
 from math import inf
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+from leddaemon.config.indicators import Indicator
+from leddaemon.light.limits import Limit
+from leddaemon.service.indicators.condition_set import ConditionSet
+from leddaemon.service.indicators.identity import effect_checksum, when_checksum
+from leddaemon.sources.reading import Truth
 
 LONGEST_UNDECIDED_S = 5.0
 
+Trigger = Truth | Literal["timeout"]  # the result of the conditions, or the end of the state's time
 
-class State(StrEnum):
+
+class IndicatorState(StrEnum):
     UNDECIDED = auto()  # the daemon has just started, and the first readings are still to come
     INACTIVE = auto()
-    WAITING = auto()  # the conditions hold, and after_s runs
-    CONFIRMING = auto()  # after_s has run out, and fresh readings are to decide
+    WAITING = auto()  # the conditions are true, but after_s has not passed yet
+    CONFIRMING = auto()  # after_s has passed, and polled files are being read once more
     ACTIVE = auto()
-    LINGERING = auto()  # the conditions have ended, and linger_s runs
+    LINGERING = auto()  # the conditions are no longer true, but linger_s has not passed yet
 
 
-class News(Enum):
-    HOLDS = auto()
-    FAILS = auto()
-    NOT_KNOWN = auto()
-    TIME_UP = auto()
+UNDECIDED, INACTIVE, WAITING, CONFIRMING, ACTIVE, LINGERING = IndicatorState
 
-
-# News that a row does not name leaves the state as it is. NOT_KNOWN is in no row, which is why a state
-# that the last daemon stored lasts until the sources have answered.
-_NEXT = {
-    State.UNDECIDED: {News.HOLDS: State.WAITING, News.FAILS: State.INACTIVE, News.TIME_UP: State.INACTIVE},
-    State.INACTIVE: {News.HOLDS: State.WAITING},
-    State.WAITING: {News.FAILS: State.INACTIVE, News.TIME_UP: State.CONFIRMING},
-    State.CONFIRMING: {News.HOLDS: State.ACTIVE, News.FAILS: State.INACTIVE},
-    State.ACTIVE: {News.FAILS: State.LINGERING},
-    State.LINGERING: {News.HOLDS: State.ACTIVE, News.TIME_UP: State.INACTIVE},
+# A trigger that a row does not list leaves the state unchanged. No row lists Truth.PENDING, so a state that
+# the previous daemon saved lasts until the sources have answered.
+_NEXT: dict[IndicatorState, dict[Trigger, IndicatorState]] = {
+    UNDECIDED: {Truth.TRUE: WAITING, Truth.FALSE: INACTIVE, "timeout": INACTIVE},
+    INACTIVE: {Truth.TRUE: WAITING},
+    WAITING: {Truth.FALSE: INACTIVE, "timeout": CONFIRMING},
+    CONFIRMING: {Truth.TRUE: ACTIVE, Truth.FALSE: INACTIVE},
+    ACTIVE: {Truth.FALSE: LINGERING},
+    LINGERING: {Truth.TRUE: ACTIVE, "timeout": INACTIVE},
 }
 
 
-class Life(NamedTuple):
-    state: State = State.INACTIVE
-    until: float = inf  # when its time is up
+class Progress(StrEnum):
+    """What has happened to an indicator's pattern since the indicator became active."""
+
+    DUE = auto()  # the pattern is playing, or has yet to start
+    ACKNOWLEDGED = auto()  # somebody cancelled its notification
+    FINISHED = auto()  # it reached its count or its timeout
+
+
+class SavedIndicator(NamedTuple):
+    """What an indicator keeps over a reload or a restart. The fields are the keys in notifications.json."""
+
+    when_sum: int  # this checksum and the next tell whether the configuration has changed; see identity.py
+    effect_sum: int
+    life: tuple[IndicatorState, float]  # the state and its deadline
+    progress: Progress
+    notification_id: int  # 0 if the indicator has no notification
+    held: tuple[frozenset[str], ...]  # the state of hysteresis, from ConditionSet.true_paths()
+
+
+class RunningIndicator:
+    """A configured indicator together with its current state."""
+
+    def __init__(self, config: Indicator, saved: SavedIndicator | None, started_at: float | None) -> None:
+        """Restores as much of `saved` as still fits the configuration.
+
+        An indicator with no state to restore begins UNDECIDED at the daemon's start, whose time is
+        `started_at`, and INACTIVE at a reload, where `started_at` is None.
+        """
+        self.name, self.when, self.effect = config.name, config.when, config.effect
+        self._checksums = when_checksum(config), effect_checksum(config)
+        self.state = INACTIVE if started_at is None else UNDECIDED
+        self.deadline = inf if started_at is None else started_at + LONGEST_UNDECIDED_S  # of the state
+        self.conditions = ConditionSet(self.when)
+        self.progress, self.notification_id = Progress.DUE, 0
+        if saved and saved.when_sum == self._checksums[0]:
+            self.conditions = ConditionSet(self.when, saved.held)
+            if saved.life[0] is not UNDECIDED:
+                self.state, self.deadline = saved.life
+        if saved and saved.effect_sum == self._checksums[1]:
+            self.notification_id = saved.notification_id
+            # Changed conditions describe a different problem, which nobody has acknowledged yet.
+            if saved.when_sum == self._checksums[0]:
+                self.progress = saved.progress
 
     @property
     def is_active(self) -> bool:
-        return self.state in (State.ACTIVE, State.LINGERING)
+        return self.state in (ACTIVE, LINGERING)
 
-    def after(self, news: News, now: float, after_s: float, linger_s: float) -> "Life":
-        """The life that this news leads to. A state that would last no time is skipped."""
-        match _NEXT[self.state].get(news):
-            case None:
-                return self
-            case State.WAITING:
-                return Life(State.WAITING, now + after_s) if after_s else Life(State.ACTIVE)
-            case State.LINGERING:
-                return Life(State.LINGERING, now + linger_s) if linger_s else Life(State.INACTIVE)
-            case state:
-                return Life(state)
+    @property
+    def has_effect(self) -> bool:
+        """Whether the indicator's pattern should play, or its limit should apply.
 
+        A limit without after_s or unless already applies while the indicator is undecided, so that a start at
+        night does not begin with a bright flash.
+        """
+        if self.state is UNDECIDED:
+            return isinstance(self.effect, Limit) and not (self.when.after_s or self.when.unless)
+        return self.is_active
 
-class Progress(StrEnum):
-    """What has become of an indicator's pattern since it became active."""
+    def advance(self, trigger: Trigger, now: float) -> None:
+        """Makes the transition for a trigger, if there is one. A state whose delay is 0 is skipped."""
+        state, after_s, linger_s = _NEXT[self.state].get(trigger), self.when.after_s, self.when.linger_s
+        if state is WAITING:
+            self.state, self.deadline = (WAITING, now + after_s) if after_s else (ACTIVE, inf)
+        elif state is LINGERING:
+            self.state, self.deadline = (LINGERING, now + linger_s) if linger_s else (INACTIVE, inf)
+        elif state:
+            self.state, self.deadline = state, inf
 
-    DUE = auto()
-    ACKNOWLEDGED = auto()
-    FINISHED = auto()
-
-
-class Memory(NamedTuple):
-    """What an indicator takes over a reload or a restart."""
-
-    when_sum: int  # checksums of its configuration: the rest is worth nothing where that has changed
-    effect_sum: int
-    life: Life
-    progress: Progress
-    notification_id: int  # 0 if it has none
-    held: tuple[frozenset[str], ...]  # for hysteresis: the matches that hold, of each condition
+    def saved(self) -> SavedIndicator:
+        timed_state, true_paths = (self.state, self.deadline), self.conditions.true_paths()
+        return SavedIndicator(*self._checksums, timed_state, self.progress, self.notification_id, true_paths)

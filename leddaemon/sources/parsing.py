@@ -1,4 +1,4 @@
-"""Reading a condition as the configuration writes it: the parts that all kinds share."""
+"""Helpers that parse conditions from the configuration. All kinds of condition share them."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
 from leddaemon.sources.base import Source
-from leddaemon.sources.comparing import (
+from leddaemon.sources.comparisons import (
     Bits,
     Contains,
     Field,
@@ -18,7 +18,7 @@ from leddaemon.sources.comparing import (
     as_hexadecimal,
     as_number,
 )
-from leddaemon.sources.conditions import Alternatives, Condition
+from leddaemon.sources.evaluation import Alternatives, Condition
 from leddaemon.sources.reading import Scalar
 from leddaemon.text import quoted
 
@@ -27,11 +27,12 @@ T = TypeVar("T")
 MAX_ALTERNATIVES = 32
 MAX_FIELD = 256
 
-Given = dict[str, Any]  # a table's keys, checked
+Given = dict[str, Any]  # the checked values of a table, by key
 Checks = Mapping[str, values.Check[Any]]
 
 
 def one_or_list(check: values.Check[T], value: object) -> tuple[T, ...]:
+    """Checks a value that may be a single item or a list of items, and returns the items as a tuple."""
     if not isinstance(value, list):
         return (check(value),)
     if not value:
@@ -42,6 +43,7 @@ def one_or_list(check: values.Check[T], value: object) -> tuple[T, ...]:
 
 
 def read_table(value: object, checks: Checks, required: list[str], example: str) -> Given:
+    """Checks an inline table and its required keys. Error messages show `example` as the remedy."""
     if not isinstance(value, dict):
         raise InvalidInputError(f"expected a table, not {quoted(value)}; write it as {example}")
     given = values.fields(value, checks)
@@ -52,19 +54,19 @@ def read_table(value: object, checks: Checks, required: list[str], example: str)
 
 
 def state_keys(states: tuple[str, ...]) -> Checks:
-    """The keys `is` and `is_not`, for a source that is always in one of these states."""
+    """The checks for the keys `is` and `is_not`, for a source whose value is one of these states."""
     return dict.fromkeys(("is", "is_not"), partial(one_or_list, values.one_of(*states)))
 
 
 def in_state(source: Source, states: tuple[str, ...], value: object) -> Condition:
-    """The condition of a bare state, or of a list of them."""
+    """Parses a state's name, or a list of names, into the condition that the source is in one of them."""
     return state_test(source, states, {"is": state_keys(states)["is"](value)})
 
 
 def states_or_tables(
     source: Source, states: tuple[str, ...], from_table: Callable[[object], Condition], value: object
 ) -> Alternatives:
-    """The conditions of a kind that takes bare states, and also tables."""
+    """Parses a key whose items may be names of states or tables. `from_table` parses each table."""
     items = one_or_list(lambda item: item, value)
     words = [item for item in items if not isinstance(item, dict)]
     tables = [from_table(item) for item in items if isinstance(item, dict)]
@@ -72,15 +74,18 @@ def states_or_tables(
 
 
 def state_test(source: Source, states: tuple[str, ...], given: Given) -> Condition:
-    """The condition of a table with the state_keys()."""
+    """Builds the condition for a table that was checked with state_keys()."""
     if ("is" in given) == ("is_not" in given):
         raise InvalidInputError(f'give either is or is_not, as in is = "{states[0]}"')
-    never = "is_not rules out every state" if set(given.get("is_not", ())) == set(states) else ""
-    return _one_of(source, given, str)._replace(never=never)
+    reason = "is_not rules out every state" if set(given.get("is_not", ())) == set(states) else ""
+    return _one_of(source, given, str)._replace(why_impossible=reason)
 
 
 def read_threshold(given: Given, unit: str = "") -> tuple[Threshold, str] | None:
-    """The test of a table with the THRESHOLD_KEYS and its wording, if it has one."""
+    """Builds the test for `above`, `below` and `hysteresis`, with its wording.
+
+    None if neither limit is set.
+    """
     limits = {key: given[key] for key in ("above", "below") if key in given}
     if not limits:
         if "hysteresis" in given:
@@ -101,9 +106,9 @@ def has_test(given: Given) -> bool:
 
 
 def value_test(source: Source, given: Given) -> Condition:
-    """The condition of a table with the TEST_KEYS."""
+    """Builds the condition for a table that was checked with TEST_KEYS."""
     is_hexadecimal = given.get("base") == 16
-    condition = _bare_test(source, _with_hexadecimal_values(given) if is_hexadecimal else given)
+    condition = _basic_test(source, _with_hexadecimal_values(given) if is_hexadecimal else given)
     if is_hexadecimal:
         condition = condition._replace(test=Hexadecimal(condition.test))
     if field := given.get("field"):
@@ -111,7 +116,8 @@ def value_test(source: Source, given: Given) -> Condition:
     return condition
 
 
-def _bare_test(source: Source, given: Given) -> Condition:
+def _basic_test(source: Source, given: Given) -> Condition:
+    """Builds the condition for the table's one test, before `field` and `base` are applied."""
     tests: list[str] = [key for key in ("is", "is_not", "contains", "bits") if key in given]
     tests += [key for key in ("above", "below") if key in given][:1]
     if len(tests) > 1:
@@ -128,15 +134,15 @@ def _bare_test(source: Source, given: Given) -> Condition:
     return _one_of(source, given, _in_hexadecimal if given.get("base") == 16 else quoted)
 
 
-def _one_of(source: Source, given: Given, spell: Callable[[Scalar], str]) -> Condition:
+def _one_of(source: Source, given: Given, to_text: Callable[[Scalar], str]) -> Condition:
     if "is" in given:
-        return Condition(source, OneOf(given["is"]), " or ".join(map(spell, given["is"])))
-    wanted = "not " + " and not ".join(map(spell, given["is_not"]))
+        return Condition(source, OneOf(given["is"]), " or ".join(map(to_text, given["is"])))
+    wanted = "not " + " and not ".join(map(to_text, given["is_not"]))
     return Condition(source, OneOf(given["is_not"], is_negated=True), wanted)
 
 
 def _with_hexadecimal_values(given: Given) -> Given:
-    """Reads text in `is` and `is_not` as hexadecimal, as the file spells it."""
+    """Converts the texts in `is` and `is_not` from hexadecimal to numbers, for `base = 16`."""
 
     def number(value: Scalar) -> float:
         if (read := as_hexadecimal(value) if isinstance(value, str) else value) is None:
@@ -167,7 +173,7 @@ def _part(value: object) -> Scalar:
 
 
 def _unquoted(value: object) -> object:
-    """Takes a number out of its quotes."""
+    """Converts a number that was written as a string, such as "80", and leaves other values unchanged."""
     number = as_number(value) if isinstance(value, str) else None
     return value if number is None else number
 

@@ -1,4 +1,4 @@
-"""The tests that a condition can put to a value: is, is_not, above, below, contains and bits."""
+"""The tests that a condition can apply to a value: is, is_not, above, below, contains and bits."""
 
 from dataclasses import dataclass
 from math import inf, isfinite
@@ -12,17 +12,19 @@ _BOOLEAN_WORDS = {"true": 1, "false": 0}
 
 
 class UnfitValueError(Exception):
-    """The test cannot be put to such a value, as when it needs a number and gets text."""
+    """The value has the wrong form for the test, as when the test needs a number and gets text."""
 
 
 class Test(Protocol):
+    """A test of a source's value."""
+
     def passes(self, value: object, passed_before: bool) -> bool:
-        """May raise UnfitValueError."""
+        """Whether the value passes. `passed_before` is for hysteresis. May raise UnfitValueError."""
 
 
 @dataclass(frozen=True)
 class OneOf:
-    """`is`, or with `is_negated`, `is_not`."""
+    """`is`: the value equals one of `values`. With `is_negated` this is `is_not`: it equals none of them."""
 
     values: tuple[Scalar, ...]
     is_negated: bool = False
@@ -35,7 +37,7 @@ class OneOf:
 
 @dataclass(frozen=True)
 class Threshold:
-    """`above` and `below`. Once passed, it goes on passing until the value is back by `hysteresis`."""
+    """`above` and `below`. A value that has passed keeps passing until it is `hysteresis` beyond a limit."""
 
     above: float = -inf
     below: float = inf
@@ -43,12 +45,12 @@ class Threshold:
 
     def passes(self, value: object, passed_before: bool) -> bool:
         margin = self.hysteresis if passed_before else 0
-        return self.above - margin < _needed_number(value) < self.below + margin
+        return self.above - margin < _require_number(value) < self.below + margin
 
 
 @dataclass(frozen=True)
 class Contains:
-    """Text has one of these in it, or an array has one as a member."""
+    """`contains`: a text includes one of `parts`, or an array has one of them as a member."""
 
     parts: tuple[Scalar, ...]
 
@@ -62,12 +64,12 @@ class Contains:
 
 @dataclass(frozen=True)
 class Bits:
-    """Any of these bits is set."""
+    """`bits`: at least one of the mask's bits is set in the value."""
 
     mask: int
 
     def passes(self, value: object, passed_before: bool) -> bool:
-        number = _needed_number(value)
+        number = _require_number(value)
         if number != int(number):
             raise UnfitValueError(f"{quoted(value)} is not a whole number")
         return bool(int(number) & self.mask)
@@ -75,7 +77,7 @@ class Bits:
 
 @dataclass(frozen=True)
 class Field:
-    """Puts a test to one word of a text, or to one member of a struct or an array."""
+    """`field`: applies a test to one word of a text, or to one member of a struct or an array."""
 
     number: int  # from 1
     test: Test
@@ -89,7 +91,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Hexadecimal:
-    """Reads text as a hexadecimal number, and puts a test to that."""
+    """`base = 16`: reads a text as a hexadecimal number, and applies a test to that number."""
 
     test: Test
 
@@ -101,7 +103,7 @@ class Hexadecimal:
 
 
 def as_number(value: object) -> float | None:
-    """The number that a value is or spells, if any. True counts as 1 and false as 0."""
+    """Converts a value to a number, or returns None if it is not one. True is 1 and false is 0."""
     if isinstance(value, str):
         return _BOOLEAN_WORDS.get(value.lower(), written_number(value))
     if isinstance(value, int) or (isinstance(value, float) and isfinite(value)):
@@ -110,10 +112,12 @@ def as_number(value: object) -> float | None:
 
 
 def as_hexadecimal(text: str) -> float | None:
+    """Converts hexadecimal text, with or without 0x, to a number. Returns None for other text."""
     return written_number("0x" + text.lower().removeprefix("0x"))
 
 
-def _needed_number(value: object) -> float:
+def _require_number(value: object) -> float:
+    """Converts a value to a number, or raises an error that names the key that might help."""
     number = as_number(value)
     if number is not None:
         return number
@@ -125,6 +129,7 @@ def _needed_number(value: object) -> float:
 
 
 def _equals(value: object, wanted: Scalar) -> bool:
+    """Compares two texts as text, and anything else as numbers. A set of states equals each member."""
     if isinstance(value, frozenset):
         return wanted in value
     if isinstance(value, str) and isinstance(wanted, str):

@@ -1,4 +1,4 @@
-"""When an indicator is active, and what it does then. All on virtual time."""
+"""When an indicator is active, and what its pattern or limit then does to the LEDs."""
 
 from math import inf
 
@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leddaemon.light.notification import Caller
-from leddaemon.service.indicators.evidence import Evidence
+from leddaemon.service.indicators.condition_set import ConditionSet
 from leddaemon.sources.reading import Reading
 from tests.indicators.support import World, indicator
 from tests.support.daemon import RGB
@@ -203,7 +203,7 @@ def test_a_reading_is_tested_only_by_the_indicators_on_its_source(monkeypatch):
         indicator(n, f'when.unit = {{ name = "u{n}", is = "failed" }}', "mute = true") for n in range(200)
     )
     with World(RGB + "".join(many)) as world:
-        noted, note = [], Evidence.note
-        monkeypatch.setattr(Evidence, "note", lambda *args: noted.append(args[-1]) or note(*args))
+        noted, note = [], ConditionSet.update
+        monkeypatch.setattr(ConditionSet, "update", lambda *args: noted.append(args[-1]) or note(*args))
         world.tell("unit u7.service", "failed")
         assert (noted, world.active()) == ([Reading("failed", "failed")], {"7"})

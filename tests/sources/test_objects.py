@@ -2,7 +2,7 @@
 
 from leddaemon.sources.reading import MAX_MATCHES
 from tests.indicators.support import await_active, await_detail, listed
-from tests.indicators.test_services import on_property
+from tests.sources.test_services import on_property
 from tests.support.bus import until
 from tests.support.daemon import RGB
 

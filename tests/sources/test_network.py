@@ -12,7 +12,7 @@ from leddaemon.sources.netlink import Link, Network
 from leddaemon.sources.network import NetworkState
 from leddaemon.sources.services import Services
 from leddaemon.sources.uplinks import network_state
-from tests.indicators.stand_in import PROPERTIES
+from tests.sources.stand_in import PROPERTIES
 
 LOOPBACK, CAN, PPP, RAW_IP, NO_HEADER = 772, 280, 512, 519, 0xFFFE
 ETH, UNPLUGGED = Link(2, "eth0"), Link(2, "eth0", has_carrier=False)
@@ -118,7 +118,7 @@ async def test_network_manager_is_believed_only_while_its_check_is_on(bus, stand
         "call", NETWORK_MANAGER, MANAGER_PATH, PROPERTIES, "Get", "ss", NETWORK_MANAGER, "Connectivity"
     )
     connection, readings = await connect(bus.address), asyncio.Queue()
-    following = asyncio.create_task(NetworkState().follow(Context(Services(connection)), readings.put_nowait))
+    following = asyncio.create_task(NetworkState().watch(Context(Services(connection)), readings.put_nowait))
     try:
         assert (await readings.get()).text == "local, as NetworkManager finds a login portal"
         for name, value, words in [

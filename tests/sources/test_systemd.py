@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.indicators.stand_in import PROPERTIES, variant
 from tests.indicators.support import await_active, await_detail, indicator, listed
+from tests.sources.stand_in import PROPERTIES, variant
 from tests.support.bus import until
 from tests.support.daemon import RGB
 
@@ -44,7 +44,7 @@ def test_a_unit_that_waits_for_its_restart_is_restarting_and_activating(start_da
         await_active(daemon, *active)
 
 
-def test_a_unit_that_does_not_exist_is_a_fault_until_it_has_run(start_daemon, systemd):
+def test_a_unit_that_does_not_exist_is_a_problem_until_it_has_run(start_daemon, systemd):
     systemd.values[KIOSK, "LoadState"] = "not-found"
     daemon = start_daemon(RGB + on_kiosk("active"))
     until(lambda: [line for line in daemon.log.splitlines() if "WARNING" in line and "no such unit" in line])

@@ -1,4 +1,4 @@
-"""What a person counts: codes in whole rounds, and LEDs in step. All on virtual time."""
+"""Blink codes play in whole cycles, and several LEDs stay in step, so that a person can count them."""
 
 import random
 
@@ -40,7 +40,7 @@ def counted(world, wire="LAN1"):
 
 
 @pytest.mark.parametrize(("pattern", "blinks"), [("code:4", 4), ("morse:H", 4), ("mine", 4), ("blink", 1)])
-def test_a_code_finishes_its_round_when_its_condition_ends(pattern, blinks):
+def test_a_code_finishes_its_cycle_when_its_condition_ends(pattern, blinks):
     with World(LAN_1 + '[patterns.mine]\nlike = "code:4"\n' + code(pattern), OFFLINE) as world:
         world.wait(0.6)
         world.tell("network", "online")
@@ -67,7 +67,7 @@ def test_a_pattern_does_not_take_a_kept_charging_light_away_in_a_suspend(priorit
 
 
 @pytest.mark.parametrize(("after_s", "blinks"), [(0.6, 2), (2.6, 20)])
-def test_a_round_is_finished_only_if_that_takes_under_ten_seconds(after_s, blinks):
+def test_a_cycle_is_finished_only_if_that_takes_under_ten_seconds(after_s, blinks):
     with World(LAN_1 + code("code:20"), OFFLINE) as world:  # a round of 12.2 s
         world.wait(after_s - 0.1)
         world.tell("network", "online")
@@ -86,7 +86,7 @@ CUTS = {
 
 
 @pytest.mark.parametrize("cut", CUTS)
-def test_a_last_round_that_is_cut_does_not_come_back(cut):
+def test_a_last_cycle_that_is_cut_does_not_come_back(cut):
     with World(LAN_1 + code(), OFFLINE) as world:
         world.wait(0.7)
         world.tell("network", "online")
@@ -113,7 +113,7 @@ def test_a_code_that_covers_another_is_not_counted_with_it():
         assert blinks_of(world, "LAN2") == pytest.approx(blinks_of(world, "LAN1")[2:], abs=0.01)
 
 
-def test_a_code_that_is_active_again_in_its_last_round_keeps_its_rhythm():
+def test_a_code_that_is_active_again_in_its_last_cycle_keeps_its_rhythm():
     with World(LAN_1 + code(), OFFLINE) as world:
         for value in ("online", "offline", "online", "offline"):
             world.wait(0.3)
@@ -146,7 +146,7 @@ def test_a_code_begins_whole_when_a_cap_of_0_lifts(network, blinks):
         assert counted(world) == blinks
 
 
-def test_a_code_with_a_count_that_is_uncovered_ends_with_a_whole_round():
+def test_a_code_with_a_count_that_is_uncovered_ends_with_a_whole_cycle():
     with World(LAN_1 + code("code:4", "count = 2"), OFFLINE) as world:
         world.wait(0.7)
         CUTS["a cover"](world)

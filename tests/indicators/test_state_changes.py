@@ -1,4 +1,4 @@
-"""An indicator's life through lingering, faults, sleep, reloads and restarts. All on virtual time."""
+"""How an indicator's state changes with lingering, problems, suspend, reloads and restarts."""
 
 import logging
 import sys
@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from leddaemon.sources.reading import missing, not_yet, unreadable
+from leddaemon.sources.reading import missing, pending, unreadable
 from tests.indicators.support import LAN_1, LAN_2, World, indicator
 from tests.support.daemon import RGB
 
@@ -23,7 +23,7 @@ def brightest_ma(world, seconds):
     return max(max(currents) for _, currents in world.record(seconds, every_s=0.01))
 
 
-def test_a_crash_loop_is_one_fault_and_one_acknowledgement():
+def test_a_crash_loop_is_one_problem_and_one_acknowledgement():
     with World(RGB + CRASHING + "after_s = 1", {UNIT: "failed"}) as world:
         world.wait(2)
         ids = world.playing()
@@ -73,7 +73,7 @@ def test_two_sources_that_trade_places_in_one_turn_leave_no_gap():
 
 @pytest.mark.parametrize(
     ("reading", "is_active"),
-    [(None, True), ("no", True), ("yes", False), (unreadable("denied"), False), (not_yet("silent"), False)],
+    [(None, True), ("no", True), ("yes", False), (unreadable("denied"), False), (pending("silent"), False)],
 )
 def test_unless_blocks_but_for_what_is_missing_or_false(reading, is_active):
     unpaired = indicator("x", 'unless.file = [{ path = "/a", is = "yes" }, "/b"]', SOLID)
@@ -100,7 +100,9 @@ def test_all_needs_each_of_its_conditions_and_the_other_keys():
 def test_a_condition_that_cannot_hold_is_listed_and_warned_of_once(caplog):
     caplog.set_level(logging.INFO, "leddaemon.service.indicators")
     config = RGB + HOT + indicator("flag", 'when.file = "/flag"', SOLID)
-    with World(config, {"file /t": "warm", "file /flag": missing("does not exist", is_fault=False)}) as world:
+    with World(
+        config, {"file /t": "warm", "file /flag": missing("does not exist", is_problem=False)}
+    ) as world:
         world.tell("file /t", "tepid")
         world.reload(config)
         (fault,) = world.listed()["hot"]["faults"]
@@ -169,7 +171,7 @@ def test_after_s_ends_with_a_fresh_reading(word, first, then):
         assert world.active()
 
 
-def test_other_conditions_are_another_fault_that_nobody_has_acknowledged():
+def test_other_conditions_are_another_problem_that_nobody_has_acknowledged():
     first, second = (
         RGB + indicator("x", when, 'pattern = "blink"')
         for when in ('when.network = "offline"', 'when.battery = "low"')

@@ -1,4 +1,4 @@
-"""The tests of a value, and the verdicts of conditions."""
+"""How conditions are parsed, worded and evaluated, and which ones --check finds impossible."""
 
 import tomllib
 
@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from leddaemon.config.conditions import read_all
 from leddaemon.config.impossible import why_never
 from leddaemon.errors import InvalidInputError
-from leddaemon.sources.comparing import OneOf, Threshold, UnfitValueError
-from leddaemon.sources.conditions import NO_VERDICT_YET, Truth
-from leddaemon.sources.reading import NO_ANSWER_YET, Reading, missing, unreadable
+from leddaemon.sources.comparisons import OneOf, Threshold, UnfitValueError
+from leddaemon.sources.evaluation import NOT_EVALUATED
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Truth, missing, unreadable
 
 PROPERTY = 'service = "a.b", interface = "a.b", name = "X"'
 
@@ -91,8 +91,8 @@ def test_what_is_no_number_is_neither_above_nor_below(value):
     ],
 )
 def test_each_test_passes_and_fails(test, passes, fails):
-    truths = [condition(on_file(test)).judge(Reading(value, "")).truth for value in (passes, fails)]
-    assert truths == [Truth.HOLDS, Truth.FAILS]
+    truths = [condition(on_file(test)).evaluate(Reading(value, "")).truth for value in (passes, fails)]
+    assert truths == [Truth.TRUE, Truth.FALSE]
 
 
 @pytest.mark.parametrize(
@@ -109,28 +109,28 @@ def test_each_test_passes_and_fails(test, passes, fails):
         ("contains = 1", 1, "1 is neither text nor a list"),
     ],
 )
-def test_a_value_that_does_not_suit_its_test_is_a_fault(test, value, fault):
+def test_a_value_that_does_not_suit_its_test_is_a_problem(test, value, fault):
     one, reading = condition(on_file(test)), Reading(value, "")
-    verdict = one.judge(reading)
-    assert (verdict.truth, verdict.fault) == (Truth.UNREADABLE, fault)
-    assert one.sees(reading, verdict) == f"file /a: {fault}"
+    evaluation = one.evaluate(reading)
+    assert (evaluation.truth, evaluation.problem) == (Truth.UNREADABLE, fault)
+    assert one.describe(reading, evaluation) == f"file /a: {fault}"
 
 
 @pytest.mark.parametrize(
     ("between", "truth", "afterwards"),
     [
-        (missing("gone"), Truth.FAILS, Truth.FAILS),
-        (unreadable("I/O error"), Truth.UNREADABLE, Truth.HOLDS),
-        (Reading("noise", ""), Truth.UNREADABLE, Truth.HOLDS),
-        (NO_ANSWER_YET, Truth.NOT_YET, Truth.HOLDS),
+        (missing("gone"), Truth.FALSE, Truth.FALSE),
+        (unreadable("I/O error"), Truth.UNREADABLE, Truth.TRUE),
+        (Reading("noise", ""), Truth.UNREADABLE, Truth.TRUE),
+        (NO_ANSWER_YET, Truth.PENDING, Truth.TRUE),
     ],
 )
 def test_hysteresis_outlasts_a_failed_reading_but_not_its_source(between, truth, afterwards):
-    hot, verdict, truths = condition(on_file("above = 80, hysteresis = 5")), NO_VERDICT_YET, []
+    hot, evaluation, truths = condition(on_file("above = 80, hysteresis = 5")), NOT_EVALUATED, []
     for reading in (Reading("81", ""), between, Reading("78", "")):
-        verdict = hot.judge(reading, verdict)
-        truths.append(verdict.truth)
-    assert truths == [Truth.HOLDS, truth, afterwards]
+        evaluation = hot.evaluate(reading, evaluation)
+        truths.append(evaluation.truth)
+    assert truths == [Truth.TRUE, truth, afterwards]
 
 
 @pytest.mark.parametrize(
@@ -195,11 +195,11 @@ def test_what_is_past_a_limit_or_misspelt_is_refused(written, problem):
         ('network = { interface = "not-at-the-desk", is = "online" }', "", None),
         (on_file('is = "up\\n"'), "", "without the space around it"),
         (on_file('field = 1, is = "a b"'), "", "a field is one word"),
-        ('network = "online"; network = ["offline", "local"]', "", "never hold together"),
-        ('network = { is_not = "local" }; network = "local"', "", "never hold together"),
-        ('system = "starting"; system = "running"', "", "never hold together"),
+        ('network = "online"; network = ["offline", "local"]', "", "are never true together"),
+        ('network = { is_not = "local" }; network = "local"', "", "are never true together"),
+        ('system = "starting"; system = "running"', "", "are never true together"),
         ('battery = "low"; battery = "discharging"', "", None),
-        (f"{on_file('above = 80')};{on_file('below = 10')}", "", "never hold together"),
+        (f"{on_file('above = 80')};{on_file('below = 10')}", "", "are never true together"),
         (f"{on_file('above = 80, hysteresis = 5')};{on_file('below = 78')}", "", None),
         ('file = { path = "/*", is = 1 }; file = { path = "/*", is = 2 }', "", None),
         ('file = "/a"', 'file = "/a"', "unless rules out 'file /a is present'"),

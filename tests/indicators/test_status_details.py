@@ -24,11 +24,11 @@ def test_neither_of_two_that_take_turns_is_called_hidden():
         assert details(world) == ["network: offline"] * 2
 
 
-def test_a_code_says_that_it_finishes_its_round():
+def test_a_code_says_that_it_finishes_its_cycle():
     with World(LAN_1 + offline("one", "code:4"), OFFLINE) as world:
         world.wait(0.6)
         world.tell("network", "online")
-        assert details(world)[0].endswith("; finishing its round")
+        assert details(world)[0].endswith("; finishing its cycle")
 
 
 def test_a_trial_says_which_are_tried():

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from leddaemon.sources.signals import MAX_NARROW_RULES
-from tests.indicators.stand_in import PROPERTIES, variant
 from tests.indicators.support import active, await_active, await_detail, indicator, listed
+from tests.sources.stand_in import PROPERTIES, variant
 from tests.support.bus import SERVICE, until
 from tests.support.daemon import RGB
 
@@ -207,7 +207,7 @@ def locks():
         os.close(end)
 
 
-def test_logind_is_followed_and_nobody_else_can_put_the_leds_to_sleep(start_daemon, stand_in, locks):
+def test_logind_is_watched_and_nobody_else_can_put_the_leds_to_sleep(start_daemon, stand_in, locks):
     def inhibit(*_what):
         ours, theirs = os.pipe()
         locks.extend([ours, theirs])

@@ -118,7 +118,7 @@ async def test_the_sensor_is_found_by_name_or_folder_and_read_in_lux(files, lux,
 
 async def readings(name, count=1):
     heard = asyncio.Queue()
-    following = asyncio.create_task(LightSensor(str(name), 0.01).follow(None, heard.put_nowait))
+    following = asyncio.create_task(LightSensor(str(name), 0.01).watch(None, heard.put_nowait))
     try:
         return [await heard.get() for _ in range(count)]
     finally:

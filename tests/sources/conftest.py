@@ -1,6 +1,6 @@
 import pytest
 
-from tests.indicators.stand_in import StandIn
+from tests.sources.stand_in import StandIn
 from tests.support.bus import PrivateBus
 
 
