@@ -102,4 +102,4 @@ def _decode(layer: str, light: list[float] | None, is_dimmed: bool) -> Handover:
     if light is None:
         return Handover(Layer[layer], None)
     red, green, blue = (values.number(share, 0, 2) for share in light)  # a mix can be a little over 1
-    return Handover(Layer[layer], (red, green, blue), is_dimmed)
+    return Handover(Layer[layer], (red, green, blue), values.boolean(is_dimmed))
