@@ -1,13 +1,19 @@
 """Finds a device in /sys/class by its name or a wildcard, and reads and writes its files."""
 
 import errno
+import logging
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from leddaemon.errors import HardwareError
 from leddaemon.text import printable, quoted
+
+log = logging.getLogger(__name__)
+
+_MAX_LISTED_NAMES = 32
 
 
 class ClassDevice:
@@ -72,6 +78,7 @@ class ClassDevice:
                     f"the {self._noun} {self.name} refuses {quoted(text)} as its {file}; use another value"
                 )
             ) from error
+        log.debug("wire %s: %s=%s", self.name, file, text)
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -80,14 +87,22 @@ class ClassDevice:
             yield
         except OSError as error:
             if error.errno in (errno.ENOENT, errno.ENODEV):
-                problem = (
-                    f"there is no {self._noun} {self._pattern}; see {self._class_folder}, and load its driver"
-                )
+                problem = f"there is no {self._noun} {self._pattern}; {self._remedy_for_missing()}"
             elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
                 problem = f"no permission to write to {self.folder}; install the udev rules"
             else:
                 problem = f"cannot set {self._noun} {self.name}: {error.strerror}; see the kernel's log"
             raise HardwareError(printable(problem)) from error
+
+    def _remedy_for_missing(self) -> str:
+        """Lists the devices that do exist, because a new kernel may have renamed this one."""
+        names: list[str] = []
+        with suppress(OSError):
+            names = sorted(set(os.listdir(self._class_folder)) - {self.name})
+        if not names:
+            return f"see {self._class_folder}, and load its driver"
+        listed = ", ".join(names[:_MAX_LISTED_NAMES]) + (", ..." if len(names) > _MAX_LISTED_NAMES else "")
+        return f"{self._class_folder} has {listed}; use one of these names, or load its driver"
 
     def _find_name(self) -> str:
         if (self._class_folder / self._pattern).is_dir():

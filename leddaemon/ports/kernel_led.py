@@ -54,8 +54,7 @@ class KernelLed:
             self._info = KernelLedInfo(top, tuple(device.read("multi_index").split()))
             self._timer_levels = []
             if self._original is None and self._backup_file:
-                with suppress(OSError, InvalidInputError):
-                    self._original = parse_json(self._backup_file.read_bytes())
+                self._original = _read_backup(self._backup_file)
         return self._info
 
     def read(self) -> KernelLedLight:
@@ -188,7 +187,7 @@ class KernelLed:
         self._device.write("brightness", "0")
         known = [name.strip("[]") for name in self._device.read("trigger").split()]
         if trigger.name not in known:
-            raise no_such_trigger(self._device.name, trigger.name, known)
+            raise _no_such_trigger(self._device.name, trigger.name, known)
         self._files_before_trigger = self._files()
         self._device.write("trigger", trigger.name)
         self._our_trigger = trigger
@@ -263,7 +262,23 @@ class KernelLed:
             time.sleep(0.02)
 
 
-def no_such_trigger(led: str, trigger: str, known: Iterable[str]) -> HardwareError:
+def _read_backup(path: Path) -> _Files | None:
+    """Reads the original state that a crashed daemon saved. Returns None if it is missing or damaged."""
+    try:
+        files = parse_json(path.read_bytes())
+    except (OSError, InvalidInputError):
+        return None
+    for file, text in files.items():
+        is_inside_the_folder = re.fullmatch(r"(?:[-\w]{1,80}/)?[-\w][-.:\w]{0,79}", file, re.ASCII)
+        if not is_inside_the_folder or not isinstance(text, str) or not "".join(text.split()).isprintable():
+            return None
+    levels = f"{files.get('multi_intensity', '')} {files.get('brightness', '')}".split()
+    are_numbers = all(re.fullmatch("[0-9]{1,10}", level) for level in levels)
+    has_one_brightness = len(files.get("brightness", "0").split()) == 1
+    return files if "trigger" in files and are_numbers and has_one_brightness else None
+
+
+def _no_such_trigger(led: str, trigger: str, known: Iterable[str]) -> HardwareError:
     """Returns the error for a trigger that the kernel does not offer."""
     others = ", ".join(sorted(set(known) - {"none"}))
     remedy = f"load its module, or use one of: {others}" if others else "the kernel offers none for it"

@@ -1,17 +1,21 @@
 """Models of plain LEDs on pins, and of the kernel's LED class."""
 
-import re
+import logging
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from leddaemon.ports.base import KernelLedInfo, KernelLedLight, Trigger
-from leddaemon.ports.kernel_led import no_such_setting, no_such_trigger
+from leddaemon.ports.kernel_led import no_such_setting
 from leddaemon.simulator.wires import Circuit, Wire
+from leddaemon.text import quoted, suggestion
+
+log = logging.getLogger(__name__)
 
 _NETDEV_EVENTS = "link link_10 link_100 link_1000 link_2500 link_5000 link_10000 half_duplex full_duplex"
 _TRIGGER_SETTINGS = {
     "activity": "invert",
+    "actpwr": "",
     "backlight": "inverted",
     "cpu": "",
     "default-on": "",
@@ -19,6 +23,7 @@ _TRIGGER_SETTINGS = {
     "disk-read": "",
     "disk-write": "",
     "heartbeat": "invert",
+    "input": "",
     "kbd-capslock": "",
     "kbd-numlock": "",
     "mtd": "",
@@ -72,6 +77,7 @@ class KernelLedModel(Wire[KernelLedState]):
             colors = ("red", "green", "blue", "white") if "rgbw" in name else ("red", "green", "blue")
         self.info = KernelLedInfo(255, colors)
         self._original: KernelLedState | None = None
+        self._seen_triggers = set(_TRIGGER_SETTINGS)
 
     @property
     def state(self) -> KernelLedState:
@@ -90,10 +96,13 @@ class KernelLedModel(Wire[KernelLedState]):
         self._change(KernelLedState(tuple(levels)))
 
     def run_trigger(self, trigger: Trigger, levels: Sequence[int]) -> None:
-        is_of_a_device = re.search(r"[0-9]", trigger.name)  # such as mmc0 or phy0tx; any board may have it
-        if trigger.name not in _TRIGGER_SETTINGS and not is_of_a_device:
-            raise no_such_trigger(self.name, trigger.name, _TRIGGER_SETTINGS)
-        known = _TRIGGER_SETTINGS.get(trigger.name, "").split()
+        """Accepts any trigger, because each kernel has its own. Only a known one's settings are checked."""
+        is_of_a_device = any(map(str.isdigit, trigger.name))  # such as mmc0 or phy0tx
+        if trigger.name not in self._seen_triggers and not is_of_a_device:
+            self._seen_triggers.add(trigger.name)
+            hint = suggestion(trigger.name, _TRIGGER_SETTINGS, "it assumes that the board's kernel has it")
+            log.warning("the simulator does not know the trigger %s; %s", quoted(trigger.name), hint)
+        known = _TRIGGER_SETTINGS.get(trigger.name, "*").split()
         for setting, _ in trigger.settings:
             if not any(fnmatchcase(setting, pattern) for pattern in known):
                 raise no_such_setting(trigger.name, setting, known)
