@@ -1,4 +1,4 @@
-"""An SPI device through spidev, for writing only."""
+"""Writes to an SPI device through the kernel's spidev."""
 
 import errno
 import fcntl
@@ -14,7 +14,7 @@ _MOSI_IDLE_LOW = 1 << 17  # from linux/spi/spi.h
 _NO_DEVICE = "there is no SPI device {path}; enable SPI and load the spidev module (modprobe spidev)"
 _NO_PERMISSION = "no permission to open {path}; install the udev rules or add the user to the group spi"
 _NOT_SPI = "{path} is not an SPI device; ls /dev/spidev* lists them"
-_FAULTS = {
+_ERRORS = {
     errno.ENOENT: _NO_DEVICE,
     errno.ENXIO: _NO_DEVICE,
     errno.ENODEV: _NO_DEVICE,
@@ -25,14 +25,16 @@ _FAULTS = {
     errno.EAGAIN: "another LED or program holds {path}; LEDs that share a strip must write spi the same way",
     errno.ESHUTDOWN: "{path} is suspended or was removed; the light returns with it",
 }
-_OTHER_FAULT = "cannot write to {path}: {reason}; see the kernel's log"
+_OTHER_ERROR = "cannot write to {path}: {reason}; see the kernel's log"
 
 
 def bufsiz_for(size: int) -> int:
+    """The value of spidev.bufsiz to recommend for a transfer of this many bytes."""
     return ceil(size / USUAL_BUFSIZ) * USUAL_BUFSIZ
 
 
-def too_long(path: str, size: int) -> HardwareError:
+def too_long_error(path: str, size: int) -> HardwareError:
+    """The error for a frame that is larger than spidev's buffer."""
     return HardwareError(
         f"the strip needs {size} bytes in one transfer, which is more than {path} takes; "
         f"add spidev.bufsiz={bufsiz_for(size)} to the kernel's command line, or use fewer pixels"
@@ -40,13 +42,15 @@ def too_long(path: str, size: int) -> HardwareError:
 
 
 class SpiDevice:
+    """One spidev device. It is opened at its first use, and again after an error."""
+
     def __init__(self, path: str) -> None:
         self._path = path
         self._fd: int | None = None
         self._may_idle_low = True
 
     def open(self, hz: int) -> None:
-        """Take the device and set its speed, unless that is done. Nothing is sent."""
+        """Opens and locks the device and sets its speed, unless it is open already. Nothing is sent."""
         if self._fd is not None:
             return
         try:
@@ -55,18 +59,18 @@ class SpiDevice:
             fcntl.flock(self._fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
             self._set_up(hz)
         except OSError as error:
-            raise self._fault(error) from error
+            raise self._close_and_explain(error) from error
 
     def send(self, frame: bytes, hz: int) -> None:
-        """Send the frame as one transfer, since pixels take a pause for its end."""
+        """Sends the frame as one transfer, since pixels would mistake a pause for the end of the frame."""
         self.open(hz)
         assert self._fd is not None
         try:
             os.write(self._fd, frame)  # spidev takes all of it or none
         except OSError as error:
             if error.errno == errno.EMSGSIZE:
-                raise too_long(self._path, len(frame)) from error
-            raise self._fault(error) from error
+                raise too_long_error(self._path, len(frame)) from error
+            raise self._close_and_explain(error) from error
 
     def close(self) -> None:
         fd, self._fd = self._fd, None
@@ -75,7 +79,7 @@ class SpiDevice:
                 os.close(fd)
 
     def _set_up(self, hz: int) -> None:
-        """Set the mode and the speed. spidev keeps them for as long as our own descriptor is open."""
+        """Sets the mode and the speed. spidev keeps them for as long as our own descriptor is open."""
         from periphery import SPI  # optional: only a board with pixels or PWMs has to install it
 
         if self._may_idle_low:
@@ -86,7 +90,7 @@ class SpiDevice:
                 self._may_idle_low = False  # few controllers have it, and the kernel logs each refusal
         SPI(self._path, 0, hz).close()
 
-    def _fault(self, error: OSError) -> HardwareError:
+    def _close_and_explain(self, error: OSError) -> HardwareError:
         self.close()
-        template = _FAULTS.get(error.errno or 0, _OTHER_FAULT)
+        template = _ERRORS.get(error.errno or 0, _OTHER_ERROR)
         return HardwareError(template.format(path=self._path, reason=error.strerror))

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from leddaemon.chips.strip.settings import StripSettings
-from leddaemon.ports.spi import USUAL_BUFSIZ, SpiDevice, too_long
+from leddaemon.ports.spi import USUAL_BUFSIZ, SpiDevice, too_long_error
 from leddaemon.simulator.wires import Circuit, GpioWire, Wire
 
 log = logging.getLogger(__name__)
@@ -19,6 +19,8 @@ _LATCH_NS = 280_000
 
 
 class Transfer(NamedTuple):
+    """One write to an SPI device."""
+
     data: bytes
     hz: int
 
@@ -27,6 +29,8 @@ class Transfer(NamedTuple):
 
 
 class SpiWire(Wire[Transfer]):
+    """The simulated counterpart of SpiDevice."""
+
     bufsiz = USUAL_BUFSIZ
 
     def open(self, hz: int) -> None:
@@ -34,11 +38,12 @@ class SpiWire(Wire[Transfer]):
 
     def send(self, frame: bytes, hz: int) -> None:
         if len(frame) > self.bufsiz:
-            raise too_long(self.name, len(frame))
+            raise too_long_error(self.name, len(frame))
         self._board.carry(self, Transfer(frame, hz))
 
 
 def wire_up(board: Circuit, chip: StripSettings) -> None:
+    """Connects a model of this strip to the simulated board."""
     fresh = StripModel(chip.part, chip.order, has_power=not chip.enable)
     model = board.kept(fresh, chip.spi, chip.part, len(chip.order), chip.enable)
     model.order, model.pixel_ma = chip.order, chip.pixel_ma
@@ -49,31 +54,34 @@ def wire_up(board: Circuit, chip: StripSettings) -> None:
 
 
 class StripModel:
+    """Decodes frames into the levels of each pixel, and lists in `misuse` what a datasheet forbids."""
+
     def __init__(self, part: str, order: str, has_power: bool) -> None:
         self.order = order
         self.pixel_ma = 0.0
         self.has_power = has_power
         self.misuse: list[str] = []
         self._part = part
-        self._held: list[bytes] = []  # by each pixel, in the order of the wire
+        self._levels: list[bytes] = []  # each pixel's levels, in the order of the wire
 
     @property
     def pixels(self) -> list[tuple[int, ...]]:
         """What each pixel shows: red, green, blue and, if it has one, white, from 0 to 255."""
         places = [self.order.index(letter) for letter in "rgbw" if letter in self.order]
         lowest = 3 if self._part == "ws2812" else 1  # as is reported of the WS2812B V5
-        return [tuple(held[n] if held[n] >= lowest else 0 for n in places) for held in self._held]
+        return [tuple(levels[n] if levels[n] >= lowest else 0 for n in places) for levels in self._levels]
 
     def currents_ma(self) -> list[float]:
         """The current of each colour, added up over the strip."""
         return [sum(levels) * self.pixel_ma / 255 for levels in zip(*self.pixels, strict=True)]
 
     def lengthen(self, length: int) -> None:
-        """Add dark pixels. None is removed, as a strip does not get shorter with its configuration."""
-        self._held += [bytes(len(self.order))] * (length - len(self._held))
+        """Adds dark pixels. It removes none, as a strip does not get shorter with its configuration."""
+        self._levels += [bytes(len(self.order))] * (length - len(self._levels))
 
     def brown_out(self) -> None:
-        self._held = [bytes(len(self.order))] * len(self._held)
+        """Makes every pixel forget its levels, as a dip in the supply does."""
+        self._levels = [bytes(len(self.order))] * len(self._levels)
 
     def set_power(self, is_on: bool) -> None:
         self.has_power = is_on
@@ -85,12 +93,13 @@ class StripModel:
             return
         is_clocked = self._part in ("apa102", "sk9822")
         received = self._read_clocked(transfer.data) if is_clocked else self._read_pulses(transfer)
-        self._held[: len(received)] = received[: len(self._held)]
+        self._levels[: len(received)] = received[: len(self._levels)]
         if log.isEnabledFor(logging.DEBUG):
             runs = (f"{len(list(run))} x #{bytes(shown).hex()}" for shown, run in groupby(self.pixels))
             log.debug("the %s pixels show %s", self._part, ", ".join(runs))
 
     def _read_pulses(self, transfer: Transfer) -> list[bytes]:
+        """Decodes a frame as a WS2812 or SK6812 does, by how long each pulse is high."""
         line = f"{int.from_bytes(transfer.data):0{8 * len(transfer.data)}b}"
 
         def ns(run: str) -> int:
@@ -108,6 +117,7 @@ class StripModel:
         return [int(pixel, 2).to_bytes(size) for pixel in re.findall(f".{{{8 * size}}}", bits)]
 
     def _read_clocked(self, data: bytes) -> list[bytes]:
+        """Decodes a frame as an APA102 or SK9822 does, four bytes for each pixel."""
         frame = re.fullmatch(rb"\0{4,}((?:[\xe0-\xff]...)*)\0{4}(\0*)", data, re.DOTALL)
         if not frame:
             self.misuse.append("the frame lacks its start, a pixel's header or its end")

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.pixel_mixer import PixelMixer, smallest_budget
+from leddaemon.chips.strip.pixel_mixer import PixelMixer, smallest_level_sum
 from leddaemon.clean_up import halt
 from leddaemon.lifecycle import Environment
 from leddaemon.light.color import parse_color
@@ -109,7 +109,7 @@ def hue_degrees(levels):
 @pytest.mark.parametrize("lowest_level", [1, 3])
 @pytest.mark.parametrize("is_limited", [False, True])
 def test_every_brightness_is_lit_in_its_hue_and_within_the_budget(lowest_level, is_limited):
-    budget = smallest_budget(lowest_level) if is_limited else 765
+    budget = smallest_level_sum(lowest_level) if is_limited else 765
     mixer = PixelMixer("rgb", (), lowest_level, budget)
     shares = [1e-9, *(n / 255 for n in range(1, 30)), 0.3, 0.6, 1]
     for part in range(0, 256, 5):
@@ -128,7 +128,7 @@ def test_every_brightness_is_lit_in_its_hue_and_within_the_budget(lowest_level, 
 def test_no_colour_or_balance_breaks_a_budget_or_goes_dark(order, lowest_level):
     chance = random.Random(0)
     for _ in range(300):
-        budget = smallest_budget(lowest_level) + chance.choice([0, 1, chance.randrange(800)])
+        budget = smallest_level_sum(lowest_level) + chance.choice([0, 1, chance.randrange(800)])
         balance = tuple((color, chance.choice([1, 0.01, 0.5])) for color in ("red", "green", "blue", "white"))
         mixer = PixelMixer(order, balance, lowest_level, budget)
         hue = [chance.random() ** 3 for _ in range(3)]
@@ -249,7 +249,7 @@ def test_a_reload_that_changes_the_size_of_a_pixel_darkens_the_strip_first():
     with Rig(strip("sk6812", 12)) as rig:
         rig.set(color="red")
         rig.reload(strip("sk6812", 12) + 'order = "grb"')
-        assert frames(rig)[-2] == PARTS["sk6812"].frame([PARTS["sk6812"].pixel((0, 0, 0, 0))] * 12)
+        assert frames(rig)[-2] == PARTS["sk6812"].encode([(0, 0, 0, 0)] * 12)
     with Rig(strip("ws2812", 144)) as rig:
         rig.reload(strip("ws2812", 100) + 'order = "grbw"')
         assert rig.led().error == ""

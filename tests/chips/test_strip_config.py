@@ -82,7 +82,7 @@ def test_a_mistake_is_reported_once(config, problem):
 
 
 def test_the_limit_that_the_remedy_names_is_taken():
-    assert only_chip(strip("ws2812", 100) + "max_total_ma = 212").budget == 27
+    assert only_chip(strip("ws2812", 100) + "max_total_ma = 212").max_level_sum == 27
 
 
 def test_the_port_names_what_is_wrong_and_overwrites_no_file(tmp_path):

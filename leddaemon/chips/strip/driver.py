@@ -1,69 +1,80 @@
-"""Drives a strip: follows each LED's fade in software, and sends a whole frame when any level changes."""
+"""Drives a strip: computes each LED's fade in software, and sends a whole frame when any level changes."""
 
 import time
 from collections.abc import Sequence
 from functools import partial
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from leddaemon.chips.driver import BRIGHTNESS, COLOR, Driver, Plan
 from leddaemon.chips.levels import Levels
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.setup import Pixels, StripSetup
+from leddaemon.chips.strip.pixel_mixer import FULL_LEVEL
 from leddaemon.light.color import DARK, Light
 from leddaemon.light.cue import Cue, Layer
 from leddaemon.light.transition import Transition, next_change
 from leddaemon.ports.base import Ports
 from leddaemon.ports.spi import SpiDevice
 
+if TYPE_CHECKING:  # the settings make the driver, so they import this module
+    from leddaemon.chips.strip.settings import StripSettings
+
 _POWER_UP_S = 0.01  # for a load switch to charge the strip's capacitors; no datasheet gives a figure
 
 
-class _Course(NamedTuple):
-    """The cue that a lamp follows, and its light along the way."""
+class _LampState(NamedTuple):
+    """The cue that a lamp was last given, and the fade toward it."""
 
     cue: Cue = Cue()
     transition: Transition = Transition()
 
 
 class _Output(NamedTuple):
+    """Everything that the driver writes to a strip."""
+
     levels: list[Levels]  # of each lamp
     has_power: bool  # always, on a strip with no `enable`
 
 
 class StripDriver(Driver):
-    def __init__(self, setup: StripSetup, ports: Ports) -> None:
-        self._spi = ports.device(SpiDevice, setup.spi)
-        self._enable = ports.gpio(setup.enable) if setup.enable else None
+    """Drives all the LEDs of one strip."""
+
+    def __init__(self, settings: "StripSettings", ports: Ports) -> None:
+        self._spi = ports.device(SpiDevice, settings.spi)
+        self._enable = ports.gpio(settings.enable) if settings.enable else None
         self._is_left_as_found = True
         self._is_powered = False  # as far as we know
-        self._courses: dict[Pixels, _Course] = {}  # not by the lamp's number, which a reload may change
-        self._reached_length = 0  # a reload that shortens the strip must darken the pixels that it drops
-        self._setup = setup
-        self.adopt(setup)
+        self._states: dict[tuple[int, ...], _LampState] = {}  # by pixels, as a reload may renumber lamps
+        self._sent_length = 0  # a reload that shortens the strip must darken the pixels that it drops
+        self._settings = settings
+        self.adopt(settings)
 
-    def adopt(self, settings: StripSetup) -> None:
-        if settings.budget < self._setup.budget:  # a light that was found may be over the new limit
+    def adopt(self, settings: "StripSettings") -> None:
+        if (
+            settings.max_level_sum < self._settings.max_level_sum
+        ):  # a light that was found may be over the new limit
             self._is_left_as_found = False
-        self._setup = settings
+        self._settings = settings
         self._mixers = [settings.mixer(lamp) for lamp in range(len(settings.lamps))]
-        self._courses = {lamp.pixels: self._courses.get(lamp.pixels, _Course()) for lamp in settings.lamps}
+        self._states = {lamp.pixels: self._states.get(lamp.pixels, _LampState()) for lamp in settings.lamps}
         self._sent: _Output | None = None  # None: not known
         self._refresh_at = inf
         # `leddctl identify` finds the order of three colours only.
         self.order = "" if "w" in settings.order else settings.order
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
-        # A strip cannot be read, and a frame sets all of it: the first light of any lamp ends this.
+        # A frame sets every pixel, so the strip stays as it was found only until any of its lamps is set.
         if self._is_left_as_found and all(cue.layer is Layer.AS_FOUND for cue in cues):
-            return Plan(partial(self._spi.open, PARTS[self._setup.part].hz), inf)  # to report a missing one
+            return Plan(
+                partial(self._spi.open, PARTS[self._settings.part].hz), inf
+            )  # to report a missing one
         self._is_left_as_found = False
-        for (pixels, course), cue in zip(self._courses.items(), cues, strict=True):
-            if cue != course.cue:
-                self._courses[pixels] = _Course(cue, Transition.toward(cue, course.transition.at(now), now))
+        for (pixels, state), cue in zip(self._states.items(), cues, strict=True):
+            if cue != state.cue:
+                self._states[pixels] = _LampState(cue, Transition.toward(cue, state.transition.at(now), now))
 
         levels, wake_at = self._levels_at(now), inf
-        transitions = [course.transition for course in self._courses.values()]
+        transitions = [state.transition for state in self._states.values()]
         if any(now < transition.end for transition in transitions):
             wake_at = next_change(now, transitions, lambda then: self._levels_at(then) != levels)
         is_at_rest = wake_at == inf and all(cue.next_at == inf for cue in cues)
@@ -73,8 +84,10 @@ class StripDriver(Driver):
 
         job = None
         if output != self._sent or now >= self._refresh_at:
-            self._sent, job = output, partial(self._send, self._setup, output)
-            self._refresh_at = now + self._setup.refresh_s if self._setup.refresh_s and has_power else inf
+            self._sent, job = output, partial(self._send, self._settings, output)
+            self._refresh_at = (
+                now + self._settings.refresh_s if self._settings.refresh_s and has_power else inf
+            )
         return Plan(job, min(wake_at, self._refresh_at))
 
     def finished(self, now: float, failed: bool) -> None:
@@ -97,28 +110,33 @@ class StripDriver(Driver):
         return self._mixers[lamp].rounded(light)
 
     def light(self, lamp: int, now: float) -> Light:
-        return self.rounded(lamp, self._asked(lamp, now))
+        return self.rounded(lamp, self._requested(lamp, now))
 
     def currents_ma(self, lamp: int, now: float) -> list[float]:
-        return self._setup.currents_ma(lamp, self._mixers[lamp].levels_for(self._asked(lamp, now)))
+        ma_per_level = len(self._settings.lamps[lamp].pixels) * self._settings.pixel_ma / FULL_LEVEL
+        return [level * ma_per_level for level in self._mixers[lamp].levels_for(self._requested(lamp, now))]
 
-    def _asked(self, lamp: int, now: float) -> Light:
+    def _requested(self, lamp: int, now: float) -> Light:
         """The light that the lamp is set to. It counts as dark while the strip fails."""
-        return self._courses[self._setup.lamps[lamp].pixels].transition.at(now) if self._sent else DARK
+        return self._states[self._settings.lamps[lamp].pixels].transition.at(now) if self._sent else DARK
 
     def _levels_at(self, then: float) -> list[Levels]:
-        lamps = zip(self._mixers, self._courses.values(), strict=True)
-        return [mixer.levels_for(course.transition.at(then)) for mixer, course in lamps]
+        lamps = zip(self._mixers, self._states.values(), strict=True)
+        return [mixer.levels_for(state.transition.at(then)) for mixer, state in lamps]
 
-    def _send(self, setup: StripSetup, output: _Output) -> None:
+    def _send(self, settings: "StripSettings", output: _Output) -> None:
+        """Sends one frame, and switches the power on before it or off after it. This blocks."""
         if self._enable and output.has_power and not self._is_powered:
             self._enable.set(True)
             time.sleep(_POWER_UP_S)
         self._is_powered = output.has_power
-        frame = setup.frame(output.levels, max(setup.length, self._reached_length))
+        pixels: list[Levels] = [(0,) * len(settings.order)] * max(settings.length, self._sent_length)
+        for lamp, levels in zip(settings.lamps, output.levels, strict=True):
+            for pixel in lamp.pixels:
+                pixels[pixel] = levels
         try:
-            self._spi.send(frame, PARTS[setup.part].hz)
-            self._reached_length = setup.length
+            self._spi.send(PARTS[settings.part].encode(pixels), PARTS[settings.part].hz)
+            self._sent_length = settings.length
         finally:  # cutting the power darkens the strip even if the frame did not
             if self._enable and not output.has_power:
                 self._enable.set(False)

@@ -1,4 +1,4 @@
-"""The levels of one pixel that come nearest to a light, within the pixel's share of the current limit.
+"""Finds the levels of one pixel that come nearest to a light, within its share of the current limit.
 
 Each hue has a range of levels for its strongest emitter. The top is where the pixel draws all that it may,
 and full brightness stands for that top, so the limit takes nothing from the scale of brightness. The bottom
@@ -18,61 +18,67 @@ from leddaemon.light.lightness import lightness_of
 FULL_LEVEL = 255
 COLORS = {"r": "red", "g": "green", "b": "blue", "w": "white"}  # by their letters in `order`
 
-_FINE = 256  # the common mixer works in steps this much finer than a pixel's, so that we round only once
+_OVERSAMPLING = 256  # the common mixer works in steps this much finer, so that levels are rounded only once
 _HUE_TOLERANCE = 15  # in CIE L*, of an emitter's ratio to the strongest; 9 degrees of hue
-_LARGEST_LIFT = 4  # to keep its hue, a dim light is raised to at most this many times the lowest level
+_MAX_RAISE = 4  # to keep its hue, a dim light is raised to at most this many times the lowest level
 
 
-def smallest_budget(lowest_level: int) -> int:
-    """The sum of levels with which every hue can be shown: two lifted emitters, and one that is just lit."""
-    return (2 * _LARGEST_LIFT + 1) * lowest_level
+def smallest_level_sum(lowest_level: int) -> int:
+    """The sum of levels that any hue needs at its dimmest: two raised emitters, and one that is just lit."""
+    return (2 * _MAX_RAISE + 1) * lowest_level
 
 
-class _Hue(NamedTuple):
+class _HueRange(NamedTuple):
+    """The levels at which a pixel can show one hue."""
+
     ratios: tuple[float, ...]  # of each emitter to the strongest
-    bottom: int
-    top: int
-    limited_to: float
+    bottom: int  # the strongest emitter's level in the dimmest light
+    top: int  # its level at full brightness
+    allowed_share: float  # the share of the hue's full light that the current limit allows
 
 
 class PixelMixer:
-    def __init__(self, order: str, balance: Balance, lowest_level: int, budget: int) -> None:
-        """Mix for emitters in this order, whose levels may add up to `budget` at most."""
-        self._mixer = Mixer([Emitter(COLORS[letter], FULL_LEVEL * _FINE) for letter in order], balance)
+    """Turns a light into the levels of one pixel's emitters."""
+
+    def __init__(self, order: str, balance: Balance, lowest_level: int, max_level_sum: int) -> None:
+        """The emitters are in this `order`, and their levels may add up to `max_level_sum` at most."""
+        self._mixer = Mixer(
+            [Emitter(COLORS[letter], FULL_LEVEL * _OVERSAMPLING) for letter in order], balance
+        )
         self._lowest_level = lowest_level
-        self._budget = budget
+        self._max_level_sum = max_level_sum
         self._dark = (0,) * len(order)
-        self._known_hue = lru_cache(maxsize=4)(self._work_out_hue)
+        self._cached_range = lru_cache(maxsize=4)(self._compute_range)
 
     def levels_for(self, light: Light) -> Levels:
         """The pixel's levels, in the order of the wire."""
         if max(light) <= 0:
             return self._dark
-        hue = self._hue_of(light)
+        hue = self._range_of(light)
         return self._levels_at(max(nearest_level(max(light), hue.top), hue.bottom), hue.ratios)
 
     def rounded(self, light: Light) -> Light:
-        """The light that those levels give, where 1 is all that the budget allows."""
+        """The light that the pixel really gives for this one, where 1 is all that the limit allows."""
         if max(light) <= 0:
             return DARK
-        given = self._mixer.light_of(tuple(level * _FINE for level in self.levels_for(light)))
-        return scaled(given, min(1 / self.limited_to(light), 1 / max(given)))
+        given = self._mixer.light_of(tuple(level * _OVERSAMPLING for level in self.levels_for(light)))
+        return scaled(given, min(1 / self.allowed_share(light), 1 / max(given)))
 
-    def limited_to(self, light: Light) -> float:
-        """The share of this colour's full light that the budget leaves."""
-        return self._hue_of(light).limited_to
+    def allowed_share(self, light: Light) -> float:
+        """The share of this colour's full light that the current limit allows."""
+        return self._range_of(light).allowed_share
 
-    def _hue_of(self, light: Light) -> _Hue:
+    def _range_of(self, light: Light) -> _HueRange:
         # Rounded, so that every brightness of a colour is the very same hue.
         red, green, blue = (round(part / max(light), 6) for part in light)
-        return self._known_hue((red, green, blue))
+        return self._cached_range((red, green, blue))
 
-    def _work_out_hue(self, full_light: Light) -> _Hue:
+    def _compute_range(self, full_light: Light) -> _HueRange:
         fine = self._mixer.levels_for(full_light)
         ratios = tuple(level / max(fine) for level in fine)
-        unlimited = max(round(max(fine) / _FINE), self._lowest_level)
-        top = min(unlimited, int(self._budget / sum(ratios)))
-        while sum(self._levels_at(top, ratios)) > self._budget:  # by rounding up
+        unlimited = max(round(max(fine) / _OVERSAMPLING), self._lowest_level)
+        top = min(unlimited, int(self._max_level_sum / sum(ratios)))
+        while sum(self._levels_at(top, ratios)) > self._max_level_sum:  # rounding up may exceed the limit
             top -= 1
 
         def hue_error(strongest: int) -> float:
@@ -80,15 +86,16 @@ class PixelMixer:
             errors = (abs(lightness_of(level / strongest) - lightness_of(ratio)) for level, ratio in pairs)
             return max(*errors, _HUE_TOLERANCE)
 
-        # The first that is within the tolerance, or else the nearest.
-        bottoms = range(self._lowest_level, min(self._lowest_level * _LARGEST_LIFT, top) + 1)
-        return _Hue(ratios, min(bottoms, key=hue_error), top, top / unlimited)
+        # The bottom is the first level that shows the hue within the tolerance, or else the best one.
+        bottoms = range(self._lowest_level, min(self._lowest_level * _MAX_RAISE, top) + 1)
+        return _HueRange(ratios, min(bottoms, key=hue_error), top, top / unlimited)
 
     def _levels_at(self, strongest: int, ratios: tuple[float, ...]) -> Levels:
-        return tuple(self._level_beside(strongest, ratio) for ratio in ratios)
+        """The levels of all emitters when the strongest has this level."""
+        return tuple(self._emitter_level(strongest, ratio) for ratio in ratios)
 
-    def _level_beside(self, strongest: int, ratio: float) -> int:
-        """One emitter's level. A part below the lowest level gets that or none, whichever looks nearer."""
+    def _emitter_level(self, strongest: int, ratio: float) -> int:
+        """One emitter's level. Below the lowest level, it becomes that or 0, whichever looks nearer."""
         if ratio * strongest >= self._lowest_level:
             return round(ratio * strongest)
         is_nearer_to_lit = lightness_of(ratio) > lightness_of(self._lowest_level / strongest) / 2

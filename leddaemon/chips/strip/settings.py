@@ -1,16 +1,16 @@
-"""Reads the configuration of one strip and the LEDs on it."""
+"""The settings of one strip and the LEDs on it, and how they are read from the configuration."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from leddaemon import values
+from leddaemon.chips.color_mixer import Balance
 from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.strip.driver import StripDriver
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.pixel_mixer import COLORS, FULL_LEVEL, smallest_budget
-from leddaemon.chips.strip.setup import Pixels, Segment, StripSetup
+from leddaemon.chips.strip.pixel_mixer import COLORS, FULL_LEVEL, PixelMixer, smallest_level_sum
 from leddaemon.chips.wiring import balance_of
 from leddaemon.errors import InvalidInputError
 from leddaemon.ports.base import Ports
@@ -23,8 +23,27 @@ MAX_PIXELS = 1000  # a frame for that many WS2812 takes 30 ms
 _WHITE = (1.0, 1.0, 1.0)
 
 
+class Segment(NamedTuple):
+    """The part of a strip that is one LED."""
+
+    pixels: tuple[int, ...]  # counted from 0, which is nearest to the board
+    balance: Balance
+
+
 @dataclass(frozen=True)
-class StripSettings(StripSetup, ChipSettings):
+class StripSettings(ChipSettings):
+    """One strip of pixels, with a segment for each LED on it."""
+
+    part: str
+    spi: str  # the device's path
+    enable: str | None  # the GPIO that switches the strip's power
+    order: str
+    length: int
+    max_total_ma: float
+    pixel_ma: float
+    refresh_s: float
+    lamps: tuple[Segment, ...]
+
     @classmethod
     def shared_chip_id(cls, table: Table, part: str) -> str | None:
         return table.require("spi", _spi_device, '"0.0"')
@@ -36,7 +55,7 @@ class StripSettings(StripSetup, ChipSettings):
         enable = shared_setting(tables, "enable", fields.gpio_line, None)
         if enable:
             table_with(tables, "enable").claim("enable", f"GPIO {enable}")
-        order = shared_setting(tables, "order", _order_of(part), PARTS[part].order)
+        order = shared_setting(tables, "order", _order_of(part), PARTS[part].default_order)
         lamps = _read_segments(tables, [COLORS[letter] for letter in order])
         strip = cls(
             part=part,
@@ -56,22 +75,39 @@ class StripSettings(StripSetup, ChipSettings):
     def may_show_color(self) -> bool:
         return True
 
+    @property
+    def used_pixels(self) -> int:
+        return sum(len(lamp.pixels) for lamp in self.lamps)
+
+    @property
+    def max_level_sum(self) -> int:
+        """The most that one pixel's levels may add up to. This share is fixed, so no LED can dim another."""
+        return int(FULL_LEVEL * self.max_total_ma / self.pixel_ma / self.used_pixels)
+
+    @property
+    def frame_size(self) -> int:
+        return len(PARTS[self.part].encode([(0,) * len(self.order)] * self.length))
+
+    def mixer(self, lamp: int) -> PixelMixer:
+        lowest_level = PARTS[self.part].lowest_level
+        return PixelMixer(self.order, self.lamps[lamp].balance, lowest_level, self.max_level_sum)
+
     def can_become(self, other: ChipSettings) -> bool:
         if not isinstance(other, StripSettings) or (other.part, other.enable) != (self.part, self.enable):
             return False
-        if len(other.order) != len(self.order):  # the same pixels would be another stretch of the wire
+        if len(other.order) != len(self.order):  # each pixel's data would move within the frame
             return False
-        # Frames that may be too long for the device could never darken what is lit, so that is done first.
+        # If the new frames may be too long for the device, the old driver has to darken the strip first.
         return other.frame_size <= max(self.frame_size, USUAL_BUFSIZ)
 
     def describe(self, lamp: int) -> str:
         mixer, count = self.mixer(lamp), len(self.lamps[lamp].pixels)
-        white = mixer.levels_for(_WHITE)
+        white_ma = count * self.pixel_ma * sum(mixer.levels_for(_WHITE)) / FULL_LEVEL
         text = (
             f"{count} of {self.length} pixel{'s' * (self.length > 1)} on {self.spi}, order {self.order}, "
-            f"white is {sum(self.currents_ma(lamp, white)):.1f} mA"
+            f"white is {white_ma:.1f} mA"
         )
-        if (share := mixer.limited_to(_WHITE)) < 1:
+        if (share := mixer.allowed_share(_WHITE)) < 1:
             text += f", dimmed to {share:.0%} by max_total_ma"
         if self.frame_size > USUAL_BUFSIZ:
             text += f"; it needs spidev.bufsiz={bufsiz_for(self.frame_size)}"
@@ -82,7 +118,7 @@ class StripSettings(StripSetup, ChipSettings):
 
 
 def _read_segments(tables: Sequence[Table], colors: Sequence[str]) -> tuple[Segment, ...]:
-    """Reads each LED's pixels and balance, and reports one of the pixels that it shares with another."""
+    """Reads each LED's pixels and balance, and reports a pixel that two LEDs use."""
     segments, owners = [], dict[int, Table]()
     for table in tables:
         pixels = table.get("pixels", _pixels, () if "pixels" in table else (0,))
@@ -98,6 +134,7 @@ def _read_segments(tables: Sequence[Table], colors: Sequence[str]) -> tuple[Segm
 
 
 def _read_length(tables: Sequence[Table], lamps: Sequence[Segment]) -> int:
+    """Reads the strip's length, which by default ends at the last pixel in use."""
     last = max((pixel for lamp in lamps for pixel in lamp.pixels), default=0)
     length = shared_setting(tables, "length", _count, last + 1)
     if length <= last:
@@ -107,9 +144,10 @@ def _read_length(tables: Sequence[Table], lamps: Sequence[Segment]) -> int:
     return length
 
 
-def _check_limit(strip: StripSetup, table: Table) -> None:
-    needed = smallest_budget(PARTS[strip.part].lowest_level)
-    if strip.used_pixels and strip.budget < needed:
+def _check_limit(strip: StripSettings, table: Table) -> None:
+    """Reports a current limit that is too low for the pixels to show every colour."""
+    needed = smallest_level_sum(PARTS[strip.part].lowest_level)
+    if strip.used_pixels and strip.max_level_sum < needed:
         needed_ma = int(needed * strip.used_pixels * strip.pixel_ma / FULL_LEVEL) + 1
         table.report(
             "max_total_ma",
@@ -119,6 +157,7 @@ def _check_limit(strip: StripSetup, table: Table) -> None:
 
 
 def _spi_device(value: object) -> str:
+    """Converts "0.0" or "spidev0.0" to "/dev/spidev0.0". A path is returned as it is."""
     text = fields.name(value) if isinstance(value, str) else ""
     if numbers := re.fullmatch(r"(?:(?:/dev/)?spidev)?([0-9]{1,5})\.([0-9]{1,3})", text, re.I):
         return f"/dev/spidev{int(numbers[1])}.{int(numbers[2])}"
@@ -133,7 +172,9 @@ def _count(value: object) -> int:
     return values.integer(fields.quantity(1, MAX_PIXELS)(value), 1, MAX_PIXELS)
 
 
-def _pixels(value: object) -> Pixels:
+def _pixels(value: object) -> tuple[int, ...]:
+    """Converts a count, a range such as "4-11" or a list to the pixels' numbers."""
+
     def number(pixel: object) -> int:
         return values.integer(pixel, 0, MAX_PIXELS - 1)
 
@@ -153,13 +194,15 @@ def _pixels(value: object) -> Pixels:
 
 
 def _order_of(part: str) -> values.Check[str]:
+    """Returns the check for the key `order` of this kind of pixel."""
+
     def check(value: object) -> str:
         order, has_white = values.string(value).strip().lower(), PARTS[part].may_have_white
         if sorted(order) != sorted("rgb") and not (has_white and sorted(order) == sorted("rgbw")):
             white = ", and w if there is a white emitter" * has_white
             raise InvalidInputError(
                 f"{quoted(value)} is not an order; use r, g and b once each{white}, "
-                f'as in "{PARTS[part].order}"'
+                f'as in "{PARTS[part].default_order}"'
             )
         return order
 
