@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from leddaemon import values
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.ncp5008 import Ncp5008Settings
 from leddaemon.chips.ncp5623.settings import ADDRESSES, Ncp5623Settings
@@ -11,6 +12,8 @@ from leddaemon.chips.screen import ScreenSettings
 from leddaemon.chips.strip.frames import PARTS
 from leddaemon.chips.strip.settings import StripSettings
 from leddaemon.chips.sysfs import SysfsSettings
+from leddaemon.errors import InvalidInputError
+from leddaemon.text import quoted
 
 FAMILIES: Mapping[str, type[ChipSettings]] = {
     **dict.fromkeys(ADDRESSES, Ncp5623Settings),
@@ -23,3 +26,13 @@ FAMILIES: Mapping[str, type[ChipSettings]] = {
     "sysfs": SysfsSettings,
     "backlight": ScreenSettings,
 }
+
+
+def chip_name(value: object) -> str:
+    """Checks the key `chip`. It does not suggest a chip whose name is similar but whose protocol is not."""
+    if values.string(value).strip().lower().startswith(("ws2801", "ws2803")):
+        raise InvalidInputError(
+            f"{quoted(value)} is not supported; it has a clock line and a protocol of its own, "
+            "so no other value of chip can drive it"
+        )
+    return values.one_of(*FAMILIES)(value)

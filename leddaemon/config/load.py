@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from leddaemon import values
 from leddaemon.chips.driver import ChipSettings
-from leddaemon.chips.families import FAMILIES
+from leddaemon.chips.families import FAMILIES, chip_name
 from leddaemon.config.indicators import Indicator, read_indicators
 from leddaemon.config.led import LedSettings, read_led
 from leddaemon.config.patterns import read_patterns
@@ -56,7 +55,7 @@ def build_config(documents: Mapping[Path, dict[str, Any]], validation: Validatio
     by_chip: dict[str, list[Table]] = {}
     for table in sections["leds"].values():
         table.claim("", f"the object path .../leds/{as_identifier(table.name)}")
-        if part := table.require("chip", values.one_of(*FAMILIES), '"ncp5623b"'):
+        if part := table.require("chip", chip_name, '"ncp5623b"'):
             parts[table.name] = part
             chip_id = FAMILIES[part].shared_chip_id(table, part) or f"leds.{table.name}"
             by_chip.setdefault(chip_id, []).append(table)

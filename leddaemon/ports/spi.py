@@ -2,11 +2,14 @@
 
 import errno
 import fcntl
+import logging
 import os
 from contextlib import suppress
 from math import ceil
 
 from leddaemon.errors import HardwareError
+
+log = logging.getLogger(__name__)
 
 USUAL_BUFSIZ = 4096  # the most that spidev takes in one write, unless its parameter bufsiz is raised
 _MOSI_IDLE_LOW = 1 << 17  # from linux/spi/spi.h
@@ -71,6 +74,7 @@ class SpiDevice:
             if error.errno == errno.EMSGSIZE:
                 raise too_long_error(self._path, len(frame)) from error
             raise self._close_and_explain(error) from error
+        log.debug("wire %s: %d bytes at %g MHz", self._path, len(frame), hz / 1e6)
 
     def close(self) -> None:
         fd, self._fd = self._fd, None

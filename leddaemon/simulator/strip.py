@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 # What all common versions of the WS2812 and the SK6812 accept, in ns.
 _ZERO_HIGH_NS = range(220, 381)
-_ONE_HIGH_NS = range(650, 901)
+_ONE_HIGH_NS = range(650, 1001)
 _LOW_NS = range(300, 5001)  # any longer, and an old pixel may take it for the frame's end
 _LATCH_NS = 280_000
 

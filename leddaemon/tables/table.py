@@ -91,7 +91,9 @@ class Table:
                 self.report(key, f"unknown key; {suggestion(key, self._known_keys)}")
 
 
-def shared_setting(tables: Sequence[Table], key: str, check: Check[T], default: D) -> T | D:
+def shared_setting(
+    tables: Sequence[Table], key: str, check: Check[T], default: D, remedy: str = "give it once"
+) -> T | D:
     """Reads a setting of a shared chip. Any of its LEDs may give it; those that do must agree."""
     given = [(table, value) for table in tables if (value := table.get(key, check, None)) is not None]
     if not given:
@@ -102,7 +104,7 @@ def shared_setting(tables: Sequence[Table], key: str, check: Check[T], default: 
             table.report(
                 key,
                 f"{quoted(value)} conflicts with {quoted(first_value)} in {first.heading}, "
-                "which is the same chip; give it once",
+                f"which is the same chip; {remedy}",
             )
     return first_value
 

@@ -1,12 +1,13 @@
 """Strips of pixels, as the simulator's model reads them off the wire."""
 
 import colorsys
+import logging
 import random
 from itertools import pairwise
 
 import pytest
 
-from leddaemon.chips.strip.frames import PARTS
+from leddaemon.chips.strip.frames import PARTS, pulse_bits
 from leddaemon.chips.strip.pixel_mixer import PixelMixer, smallest_level_sum
 from leddaemon.clean_up import halt
 from leddaemon.lifecycle import Environment
@@ -38,6 +39,41 @@ def test_the_bytes_for_one_pixel():
     assert bytes_for("ws2812") == latch + zero * 8 + one * 8 + blue + latch
     assert bytes_for("sk6812") == latch + zero * 8 + one * 8 + blue + zero * 8 + latch
     assert bytes_for("apa102") == bytes_for("sk9822") == bytes.fromhex("00000000 ff1900ff 00000000 00")
+
+
+def test_the_bytes_at_4_mhz():
+    with Rig(strip("ws2812", 1) + "spi_hz = 4000000") as rig:
+        rig.set(color="red")
+        dark, full, latch = int("10000" * 8, 2).to_bytes(5), int("11100" * 8, 2).to_bytes(5), bytes(150)
+        assert edges(rig)[-1][1] == Transfer(latch + dark + full + dark + latch, 4_000_000)
+
+
+def test_the_pixels_can_read_every_rate_that_is_accepted():
+    rates = range(100_000, 32_000_001, 100_000)
+    refused = [hz for hz in rates if not pulse_bits(hz)]
+    assert refused == [*range(100_000, 2_600_001, 100_000), *range(4_600_000, 5_200_001, 100_000)]
+    for hz in {*rates, 2_631_579, 4_545_454, 5_263_158} - {*refused}:
+        model = StripModel("sk6812", "rgbw", has_power=True)
+        model.lengthen(1)
+        model.receive(Transfer(PARTS["sk6812"].encode([(0, 255, 0x35, 0xCA)], hz), hz))
+        assert (model.pixels, model.misuse) == ([(0, 255, 0x35, 0xCA)], []), hz
+
+
+@pytest.mark.parametrize("part", ["ws2812", "apa102"])
+def test_a_reload_that_changes_the_rate_opens_the_device_again(part):
+    with Rig(strip(part, 2)) as rig:
+        rig.set(color="red")
+        closed = []
+        rig.board.wires[SPI].close = lambda: closed.append(rig.board.wires[SPI].last.hz)
+        rig.reload(strip(part, 2) + "spi_hz = 4000000")
+        assert (closed, edges(rig)[-1][1].hz) == ([PARTS[part].default_hz], 4_000_000)
+        assert pixels(rig) == [RED] * 2
+
+
+def test_the_debug_log_has_the_levels_of_each_frame(caplog):
+    with Rig(strip("ws2812", [1, 2])) as rig, caplog.at_level(logging.DEBUG):
+        rig.set(color="red")
+        assert f"sent to {SPI} as grb: 1 x 000000, 2 x 00ff00" in caplog.messages
 
 
 @pytest.mark.parametrize(
@@ -249,7 +285,7 @@ def test_a_reload_that_changes_the_size_of_a_pixel_darkens_the_strip_first():
     with Rig(strip("sk6812", 12)) as rig:
         rig.set(color="red")
         rig.reload(strip("sk6812", 12) + 'order = "grb"')
-        assert frames(rig)[-2] == PARTS["sk6812"].encode([(0, 0, 0, 0)] * 12)
+        assert frames(rig)[-2] == PARTS["sk6812"].encode([(0, 0, 0, 0)] * 12, 6_400_000)
     with Rig(strip("ws2812", 144)) as rig:
         rig.reload(strip("ws2812", 100) + 'order = "grbw"')
         assert rig.led().error == ""

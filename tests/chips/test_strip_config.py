@@ -1,6 +1,8 @@
 """The keys of a strip, its real port on things that are no SPI device, and what it costs other boards."""
 
 import fcntl
+import logging
+from contextlib import closing
 
 import pytest
 
@@ -26,11 +28,12 @@ def test_the_spellings_of_spi(written, path):
 
 
 @pytest.mark.parametrize(
-    ("written", "pixels"), [(3, (0, 1, 2)), ([4, 0], (0, 4)), ('"4-6"', (4, 5, 6)), ('"6 - 5"', (5, 6))]
+    ("written", "pixels"),
+    [(3, (0, 1, 2)), ([4, 0], (4, 0)), ('"4-6"', (4, 5, 6)), ('"2 - 0"', (2, 1, 0)), ('"5-5"', (5,))],
 )
 def test_the_spellings_of_pixels(written, pixels):
     chip = only_chip(strip("ws2812", written))
-    assert (chip.lamps[0].pixels, chip.length) == (pixels, pixels[-1] + 1)
+    assert (chip.lamps[0].pixels, chip.length) == (pixels, max(pixels) + 1)
 
 
 @pytest.mark.parametrize(
@@ -41,6 +44,7 @@ def test_the_spellings_of_pixels(written, pixels):
         (strip("apa102", 12), "order bgr, white is 499.8 mA, dimmed to 69% by max_total_ma"),
         (strip("apa102", 5) + "max_total_ma = 300", "order bgr, white is 300.0 mA"),
         (strip("ws2812", 151), "by max_total_ma; it needs spidev.bufsiz=8192"),
+        (strip("ws2812", 100) + "spi_hz = 12000000", "it needs spidev.bufsiz=8192"),
     ],
 )
 def test_what_check_says(config, text):
@@ -70,6 +74,19 @@ def test_what_check_says(config, text):
         (strip("ws2812", 100) + "max_total_ma = 211", "raise it to 212"),
         (strip("ws2812", 1) + "refresh_s = 0.01", "would flood the bus"),
         (strip("ws2812", 1) + strip("apa102", [1], "b"), "b.chip: "),
+        (strip("ws2812", 1) + strip("sk6812", [1], "b"), "different kinds of pixel is not supported"),
+        (
+            strip("sk6812", 1) + 'order = "grb"\n' + strip("sk6812", [1], "b") + 'order = "grbw"',
+            "different kinds of pixel is not supported",
+        ),
+        ('[leds.a]\nchip = "WS2801"', "is not supported; it has a clock line"),
+        (strip("ws2812", 1) + "spi_hz = 5000000", "the nearest rate that fits is 4500000 or 5300000"),
+        (strip("sk6812", 1) + "spi_hz = 2000000", "the nearest rate that fits is 2650000"),
+        (strip("apa102", 1) + "spi_hz = 4", "lamp.spi_hz: 4 is not between"),
+        (
+            strip("ws2812", 1) + RING + 'spi = "spidev0.1"',
+            "ring.spi: the data line of SPI bus 0 (pixels have no chip select) is already used by leds.lamp",
+        ),
         (strip("ws2812", 1) + "length = 5\n" + strip("ws2812", [1], "b") + "length = 6", "conflicts with 5"),
         (GPIO.replace("RUN", "EN") + strip("ws2812", 1, "b") + EN, "GPIO EN is already used"),
     ],
@@ -100,6 +117,19 @@ def test_the_port_names_what_is_wrong_and_overwrites_no_file(tmp_path):
         fcntl.flock(holder, fcntl.LOCK_EX | fcntl.LOCK_NB)  # so the failures have let go of it, too
         assert "another LED or program holds" in fault(file)
     assert file.read_text() == "precious"
+
+
+def test_the_port_logs_each_transfer(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(fcntl, "ioctl", lambda *_: 0)  # a file takes the frame, but not the speed
+    file = tmp_path / "spidev"
+    file.touch()
+    with closing(SpiDevice(str(file))) as device, caplog.at_level(logging.DEBUG):
+        device.send(b"frame", 6_400_000)
+    assert (file.read_bytes(), caplog.messages) == (b"frame", [f"wire {file}: 5 bytes at 6.4 MHz"])
+
+
+def test_strips_on_two_buses_are_accepted():
+    assert len(config_of(strip("ws2812", 1) + RING + 'spi = "1.0"').chips) == 2
 
 
 def test_a_count_of_pixels_may_stand_in_quotes():

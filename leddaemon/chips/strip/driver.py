@@ -1,8 +1,10 @@
 """Drives a strip: computes each LED's fade in software, and sends a whole frame when any level changes."""
 
+import logging
 import time
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -18,6 +20,8 @@ from leddaemon.ports.spi import SpiDevice
 
 if TYPE_CHECKING:  # the settings make the driver, so they import this module
     from leddaemon.chips.strip.settings import StripSettings
+
+log = logging.getLogger(__name__)
 
 _POWER_UP_S = 0.01  # for a load switch to charge the strip's capacitors; no datasheet gives a figure
 
@@ -65,9 +69,7 @@ class StripDriver(Driver):
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         # A frame sets every pixel, so the strip stays as it was found only until any of its lamps is set.
         if self._is_left_as_found and all(cue.layer is Layer.AS_FOUND for cue in cues):
-            return Plan(
-                partial(self._spi.open, PARTS[self._settings.part].hz), inf
-            )  # to report a missing one
+            return Plan(partial(self._spi.open, self._settings.spi_hz), inf)  # to report a missing one
         self._is_left_as_found = False
         for (pixels, state), cue in zip(self._states.items(), cues, strict=True):
             if cue != state.cue:
@@ -135,8 +137,11 @@ class StripDriver(Driver):
             for pixel in lamp.pixels:
                 pixels[pixel] = levels
         try:
-            self._spi.send(PARTS[settings.part].encode(pixels), PARTS[settings.part].hz)
+            self._spi.send(PARTS[settings.part].encode(pixels, settings.spi_hz), settings.spi_hz)
             self._sent_length = settings.length
         finally:  # cutting the power darkens the strip even if the frame did not
             if self._enable and not output.has_power:
                 self._enable.set(False)
+        if log.isEnabledFor(logging.DEBUG):
+            runs = (f"{len(list(run))} x {bytes(levels).hex()}" for levels, run in groupby(pixels))
+            log.debug("sent to %s as %s: %s", settings.spi, settings.order, ", ".join(runs))

@@ -1,6 +1,7 @@
 """The settings of one strip and the LEDs on it, and how they are read from the configuration."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -9,7 +10,7 @@ from leddaemon import values
 from leddaemon.chips.color_mixer import Balance
 from leddaemon.chips.driver import ChipSettings, Driver
 from leddaemon.chips.strip.driver import StripDriver
-from leddaemon.chips.strip.frames import PARTS
+from leddaemon.chips.strip.frames import PARTS, pulse_bits
 from leddaemon.chips.strip.pixel_mixer import COLORS, FULL_LEVEL, PixelMixer, smallest_level_sum
 from leddaemon.chips.wiring import balance_of
 from leddaemon.errors import InvalidInputError
@@ -21,12 +22,14 @@ from leddaemon.text import quoted
 
 MAX_PIXELS = 1000  # a frame for that many WS2812 takes 30 ms
 _WHITE = (1.0, 1.0, 1.0)
+_MIN_HZ, _MAX_HZ = 100_000, 32_000_000
+_MIXED_CHAIN = "a chain of different kinds of pixel is not supported, so give each kind its own SPI bus"
 
 
 class Segment(NamedTuple):
     """The part of a strip that is one LED."""
 
-    pixels: tuple[int, ...]  # counted from 0, which is nearest to the board
+    pixels: tuple[int, ...]  # in the order of a bar or a spinner; pixel 0 is nearest to the board
     balance: Balance
 
 
@@ -36,6 +39,7 @@ class StripSettings(ChipSettings):
 
     part: str
     spi: str  # the device's path
+    spi_hz: int
     enable: str | None  # the GPIO that switches the strip's power
     order: str
     length: int
@@ -50,16 +54,19 @@ class StripSettings(ChipSettings):
 
     @classmethod
     def read(cls, tables: Sequence[Table]) -> Self:
-        part = shared_setting(tables, "chip", values.one_of(*PARTS), "ws2812")
+        part = shared_setting(tables, "chip", values.one_of(*PARTS), "ws2812", _MIXED_CHAIN)
         spi = tables[0].get("spi", _spi_device, "")
+        if bus := re.fullmatch(r"/dev/spidev([0-9]+)\.[0-9]+", spi):
+            tables[0].claim("spi", f"the data line of SPI bus {bus[1]} (pixels have no chip select)")
         enable = shared_setting(tables, "enable", fields.gpio_line, None)
         if enable:
             table_with(tables, "enable").claim("enable", f"GPIO {enable}")
-        order = shared_setting(tables, "order", _order_of(part), PARTS[part].default_order)
+        order = shared_setting(tables, "order", _order_of(part), PARTS[part].default_order, _MIXED_CHAIN)
         lamps = _read_segments(tables, [COLORS[letter] for letter in order])
         strip = cls(
             part=part,
             spi=spi,
+            spi_hz=shared_setting(tables, "spi_hz", _rate_of(part), PARTS[part].default_hz),
             enable=enable,
             order=order,
             length=_read_length(tables, lamps),
@@ -86,7 +93,7 @@ class StripSettings(ChipSettings):
 
     @property
     def frame_size(self) -> int:
-        return len(PARTS[self.part].encode([(0,) * len(self.order)] * self.length))
+        return len(PARTS[self.part].encode([(0,) * len(self.order)] * self.length, self.spi_hz))
 
     def mixer(self, lamp: int) -> PixelMixer:
         lowest_level = PARTS[self.part].lowest_level
@@ -94,6 +101,8 @@ class StripSettings(ChipSettings):
 
     def can_become(self, other: ChipSettings) -> bool:
         if not isinstance(other, StripSettings) or (other.part, other.enable) != (self.part, self.enable):
+            return False
+        if other.spi_hz != self.spi_hz:  # the rate is set when the device is opened
             return False
         if len(other.order) != len(self.order):  # each pixel's data would move within the frame
             return False
@@ -173,7 +182,7 @@ def _count(value: object) -> int:
 
 
 def _pixels(value: object) -> tuple[int, ...]:
-    """Converts a count, a range such as "4-11" or a list to the pixels' numbers."""
+    """Converts a count, a range such as "4-11" or a list to the pixels' numbers, in the order given."""
 
     def number(pixel: object) -> int:
         return values.integer(pixel, 0, MAX_PIXELS - 1)
@@ -181,23 +190,42 @@ def _pixels(value: object) -> tuple[int, ...]:
     if isinstance(value, int | float) or (isinstance(value, str) and value.strip().isdigit()):
         return tuple(range(_count(value)))
     if isinstance(value, str) and (ends := re.fullmatch(r"\s*([0-9]{1,9})\s*-\s*([0-9]{1,9})\s*", value)):
-        first, last = sorted(number(int(end)) for end in ends.groups())
-        return tuple(range(first, last + 1))
+        first, last = (number(int(end)) for end in ends.groups())
+        step = 1 if first <= last else -1
+        return tuple(range(first, last + step, step))
     if not isinstance(value, list) or not value:
         raise InvalidInputError(
             f'{quoted(value)} names no pixels; give a count such as 12, a list such as [0, 2, 4], or "4-11"'
         )
-    pixels = sorted(map(number, value))
+    pixels = tuple(map(number, value))
     if len(set(pixels)) < len(pixels):
         raise InvalidInputError("a pixel is listed twice; list each once")
-    return tuple(pixels)
+    return pixels
+
+
+def _rate_of(part: str) -> values.Check[int]:
+    """Returns the check for the key `spi_hz` of this kind of pixel."""
+
+    def check(value: object) -> int:
+        hz = round(fields.quantity(_MIN_HZ, _MAX_HZ, "Hz")(value))
+        if PARTS[part].has_clock or pulse_bits(hz):
+            return hz
+        rates = [rate for rate in range(_MIN_HZ, _MAX_HZ + 1, 50_000) if pulse_bits(rate)]
+        above = bisect(rates, hz)
+        nearest = " or ".join(map(str, rates[max(above - 1, 0) : above + 1]))
+        raise InvalidInputError(
+            f"at {hz} Hz, no pulse has the width that {part} pixels need; "
+            f"the nearest rate that fits is {nearest}"
+        )
+
+    return check
 
 
 def _order_of(part: str) -> values.Check[str]:
     """Returns the check for the key `order` of this kind of pixel."""
 
     def check(value: object) -> str:
-        order, has_white = values.string(value).strip().lower(), PARTS[part].may_have_white
+        order, has_white = values.string(value).strip().lower(), not PARTS[part].has_clock
         if sorted(order) != sorted("rgb") and not (has_white and sorted(order) == sorted("rgbw")):
             white = ", and w if there is a white emitter" * has_white
             raise InvalidInputError(
