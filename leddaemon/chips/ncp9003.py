@@ -22,7 +22,7 @@ from leddaemon.tables import fields
 from leddaemon.tables.table import Table
 
 _FEEDBACK_MV = 200
-_DARK_DUTY_PERCENT = 95.0  # of the datasheet's filter, fed by 3.0 V logic
+_DARK_DUTY_PERCENT = 95.0  # the datasheet's figure, although its filter's resistors do not bear it out
 _UNLATCH_S = 0.001
 _FILTER_DELAY_S = 0.01  # the longest that the datasheet advises
 # A filter that has had no signal is empty, which means full light. It gets several delays to charge.
@@ -51,6 +51,12 @@ class Ncp9003Settings(ChipSettings):
         into_fb = table.get("pwm_pin", values.one_of("en", "fb"), "en") == "fb"
         if "dark_duty" in table and not into_fb:
             table.report("dark_duty", 'only a PWM into FB has one; add pwm_pin = "fb" or remove this')
+        if into_fb and "pwm" in table and "enable" not in table:
+            table.warn(
+                "pwm_pin",
+                "a PWM into FB may not darken the LEDs fully, so off may still glow; "
+                'wire EN to a GPIO and add a line such as enable = "KEYS_EN"',
+            )
         dark_duty = table.get("dark_duty", fields.quantity(10, 100, "%"), _DARK_DUTY_PERCENT) / 100
         rsense_ohm = table.get("rsense_ohm", fields.resistance(2, 1000), 10.0)
         return cls(fields.gpio(table, "enable"), *fields.pwm(table), into_fb, dark_duty, rsense_ohm)

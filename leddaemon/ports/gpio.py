@@ -1,6 +1,7 @@
 """Drives one GPIO through gpiod: the 2.x API, or Debian 12's 1.6."""
 
 import errno
+import logging
 import re
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -11,6 +12,8 @@ import gpiod
 
 from leddaemon.errors import HardwareError
 from leddaemon.text import quoted
+
+log = logging.getLogger(__name__)
 
 CONSUMER = "leddaemon"
 _gpiod: Any = gpiod  # its two generations share no types
@@ -102,6 +105,7 @@ class GpioLine:
                 self._held = self._request(high)
         except OSError as error:
             raise self._fault(error) from error
+        log.debug("wire %s: %s", self._line, "high" if high else "low")
 
     def read(self) -> bool | None:
         """The level of an output, which stays held from here on, as releasing a line may change it."""

@@ -1,6 +1,7 @@
 """An I2C device through i2c-dev. The kernel's i2c/fault-codes.rst explains the errors."""
 
 import errno
+import logging
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,9 @@ from smbus2 import SMBus
 from leddaemon.errors import HardwareError
 from leddaemon.ports.base import NoAnswerError
 from leddaemon.text import quoted
+from leddaemon.wildcards import matching
+
+log = logging.getLogger(__name__)
 
 ADAPTERS = Path("/sys/class/i2c-dev")
 
@@ -32,7 +36,9 @@ _SEND_FAULTS = {
     errno.EBUSY: 'a kernel driver has {address} on {bus}, or the bus is stuck; use chip = "sysfs" '
     "for an LED that the kernel drives",
     errno.EAGAIN: "another master on {bus} won arbitration; check what else drives the bus",
-    errno.ETIMEDOUT: "{bus} timed out; check the pull-ups, and whether a device holds the clock low",
+    # A CP2112 reports a missing chip as a timeout.
+    errno.ETIMEDOUT: "{bus} timed out, perhaps for lack of pull-ups or because a device holds the clock low: "
+    + _NO_ANSWER,
     errno.ESHUTDOWN: "{bus} is suspended; the light returns when it resumes",
     errno.EOPNOTSUPP: "the adapter of {bus} cannot send single bytes; use another bus",
 }
@@ -59,6 +65,7 @@ class I2cDevice:
             self._bus.write_byte(self._address, byte)  # never forced: EBUSY reveals a kernel driver
         except OSError as error:
             raise self._fault(error, _SEND_FAULTS) from error
+        log.debug("wire %s %#04x: %02x", self._bus_name, self._address, byte)
 
     def close(self) -> None:
         if self._identity:
@@ -91,8 +98,13 @@ class I2cDevice:
 
 
 def _adapter_path(name: str) -> str:
-    """Finds the device node of the adapter that has this name."""
-    found = sorted(file.parent.name for file in ADAPTERS.glob("*/name") if file.read_text().strip() == name)
+    """Finds the device node of the adapter that has this name, which may be a wildcard."""
+    names = {file.parent.name: file.read_text().strip() for file in sorted(ADAPTERS.glob("*/name"))}
+    matches = matching(name, names.values())
+    found = [node for node, node_name in names.items() if node_name in matches]
+    if len(set(matches)) > 1:
+        adapters = " and ".join(f"{node} ({quoted(names[node])})" for node in found)
+        raise HardwareError(f"{quoted(name)} matches {adapters}; give more of the name, or the bus's number")
     if len(found) > 1:
         raise HardwareError(f"{' and '.join(found)} are all called {quoted(name)}; give the bus's number")
     if not found:

@@ -1,6 +1,7 @@
 """Runs one channel of the kernel's PWM class."""
 
 import errno
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,8 @@ from periphery import PWM
 from leddaemon.errors import HardwareError
 from leddaemon.ports.base import PwmChannel, SharedPeriodError
 from leddaemon.text import printable
+
+log = logging.getLogger(__name__)
 
 CHIPS = Path("/sys/class/pwm")
 
@@ -40,6 +43,7 @@ class PwmOutput:
             else:
                 self._hz = hz
                 self._pwm = self._start(duty)
+        log.debug("wire %s: %.1f%%", self._channel, duty * 100)
 
     def read(self) -> float:
         with self._translate_errors():
@@ -53,6 +57,7 @@ class PwmOutput:
             pwm = self._export()
             if pwm.enabled:
                 pwm.disable()
+        log.debug("wire %s: stopped", self._channel)
 
     def close(self) -> None:
         self._pwm = None

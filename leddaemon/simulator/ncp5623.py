@@ -1,4 +1,4 @@
-"""A model of the NCP5623. As on the silicon, a bad ramp wraps round through full current."""
+"""A model of the NCP5623. As its datasheet says, a bad ramp wraps round through full current."""
 
 from collections.abc import Callable
 
@@ -9,6 +9,7 @@ from leddaemon.simulator.wires import Circuit, GpioWire, I2cWire
 
 
 def wire_up(board: Circuit, chip: Ncp5623Settings) -> None:
+    """Connects a model to the chip's I2C address and to the GPIO that powers it."""
     name = f"{chip.bus} {chip.address:#04x}"
     model = board.kept(Ncp5623Model(board.clock, chip.limits.rset_ohm, board.unknowns), name)
     model.rset_ohm = chip.limits.rset_ohm
@@ -23,6 +24,8 @@ def wire_up(board: Circuit, chip: Ncp5623Settings) -> None:
 
 
 class Ncp5623Model:
+    """Executes command bytes as the chip that `unknowns` describes. It lists forbidden ones in `misuse`."""
+
     def __init__(self, clock: Callable[[], float], rset_ohm: float, unknowns: Unknowns) -> None:
         self.rset_ohm = rset_ohm
         self.misuse: list[str] = []
@@ -31,12 +34,14 @@ class Ncp5623Model:
         self.brown_out()
 
     def brown_out(self) -> None:
+        """Resets the chip, as a dip in its supply would."""
         self.is_awake = False
         self.pwm = [0, 0, 0]
         self._path = [0]  # the steps of the last ramp, or the one step that was set
         self._path_start = 0.0
         self._step_s = 1.0
         self._direction, self._target = 1, 0
+        self._step_time = 0
 
     @property
     def step(self) -> int:
@@ -55,6 +60,7 @@ class Ncp5623Model:
         return [peak if pwm == 31 else peak * pwm / 32 for pwm in self.pwm]
 
     def highest_step_ahead(self) -> int:
+        """The highest step that the chip will be at if nothing more is written."""
         return max(self._path[self._steps_done() :], default=self.step)
 
     def receive(self, byte: int) -> None:
@@ -66,15 +72,28 @@ class Ncp5623Model:
         if register == 0:
             self._shut_down()
             return
-        self.is_awake = True
+        if register == 1 or (register == 7 and value) or not self._unknowns.wakes_only_on_current:
+            self.is_awake = True
         if register == 1:
-            self._path = [value]
+            self._set_step(value)
         elif register <= 4:
-            self.pwm[register - 2] = value
+            if not (self.is_ramping and self._unknowns.ignores_pwm_in_ramp):
+                self.pwm[register - 2] = value
         elif register <= 6:
             self._direction, self._target = (1 if register == 5 else -1), value
-        elif value:
-            self._run(value)
+        else:
+            self._step_time = value
+            if value:
+                self._run(value)
+            elif self._unknowns.jumps_on_zero_time:
+                self._path = [self._target]
+
+    def _set_step(self, step: int) -> None:
+        if self._unknowns.ramps_on_leftover_time and self._step_time and step != self.step:
+            self._target = step  # in the direction of the last ramp, which may be the wrong one
+            self._run(self._step_time)
+        else:
+            self._path = [step]
 
     def _shut_down(self) -> None:
         self.is_awake = False

@@ -38,7 +38,7 @@ def test_state_and_unbound_notifications_survive_a_restart(start_tapped, tap):
     before = len(tap.frames())
     daemon.start()
     daemon.led().call("TurnOn", "u", 0)
-    assert hex_of(tap.frames()[before:]) == "40 60 80 3e 7f"
+    assert hex_of(tap.frames()[before:]) == "40 60 80 e0 3e 7f"
     assert (daemon.led()["Color"], daemon.led()["Notification"], daemon.manager["Muted"]) == (
         "#0000ff",
         id,

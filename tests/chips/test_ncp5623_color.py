@@ -107,7 +107,7 @@ def test_any_colour_gives_light_within_the_limits(color, brightness, rset_ohm, p
 
 def test_only_what_changed_is_sent():
     with Rig() as rig:
-        assert rig.take_bytes() == "40 60 80 20 00"
+        assert rig.take_bytes() == "40 60 80 e0 20 00"
         for changes, frames in [
             ({"color": "red"}, "5f 60 80 3e"),
             ({"color": "red"}, ""),

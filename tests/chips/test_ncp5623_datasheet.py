@@ -74,7 +74,7 @@ def test_the_model_wraps_and_the_judge_objects(frames):
     bench = Bench(0x41, 0x60, 0x80, *frames)
     assert {0, 31} <= set(bench.steps_at(*range(0, 400, 4)))
     assert bench.chip.misuse
-    assert judge(Frame(0, 0x38, 0, bytes([byte])) for byte in (0x41, 0x60, 0x80, *frames)).faults
+    assert judge(Frame(0, 0x38, 0, bytes([byte])) for byte in (0x41, 0x60, 0x80, 0xE0, *frames)).faults
 
 
 @pytest.mark.parametrize(("keeps", "woken"), [(True, [15, 0, 0]), (False, [30, 30, 30])])
@@ -85,12 +85,44 @@ def test_registers_in_shutdown(keeps, woken):
     assert bench.chip.currents_ma() == woken
 
 
+@pytest.mark.parametrize("is_quirky", [False, True])
+def test_each_quirk_of_the_plausible_chips(is_quirky):
+    leftover = Bench(0x25, 0xAF, 0xE1, ramps_on_leftover_time=is_quirky)
+    leftover.now = 1
+    leftover.send(0x23)
+    assert (31 in leftover.steps_at(*range(1000, 1400, 4))) == is_quirky
+    assert (Bench(0x25, 0xAF, 0xE1, 0x5F, ignores_pwm_in_ramp=is_quirky).chip.pwm[0] == 0) == is_quirky
+    assert Bench(0x25, 0x00, 0x5F, 0xE0, wakes_only_on_current=is_quirky).chip.is_awake != is_quirky
+    assert (Bench(0x25, 0xAF, 0xE0, jumps_on_zero_time=is_quirky).chip.step == 15) == is_quirky
+
+
+@pytest.mark.parametrize(
+    ("in_ramp", "after", "fault", "is_in_doubt"),
+    [
+        ("", "e0 23", None, False),
+        ("", "23", "step time may not be 0", False),
+        ("50", "", None, True),
+        ("50", "50 e0 3e", None, False),
+        ("50", "e0 20 00", None, False),
+        ("50", "e0 3e", "the step rises before", True),
+        ("50", "b4 e1", "a ramp starts before", True),
+    ],
+)
+def test_the_judge_of_what_follows_a_ramp(in_ramp, after, fault, is_in_doubt):
+    batches = {0: f"41 60 80 e0 25 af e1 {in_ramp}", 1: after}
+    verdict = judge(
+        Frame(time, 0x38, 0, bytes([byte])) for time, text in batches.items() for byte in bytes.fromhex(text)
+    )
+    assert [fault in found for found in verdict.faults] == ([True] if fault else [])
+    assert verdict.is_in_doubt == is_in_doubt
+
+
 def test_the_worked_case_of_a_start():
     with Rig(RGB + 'startup = { color = "orange", brightness = 50 }') as rig:
-        assert rig.take_bytes() == "40 60 80 3a 5d 6b"
+        assert rig.take_bytes() == "40 60 80 e0 3a 5d 6b"
         killed_at = rig.now
         rig.kill_and_restart()
         rig.wait(killed_at + 1 - rig.now)
         assert rig.take_bytes() == "40 60 80 46 62"
         rig.wait(0.01)
-        assert rig.take_bytes() == "3a 5d 6b"
+        assert rig.take_bytes() == "40 60 80 e0 3a 5d 6b"

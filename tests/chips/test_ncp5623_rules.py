@@ -7,9 +7,10 @@ import sys
 import pytest
 
 from tests.support.bus import ROOT
-from tests.support.storm import run_storm
+from tests.support.storm import PLAUSIBLE_CHIPS, run_storm
 
 SEEDS = 150
+assert len(PLAUSIBLE_CHIPS) <= SEEDS, "every plausible chip needs a storm"
 
 # Each guard: its file in chips/ncp5623, its text, and the text without it.
 GUARDS = {
@@ -26,9 +27,9 @@ GUARDS = {
     "step time 30 at most": ("hardware_fade", " or step_time > MAX_STEP_TIME:", " or step_time > 31:"),
     "0.8 s at most": ("hardware_fade", "MAX_UNITS = 99", "MAX_UNITS = 999"),
     "brief ramps in auto": ("smooth_fade", "_LONGEST_RAMP_S = 0.24", "_LONGEST_RAMP_S = 2.4"),
-    "unknown after shutdown": ("chip", "levels.pwm, repeat=True)", "levels.pwm)"),
+    "unknown after shutdown": ("chip", "levels.pwm, _ALL_OUTPUTS)", "levels.pwm)"),
     "unknown after a failure": ("driver", "        if failed:\n", "        if False:\n"),
-    "unknown PWMs go to 0 first": ("chip", "else list(PWM)", "else []"),
+    "unknown PWMs go to 0 first": ("chip", "_ALL_PWM_OFF = PWM", "_ALL_PWM_OFF = ()"),
     "step 0 before shutdown": ("chip", "[*self.set_levels(OFF), SHUT_DOWN]", "[SHUT_DOWN]"),
     "the start step again": ("driver", "is_refresh or is_first_ramp", "is_refresh"),
     "a failed run may have started": (
@@ -40,13 +41,13 @@ GUARDS = {
     "PWM falls before it rises": ("chip", "return falls + rises", "return sorted(falls + rises)"),
     "the step falls first": (
         "chip",
-        "frames = [step_frame, *pwm_frames]",
-        "frames = [*pwm_frames, step_frame]",
+        "[*self._step_frames(levels.step), *frames]",
+        "[*frames, *self._step_frames(levels.step)]",
     ),
     "the step rises last": (
         "chip",
-        "frames = [*pwm_frames, step_frame]",
-        "frames = [step_frame, *pwm_frames]",
+        "[*frames, *self._step_frames(levels.step)]",
+        "[*self._step_frames(levels.step), *frames]",
     ),
     "the total in mid-ramp": (
         "driver",
@@ -56,6 +57,23 @@ GUARDS = {
     "the total in a smooth fade": ("fade_line", "any(pwm) and self._mixer.allows(levels)", "any(pwm)"),
     "the total limit": ("current_mixer", "= limits.max_total_ma + SLACK", "= 1000"),
     "the peak limit": ("current_mixer", "peak <= limits.max_current_ma + SLACK", "True"),
+    "step time 0 after a ramp": ("chip", "self.state.levels.pwm, False", "self.state.levels.pwm, True"),
+    "step time 0 at start": (
+        "chip",
+        "ramp\n        self._is_step_time_zero = False",
+        "ramp\n        self._is_step_time_zero = True",
+    ),
+    "step time 0 after a failure": (
+        "chip",
+        "self.ramp)\n        self._is_step_time_zero = False",
+        "self.ramp)",
+    ),
+    "PWM again after a ramp": ("chip", "repeat_pwm else self._outputs_to_rewrite", "repeat_pwm else ()"),
+    "PWM again after a killed daemon's ramp": (
+        "chip",
+        "frames = [*_ALL_PWM_OFF, *self",
+        "frames = [*(() if state.is_pwm_known else PWM), *self",
+    ),
     "shutdown when dark": ("driver", "self._chip.shut_down(repeat=is_refresh)", "self._chip.set_levels(OFF)"),
 }
 

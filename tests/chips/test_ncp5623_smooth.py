@@ -154,8 +154,8 @@ def test_the_worked_case_of_the_planner():
         start = rig.now
         rig.set(brightness=30, fade_ms=1000, wait=True)
         times = [time - start for time, _, _ in rig.board.writes]
-        assert times == pytest.approx([0.08] * 4 + [0.33] * 2 + [0.57] * 2 + [1] * 2, abs=0.01)
-        assert rig.take_bytes() == "21 57 a7 e4 ad e4 b1 e6 50 37"
+        assert times == pytest.approx([0.08] * 4 + [0.33] * 2 + [0.57] * 2 + [1] * 3, abs=0.01)
+        assert rig.take_bytes() == "21 57 a7 e4 ad e4 b1 e6 50 e0 37"
 
 
 @EACH_UNKNOWN
@@ -286,7 +286,7 @@ def test_the_chip_is_free_when_it_says_and_within_300_ms(unknowns, frame_s):
         judge = Judge()
         for time, _, byte in rig.board.writes:
             judge.receive(Frame(time, 0x38, 0, bytes([byte])))
-            if byte >= 0xE0:
+            if byte > 0xE0:
                 during = [
                     free_at for now, free_at in answers if time - 1.5 * frame_s < now < judge.busy_until
                 ]

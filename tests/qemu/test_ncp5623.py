@@ -4,6 +4,7 @@ import pytest
 
 from tests.qemu.guest import board
 from tests.qemu.guest.service import RGB
+from tests.qemu.guest.shell import eventually
 
 
 @pytest.mark.parametrize(("chip", "address"), [("ncp5623b", 0x38), ("ncp5623c", 0x39)])
@@ -35,7 +36,16 @@ def test_fades_run_on_the_chips_ramps_and_end_exactly(service, trace):
     led.fade(100, 3000)
     assert trace.currents_ma() == [0, 30, 0]
     assert trace.chip().ramps >= 2
-    assert {0xA0, 0xC0, 0xE0} <= {byte & 0xE0 for byte in trace.sent()}
+    assert {0xA0, 0xC0, 0xE0} <= {byte & 0xE0 for byte in trace.sent() if byte & 31}
+
+
+def test_a_colour_written_during_a_ramp_is_written_again(service, trace):
+    led = service.add(**RGB, fade="hardware")
+    led.color("red")
+    led.call("TurnOff", "u", 8000)
+    eventually(lambda: trace.chip().ramps > 0)
+    led.color("blue")
+    eventually(trace.currents_ma, [0, 0, 30])
 
 
 def test_lamps_share_a_chip(service, trace):
@@ -56,6 +66,7 @@ def test_enable_is_high_around_all_traffic(service, trace):
     assert trace.before(f"gpio_value: {board.gpio_number('RGB_EN')} set 0").chip().is_shut_down
 
 
-def test_bus_by_its_adapters_name(service, trace):
-    service.add(chip="ncp5623b", bus="SMBus stub driver").color("blue")
+@pytest.mark.parametrize("name", ["SMBus stub driver", "*stub*"])
+def test_bus_by_its_adapters_name(service, trace, name):
+    service.add(chip="ncp5623b", bus=name).color("blue")
     assert trace.currents_ma() == [0, 0, 30]

@@ -5,11 +5,19 @@ python -m tests.support.storm FIRST_SEED COUNT
 
 import random
 import sys
+from itertools import product
 
 from leddaemon.light.cue import FadeMode
 from leddaemon.light.lightness import share_of
-from tests.support.virtual import EVERY_UNKNOWN, RGB, ROOT_USER, Rig
+from leddaemon.simulator.unknowns import Unknowns
+from tests.support.virtual import RGB, ROOT_USER, Rig
 
+# Every combination of the open questions. The seeds take them in turn.
+PLAUSIBLE_CHIPS = [
+    Unknowns(mhz, *answers)
+    for answers in product((False, True), repeat=len(Unknowns._fields) - 1)
+    for mhz in (0.8, 1.0, 1.2)
+]
 WIRINGS = [
     RGB,
     RGB + 'order = "gbr"\nbalance = [1, 0.7, 0.5]\nmax_total_ma = 40\nrefresh_s = 0.7',
@@ -17,6 +25,7 @@ WIRINGS = [
     RGB + 'max_current_ma = 5\nmax_total_ma = 4\nenable = "RGB_EN"',
     RGB + "outputs = [1, 2, 3]",
     RGB + 'outputs = [1]\nmax_total_ma = 50\n[leds.two]\nchip = "ncp5623b"\nbus = 1\noutputs = [2, 3]',
+    RGB + 'dimming = "pwm"\nmax_total_ma = 50',
 ]
 EXACT_WITHIN_S = 1.01
 RETRIES_OVER_S = 7
@@ -26,6 +35,7 @@ LONGEST_DELAY_S = 0.3  # of a notification behind a ramp
 class Storm:
     def __init__(self, rig, chance):
         self.rig, self.chance = rig, chance
+        (self.judge,) = rig.board.judges.values()
         self.outcomes = []
         self.quiet_at = 0  # when the last fade ends
         self.is_shaken = False  # by a failure, so that a retry may be pending
@@ -73,6 +83,8 @@ class Storm:
     def off_is_at_once(self):
         self.rig.do(self.rig.notifier.cancel_all, ROOT_USER)
         errors = [self.rig.set(name, on=False) for name in self.rig.lights.leds]
+        if self.rig.board.unknowns.ignores_pwm_in_ramp and self.judge.unconfirmed:
+            return  # nothing can darken such a chip before the ramp is over; `settle` checks the light then
         assert any(errors) or not any(self.rig.chip.currents_ma()), "off did not show at once"
 
     def brown_out_then_fade(self):
@@ -94,6 +106,7 @@ class Storm:
         assert all(abs(a - b) < 1e-9 for a, b in zip(rig.chip.currents_ma(), expected, strict=True)), (
             "wrong light"
         )
+        assert not self.judge.is_in_doubt, "a PWM was written during a ramp, and not again after it"
         assert rig.chip.is_awake == any(expected), "dark, but not shut down"
         assert all(outcome.done() for outcome in self.outcomes), "a request was never answered"
         assert not any(led.chip.error or led.is_fading for led in leds), "not at rest"
@@ -101,10 +114,11 @@ class Storm:
 
 def run_storm(seed):
     chance = random.Random(seed)
-    wiring = chance.choices(WIRINGS, [6, 2, 2, 1, 1, 1])[0]
+    wiring = chance.choices(WIRINGS, [6, 2, 2, 1, 1, 1, 1])[0]
     fade = chance.choices(["auto", "hardware", "software"], [5, 5, 1])[0]
     wiring = wiring.replace(RGB, RGB + f'fade = "{fade}"\n')
-    with Rig(wiring, chance.choice(EVERY_UNKNOWN), frame_s=chance.choice([0.0001, 0.0003, 0.008])) as rig:
+    chip = PLAUSIBLE_CHIPS[seed % len(PLAUSIBLE_CHIPS)]
+    with Rig(wiring, chip, frame_s=chance.choice([0.0001, 0.0003, 0.008])) as rig:
         storm = Storm(rig, chance)
         weights = {
             storm.request: 30,

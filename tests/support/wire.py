@@ -47,6 +47,8 @@ class Judge:
     step: int | None = None  # where a running ramp will end
     pwm: list = field(default_factory=lambda: [None] * 3)
     target: tuple | None = None  # direction, step
+    step_time: int | None = None
+    unconfirmed: set = field(default_factory=set)  # the outputs whose PWM was last written during a ramp
     ramp_top: int = 0
     busy_until: float = 0
     ramps: int = 0
@@ -60,6 +62,11 @@ class Judge:
         """A PWM that is not known counts as fully on."""
         peak = self.peak_ma(self.step if step is None else step)
         return [peak * (1 if pwm in (None, 31) else pwm / 32) for pwm in self.pwm]
+
+    @property
+    def is_in_doubt(self):
+        """Whether the light depends on a PWM that the chip may have ignored. It must not stay so."""
+        return bool(self.step and self.unconfirmed)
 
     def receive(self, frame):
         if frame.error:
@@ -83,14 +90,22 @@ class Judge:
             broken.append(f"not a PWM write, {(self.busy_until - now) * 1e3:.1f} ms before a ramp's end")
         if register == 0:
             self.step, self.pwm, self.target, self.is_shut_down = 0, [None] * 3, None, True
+            self.unconfirmed.clear()
         elif register == 1:
+            if self.step_time != 0:
+                broken.append("a step is written while the step time may not be 0")
+            if self.unconfirmed and value > (self.step or 0):
+                broken.append("the step rises before the PWMs of a ramp are written again")
             self.step, self.is_shut_down = value, False
         elif register <= 4:
             self.pwm[register - 2] = value
+            (self.unconfirmed.add if now < self.busy_until else self.unconfirmed.discard)(register - 1)
         elif register <= 6:
             self.target = (1 if register == 5 else -1, value)
         else:
-            broken += self._run(now, value)
+            self.step_time = value
+            if value:
+                broken += self._run(now, value)
         return broken
 
     def _run(self, now, step_time):
@@ -103,7 +118,8 @@ class Judge:
             "the target is on the wrong side: the ramp wraps": steps < 0,
             "a ramp of under two steps": 0 <= steps < 2,
             "a ramp from or to step 31": 31 in (end, self.step),
-            f"step time {step_time}": step_time in (0, 31),
+            "step time 31": step_time == 31,
+            "a ramp starts before the PWMs of the last one are written again": bool(self.unconfirmed),
             f"a ramp of {seconds:.2f} s": seconds > LONGEST_RAMP_S + 1e-9,
         }
         self.ramp_top, self.busy_until = max(self.step, end), now + seconds * SLOW_CLOCK

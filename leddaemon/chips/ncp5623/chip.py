@@ -21,21 +21,28 @@ Before `busy_until`, a caller may use only `set_pwm`.
 In every change, what falls is written before what rises. So no moment between two frames is brighter than
 both ends, and the current limits hold after each frame.
 
+The datasheets leave two things open, and the frames are safe either way:
+
+- A step time that a ramp has left behind may turn the next step into another ramp. So the step time is set to
+  0 before a step is written, unless it is known to be 0.
+- The chip may ignore a PWM that is written during a ramp. So that PWM is written again after the ramp.
+
 A worked case: the daemon starts, and is to show orange at brightness 50, which is step 26 with PWMs 29, 11
 and 0. The chip is Unknown. It may hold full PWMs at step 1, so that step 26 would flash, or step 30, so that
 PWM 29 would. Only a PWM of 0 is sure to be a fall, so `set_levels` gives:
 
     40 60 80    the three PWMs to 0
-    3a          step 26, still dark
+    e0 3a       step time 0 and step 26, still dark
     5d 6b       PWMs 29 and 11, and the chip is Steady
 
 After a crash the old daemon may have left a ramp running, so the step must not be written for a second. The
 driver shows the light through `set_pwm` meanwhile, as if the step were the highest that is allowed:
 
-    at once     40 60 80 46 62    PWMs 0, then 6 and 2: about right at step 30, and too dim below it
-    1.002 s     3a 5d 6b          step 26, then PWMs 29 and 11
+    at once     40 60 80 46 62          PWMs 0, then 6 and 2: about right at step 30, and too dim below it
+    1.002 s     40 60 80 e0 3a 5d 6b    as at a clean start, since those PWMs may have been ignored
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from leddaemon.chips.ncp5623.registers import LONGEST_WAIT_S, OFF, ChipLevels, Pwm, Ramp
@@ -46,7 +53,10 @@ ILED = 0x20  # the current step
 PWM = (0x40, 0x60, 0x80)
 UPWARD = 0xA0  # the target of a rising ramp
 DOWNWARD = 0xC0
-RUN = 0xE0  # sets the step time, and starts the ramp
+RUN = 0xE0  # sets the step time, and starts a ramp unless that is 0
+_VALUE_BITS = 0x1F
+_ALL_PWM_OFF = PWM  # whatever the PWMs were, only a write of 0 is sure to be a fall
+_ALL_OUTPUTS = (0, 1, 2)
 
 _LONGEST_START_S = 0.05  # for the frames that start a ramp; they take 1 ms on an idle bus
 
@@ -78,6 +88,9 @@ class Chip:
         self.state: Unknown | ShutDown | Steady | Ramping = Unknown()
         self._stray_ramp_over_at = crashed_at + LONGEST_WAIT_S
         self.changed_at = crashed_at  # when the chip's light may last have changed
+        self.pwm_at_ramp_start = OFF.pwm  # of our last ramp
+        self._outputs_to_rewrite: set[int] = set()  # whose PWM was last written during that ramp
+        self._is_step_time_zero = False
 
     @property
     def ramp(self) -> Ramp | None:
@@ -121,10 +134,13 @@ class Chip:
     def forget(self) -> None:
         """Treats the registers as unknown. A ramp that may be running is still waited for."""
         self.state = Unknown(self.state.levels, self.ramp)
+        self._is_step_time_zero = False
 
     def set_pwm(self, pwm: Pwm) -> list[int]:
         """Returns the frames that change only the PWMs, which is allowed during a ramp."""
-        frames = self._frames_to_know_pwm() + _pwm_frames(self._known_pwm() or OFF.pwm, pwm)
+        old_pwm = self._known_pwm()
+        frames = _pwm_frames(old_pwm, pwm) if old_pwm else [*_ALL_PWM_OFF, *_pwm_frames(OFF.pwm, pwm)]
+        self._outputs_to_rewrite.update(PWM.index(frame & ~_VALUE_BITS) for frame in frames)
         self.state = self.state._replace(levels=ChipLevels(self.state.levels.step, pwm))
         if isinstance(self.state, Unknown):
             self.state = self.state._replace(is_pwm_known=True)
@@ -134,32 +150,32 @@ class Chip:
         self, levels: ChipLevels, repeat_step: bool = False, repeat_pwm: bool = False
     ) -> list[int]:
         """Returns the frames that lead to these levels. Unchanged registers are written only on request."""
-        state, step_frame = self.state, ILED | levels.step
+        state = self.state
         if isinstance(state, ShutDown):
             if not levels.step:
                 return []
-            self.state = Steady(levels)
-            return [*_pwm_frames(OFF.pwm, levels.pwm, repeat=True), step_frame]
-
-        old_pwm = self._known_pwm() or OFF.pwm
-        if not levels.step:  # step 0 is dark whatever the PWMs are
-            levels = ChipLevels(0, old_pwm)
-        pwm_frames = _pwm_frames(old_pwm, levels.pwm, repeat_pwm)
-        if isinstance(state, Unknown):
-            frames = [*self._frames_to_know_pwm(), step_frame, *pwm_frames]
-        elif levels.step < state.levels.step:
-            frames = [step_frame, *pwm_frames]
-        elif levels.step > state.levels.step or repeat_step:
-            frames = [*pwm_frames, step_frame]
+            frames = [*_pwm_frames(OFF.pwm, levels.pwm, _ALL_OUTPUTS), *self._step_frames(levels.step)]
+        elif isinstance(state, Unknown):
+            levels = levels if levels.step else OFF
+            frames = [*_ALL_PWM_OFF, *self._step_frames(levels.step), *_pwm_frames(OFF.pwm, levels.pwm)]
+        elif not levels.step:  # step 0 is dark whatever the PWMs are, so they can wait for the next light
+            self.state = Steady(ChipLevels(0, state.levels.pwm))
+            return self._step_frames(0) if state.levels.step or repeat_step else []
         else:
-            frames = pwm_frames
-        self.state = Steady(levels)
+            repeated = _ALL_OUTPUTS if repeat_pwm else self._outputs_to_rewrite
+            frames = _pwm_frames(self._highest_possible_pwm(), levels.pwm, repeated)
+            if levels.step < state.levels.step:
+                frames = [*self._step_frames(levels.step), *frames]
+            elif levels.step > state.levels.step or repeat_step:
+                frames = [*frames, *self._step_frames(levels.step)]
+        self.state, self._outputs_to_rewrite = Steady(levels), set()
         return frames
 
     def run_ramp(self, ramp: Ramp, now: float) -> list[int]:
         """Returns the frames that start a ramp from the present step."""
         ramp = ramp._replace(started_at=now + _LONGEST_START_S, is_being_started=True)
         self.state = Ramping(ChipLevels(ramp.end_step, self.state.levels.pwm), ramp)
+        self.pwm_at_ramp_start, self._is_step_time_zero = self.state.levels.pwm, False
         direction = UPWARD if ramp.end_step > ramp.first_step else DOWNWARD
         return [direction | ramp.end_step, RUN | ramp.step_time]
 
@@ -177,17 +193,26 @@ class Chip:
             return None
         return state.levels.pwm
 
-    def _frames_to_know_pwm(self) -> list[int]:
-        """The frames that set unknown PWMs to 0, which alone is sure to be a fall."""
-        return [] if self._known_pwm() else list(PWM)
+    def _highest_possible_pwm(self) -> Pwm:
+        """The PWMs as last written, or as before the ramp where that is higher and the write is in doubt."""
+        pwm = list(self.state.levels.pwm)
+        for output in self._outputs_to_rewrite:
+            pwm[output] = max(pwm[output], self.pwm_at_ramp_start[output])
+        return pwm[0], pwm[1], pwm[2]
+
+    def _step_frames(self, step: int) -> list[int]:
+        """Returns the frames that set the current step at once."""
+        frames = [ILED | step] if self._is_step_time_zero else [RUN | 0, ILED | step]
+        self._is_step_time_zero = True
+        return frames
 
 
-def _pwm_frames(old: Pwm, new: Pwm, repeat: bool = False) -> list[int]:
-    """Returns the frames that change the PWMs, those that fall first. `repeat` includes unchanged ones."""
+def _pwm_frames(old: Pwm, new: Pwm, repeated: Collection[int] = ()) -> list[int]:
+    """Returns the frames that change the PWMs, falls first. `repeated` outputs are written in any case."""
     falls, rises = [], []
-    for command, before, after in zip(PWM, old, new, strict=True):
-        if after < before:
-            falls.append(command | after)
-        elif after > before or repeat:
-            rises.append(command | after)
+    for output, command in enumerate(PWM):
+        if new[output] < old[output]:
+            falls.append(command | new[output])
+        elif new[output] > old[output] or output in repeated:
+            rises.append(command | new[output])
     return falls + rises

@@ -64,6 +64,11 @@ class ChipMixer(ABC):
         self.top_step = max(n for n, peak in enumerate(self.peaks) if peak <= limits.max_current_ma + SLACK)
         self._max_total_ma = limits.max_total_ma + SLACK
 
+    @property
+    def peak_ma(self) -> float:
+        """The highest peak current that an output may get."""
+        return self.peaks[self.top_step]
+
     def currents(self, levels: ChipLevels) -> Currents:
         """The mean current of each output."""
         peak, (first, second, third) = self.peaks[levels.step], levels.pwm
@@ -208,8 +213,28 @@ class WholeChipMixer(ChipMixer):
         return sorted(found)
 
 
+class FixedStepColorMixer(WholeChipMixer):
+    """Mixes for one colour LED by PWM alone, for `dimming = "pwm"`. Full brightness stays as it was."""
+
+    def __init__(self, limits: Limits, outputs: Outputs, order: str, balance: Light) -> None:
+        super().__init__(limits, outputs, order, balance)
+        # No output can use more than the total limit, so a higher step would only make the PWM coarser.
+        self._step = self.lowest_step_for(limits.max_total_ma)
+
+    @property
+    def peak_ma(self) -> float:
+        return self.peaks[self._step]
+
+    def mix_alone(self, lamp: int, light: Light) -> ChipLevels:
+        pwm = self.mix_by_pwm([light], self._step, self._step)
+        return ChipLevels(self._step, pwm) if any(pwm) else OFF
+
+
 class SharedChipMixer(ChipMixer):
-    """Mixes for LEDs of one colour by PWM alone. The step is fixed, as a change would affect them all."""
+    """Mixes for LEDs of one colour by PWM alone, at a fixed step.
+
+    LEDs that share a chip need this, as a change of the step would affect them all.
+    """
 
     def __init__(self, limits: Limits, lamps: Sequence[Outputs]) -> None:
         super().__init__(limits)

@@ -20,7 +20,7 @@ from leddaemon.chips.ncp5623.chip import Chip, Ramping, ShutDown, Unknown
 from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
 from leddaemon.chips.ncp5623.fade import ChipFade, PwmFade, Update
 from leddaemon.chips.ncp5623.hardware_fade import HardwareFade, hardware_fade
-from leddaemon.chips.ncp5623.registers import OFF
+from leddaemon.chips.ncp5623.registers import DUTY, FULL_PWM, OFF, ChipLevels, Pwm, pwm_below
 from leddaemon.chips.ncp5623.smooth_fade import LONGEST_RAMP_SHARE, SmoothFade
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue, FadeMode, Layer
@@ -181,7 +181,7 @@ class Ncp5623Driver(Driver):
     def _new_fade(self, now: float) -> ChipFade:
         """Chooses the kind of fade, and the levels from which it starts."""
         mixer, state = self._mixer, self._chip.state
-        if not isinstance(mixer, WholeChipMixer):
+        if self._settings.has_fixed_step or not isinstance(mixer, WholeChipMixer):
             return PwmFade(mixer, self._transitions)
         transition, origin = self._transitions[0], state.levels
         if self._start is _Start.JUMP or not mixer.allows(origin):  # a reload may have lowered the limits
@@ -221,12 +221,38 @@ class Ncp5623Driver(Driver):
         else:
             step = highest = max(self._mixer.top_step, ramp.highest_step if ramp else 0)
         pwm = self._mixer.mix_by_pwm([transition.at(now) for transition in self._transitions], step, highest)
+        pwm = self._dim_for_ignored_writes(pwm)
         is_moving = now < fade_end or (is_known and any(pwm))
         wake_at = min(self._chip.busy_until, now + TICK_S if is_moving else inf)
         # With the step unknown the chip may be dark whatever its PWMs are, so only darkness is sure to show.
         is_shown = is_known or self._goal == OFF
         job = self._job(self._chip.set_pwm(pwm), may_lack_power)
         return Plan(job, wake_at, is_shown, exact=is_shown and now < fade_end)
+
+    def _dim_for_ignored_writes(self, pwm: Pwm) -> Pwm:
+        """Dims these PWMs, in their hue, until the limits hold even on a chip that ignores PWM in a ramp.
+
+        Such a chip takes writes again from an unknown moment on. It may miss the fall of one output and take
+        the rise of another, so that the old colour and the new one are lit together.
+        """
+        strongest = max(pwm)
+        for dimmed in range(strongest, 0, -1):
+            a, b, c = (pwm_below(DUTY[value] * DUTY[dimmed] / DUTY[strongest]) for value in pwm)
+            if self._is_safe_beside_old_pwm((a, b, c)):
+                return a, b, c
+        return OFF.pwm
+
+    def _is_safe_beside_old_pwm(self, pwm: Pwm) -> bool:
+        """Whether the limits hold at the ramp's end if any of the outputs keep their PWM from before it."""
+        if ramp := self._chip.ramp:
+            old = self._chip.pwm_at_ramp_start
+            a, b, c = map(max, old, pwm)
+            return (a, b, c) == old or self._mixer.allows(ChipLevels(ramp.end_step, (a, b, c)))
+        if not self._settings.has_ramps:  # then the killed daemon has started none
+            return True
+        # Nothing is known of a killed daemon's ramp, so the LED's other outputs count as fully on.
+        a, b, c = (max(pwm), *(FULL_PWM if n < len(self._settings.lamps[0]) else 0 for n in (1, 2)))
+        return self._mixer.allows(ChipLevels(self._mixer.top_step, (a, b, c)))
 
     def _job(self, frames: list[int], power_up: bool) -> Job | None:
         return partial(self._send, frames, power_up) if frames else None

@@ -3,13 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import Self
 
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings, Driver
-from leddaemon.chips.ncp5623.current_mixer import ChipMixer, Limits, Outputs, SharedChipMixer, WholeChipMixer
+from leddaemon.chips.ncp5623.current_mixer import (
+    ChipMixer,
+    FixedStepColorMixer,
+    Limits,
+    Outputs,
+    SharedChipMixer,
+    WholeChipMixer,
+)
 from leddaemon.chips.ncp5623.driver import Ncp5623Driver
-from leddaemon.chips.ncp5623.registers import peak_ma
+from leddaemon.chips.ncp5623.registers import SLACK, TOP_STEP, peak_ma
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import Light
 from leddaemon.light.cue import FadeMode
@@ -19,6 +27,9 @@ from leddaemon.tables.table import Table, shared_setting, table_with
 from leddaemon.text import quoted
 
 ADDRESSES = {"ncp5623": 0x38, "ncp5623a": 0x38, "ncp5623b": 0x38, "ncp5623c": 0x39, "ncp5623d": 0x38}
+
+_PIN_RATING_MA = 37
+_USABLE_SHARE = 0.75  # of max_current_ma; a highest step that gives less is worth a warning
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,7 @@ class Ncp5623Settings(ChipSettings):
     order: str  # the colours on outputs 1 to 3, or "" if each LED has one colour
     balance: Light
     lamps: tuple[Outputs, ...]  # for each LED on the chip, the outputs that drive it
+    has_fixed_step: bool  # only the PWMs dim: with dimming = "pwm", and on a chip that several LEDs share
     fade: FadeMode
     refresh_s: float
 
@@ -50,7 +62,8 @@ class Ncp5623Settings(ChipSettings):
             table_with(tables, "enable").claim("enable", f"GPIO {enable}")
         order = shared_setting(tables, "order", _order, "rgb")
         fade = shared_setting(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")
-        return cls(
+        dimming = shared_setting(tables, "dimming", values.one_of("auto", "pwm"), "auto")
+        settings = cls(
             bus=tables[0].get("bus", fields.i2c_bus, ""),
             address=tables[0].get("address", _address, ADDRESSES[part]),
             enable=enable,
@@ -58,9 +71,12 @@ class Ncp5623Settings(ChipSettings):
             order="" if "outputs" in tables[0] else order,
             balance=shared_setting(tables, "balance", _balance, (1.0, 1.0, 1.0)),
             lamps=tuple(_read_outputs(table, chip_id) for table in tables),
+            has_fixed_step=dimming == "pwm" or len(tables) > 1,
             fade=FadeMode(fade),
             refresh_s=shared_setting(tables, "refresh_s", fields.refresh_s, 0.0),
         )
+        _warn_of_lost_light(settings, tables)
+        return settings
 
     @property
     def may_show_color(self) -> bool:
@@ -68,13 +84,14 @@ class Ncp5623Settings(ChipSettings):
 
     @property
     def has_ramps(self) -> bool:
-        """Whether fades may use the chip's ramps. On a shared chip, a ramp would change every LED."""
-        return self.fade is not FadeMode.SOFTWARE and len(self.lamps) == 1
+        """Whether fades may use the chip's ramps, which move the step."""
+        return self.fade is not FadeMode.SOFTWARE and not self.has_fixed_step
 
     def mixer(self) -> ChipMixer:
-        if len(self.lamps) > 1:
+        if self.has_fixed_step and not self.order:
             return SharedChipMixer(self.limits, self.lamps)
-        return WholeChipMixer(self.limits, self.lamps[0], self.order, self.balance)
+        kind = FixedStepColorMixer if self.has_fixed_step else WholeChipMixer
+        return kind(self.limits, self.lamps[0], self.order, self.balance)
 
     def can_become(self, other: ChipSettings) -> bool:
         return isinstance(other, Ncp5623Settings) and other.enable == self.enable
@@ -85,8 +102,13 @@ class Ncp5623Settings(ChipSettings):
         outputs = self.lamps[lamp]
         wiring = f"order {self.order}" if self.order else f"outputs {[output + 1 for output in outputs]}"
         total = f" = {sum(full):.1f}" if len(outputs) > 1 else ""
+        if self.has_fixed_step and len(self.lamps) == 1:
+            wiring += ", dimmed by PWM alone"
+        peak = f"{mixer.peak_ma:.1f} mA peak"
+        if (count := sum(map(len, self.lamps))) > 1:  # the outputs may all pulse at the same moment
+            peak += f" ({mixer.peak_ma * count:.1f} mA in total)"
         return (
-            f"{self.address:#04x} on {self.bus}, {wiring}, {mixer.peaks[mixer.top_step]:.1f} mA peak, "
+            f"{self.address:#04x} on {self.bus}, {wiring}, {peak}, "
             f"{'white' if self.order else 'full'} is {' + '.join(f'{full[n]:.1f}' for n in outputs)}"
             f"{total} mA"
         )
@@ -98,7 +120,7 @@ class Ncp5623Settings(ChipSettings):
 def _read_limits(tables: Sequence[Table]) -> Limits:
     limits = Limits(
         shared_setting(tables, "rset_ohm", fields.resistance(30_000, 200_000), 48_000.0),
-        shared_setting(tables, "max_current_ma", fields.quantity(0, 37, "mA"), 30.0),
+        shared_setting(tables, "max_current_ma", fields.quantity(0, _PIN_RATING_MA, "mA"), 30.0),
         shared_setting(tables, "max_total_ma", fields.quantity(0, 90, "mA"), 75.0),
     )
     lowest_ma = peak_ma(limits.rset_ohm, 1)
@@ -110,6 +132,29 @@ def _read_limits(tables: Sequence[Table]) -> Limits:
                 f"{limits.rset_ohm:g} ohms; raise the limit or fit a larger resistor",
             )
     return limits
+
+
+def _warn_of_lost_light(settings: Ncp5623Settings, tables: Sequence[Table]) -> None:
+    """Warns if `max_current_ma` lies far above the highest step that it allows, but just below the next."""
+    rset_ohm, max_current_ma, max_total_ma = settings.limits
+    peaks = [peak_ma(rset_ohm, step) for step in range(TOP_STEP + 1)]
+    usable_ma = max(peak for peak in peaks if peak <= max_current_ma + SLACK)
+    next_ma = next((peak for peak in peaks if peak > usable_ma), None)
+    # A colour LED can spend the whole total on one output. Where the total binds first, no light is lost.
+    outputs = 1 if settings.order else sum(map(len, settings.lamps))
+    is_lost = 0 < usable_ma < max_current_ma * _USABLE_SHARE - SLACK and usable_ma * outputs < max_total_ma
+    if next_ma is None or not is_lost:
+        return
+    usable, following = (ceil(ma * 10 - SLACK) / 10 for ma in (usable_ma, next_ma))
+    if following <= _PIN_RATING_MA:
+        remedy = f"max_current_ma = {following:g} gives the next step, if the LED can take that"
+    else:
+        remedy = f"the next step, {next_ma:.1f} mA, is over the chip's rating, so fit a larger resistor"
+    table_with(tables, "max_current_ma").warn(
+        "max_current_ma",
+        f"at {rset_ohm:g} ohms the highest step within {max_current_ma:g} mA gives only {usable_ma:.1f} mA; "
+        f"{remedy}; max_current_ma = {usable:g} keeps the light as it is, without this warning",
+    )
 
 
 def _read_outputs(table: Table, chip_id: str | None) -> Outputs:

@@ -28,7 +28,7 @@ A worked case: red fades from brightness 15 to 30 in a second. That is 15 L* a s
     0.33 s    step 7, PWM 23     20.0   A ramp to step 13.
     0.57 s    step 13, PWM 23    23.7   A ramp to step 17.
     0.82 s    step 17, PWM 23    27.1   The goal is one jump away, so the fade sleeps until its end.
-    1 s       step 23, PWM 16    30.0   The driver has written the goal. The fade took ten frames.
+    1 s       step 23, PWM 16    30.0   The driver has written the goal. The fade took 11 frames.
 """
 
 from math import ceil, inf

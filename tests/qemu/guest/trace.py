@@ -52,7 +52,9 @@ class Trace:
         return verdict
 
     def currents_ma(self, address=0x38):
-        return [round(current, 1) for current in self.chip(address).currents_ma()]
+        """None for as long as they depend on a PWM that was written only during a ramp."""
+        chip = self.chip(address)
+        return None if chip.is_in_doubt else [round(current, 1) for current in chip.currents_ma()]
 
     def levels(self, *lines):
         """Each write to these GPIO lines, in order, as in "BL_CS=1"."""
