@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.ncp5008 import Ncp5008Settings
-from leddaemon.chips.ncp5623.settings import ADDRESSES, Ncp5623Settings
+from leddaemon.chips.ncp5623.driver import Ncp5623Settings
+from leddaemon.chips.ncp5623.keys import ADDRESSES
 from leddaemon.chips.ncp9003 import Ncp9003Settings
 from leddaemon.chips.plain import GpioSettings, PwmSettings
 from leddaemon.chips.screen import ScreenSettings

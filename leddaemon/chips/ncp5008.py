@@ -99,6 +99,7 @@ class RemoteDriver(_Ncp5008Driver):
     def __init__(self, settings: Ncp5008Settings, cs: GpioPort, clock: GpioPort) -> None:
         super().__init__(settings)
         self._cs, self._clock = cs, clock
+        self.readback = None  # the chip's register cannot be read
 
     def capabilities(self) -> tuple[str, ...]:
         return (BRIGHTNESS,)

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.ncp5008 import Ncp5008Settings
-from leddaemon.chips.ncp5623.settings import Ncp5623Settings
+from leddaemon.chips.ncp5623.driver import Ncp5623Settings
 from leddaemon.chips.ncp9003 import Ncp9003Settings
 from leddaemon.chips.plain import GpioSettings, PwmSettings
 from leddaemon.chips.screen import ScreenSettings

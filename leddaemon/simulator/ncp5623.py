@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from leddaemon.chips.ncp5623.settings import Ncp5623Settings
+from leddaemon.chips.ncp5623.driver import Ncp5623Settings
 from leddaemon.errors import HardwareError
 from leddaemon.simulator.unknowns import Unknowns
 from leddaemon.simulator.wires import Circuit, GpioWire, I2cWire

@@ -2,8 +2,8 @@
 
 | File | What it does |
 |---|---|
-| `settings` | Reads the configuration, and makes the driver |
-| `driver` | Decides what to send next, using all the files below |
+| `driver` | Holds the settings, and decides what to send next, using all the files below |
+| `keys` | Parses and checks the configuration keys |
 | `registers` | States the datasheet's facts: the currents, and the timing of the chip's own ramps |
 | `chip` | Tracks the chip's state, and gives the I2C frames that change it safely |
 | `current_mixer` | Converts a light to the nearest step and PWMs that the current limits allow |

@@ -1,4 +1,4 @@
-"""Turns cues into frames for the NCP5623.
+"""The NCP5623's settings, and its driver, which turns cues into I2C frames.
 
 `chip.py` explains the chip's states and its start, and docs/chips.md the rules on the wire. Each plan does
 one of three things:
@@ -10,14 +10,24 @@ one of three things:
 
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING
+from typing import Self
 
-from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, Driver, Plan
+from leddaemon import values
+from leddaemon.chips.driver import BRIGHTNESS, COLOR, HARDWARE_FADE, ChipSettings, Driver, Plan
+from leddaemon.chips.ncp5623 import keys
 from leddaemon.chips.ncp5623.chip import Chip, Ramping, ShutDown, Unknown
-from leddaemon.chips.ncp5623.current_mixer import WholeChipMixer
+from leddaemon.chips.ncp5623.current_mixer import (
+    ChipMixer,
+    FixedStepColorMixer,
+    Limits,
+    Outputs,
+    SharedChipMixer,
+    WholeChipMixer,
+)
 from leddaemon.chips.ncp5623.fade import ChipFade, PwmFade, Update
 from leddaemon.chips.ncp5623.hardware_fade import HardwareFade, hardware_fade
 from leddaemon.chips.ncp5623.registers import DUTY, FULL_PWM, OFF, ChipLevels, Pwm, pwm_below
@@ -27,12 +37,103 @@ from leddaemon.light.cue import Cue, FadeMode, Layer
 from leddaemon.light.lightness import lightness_of
 from leddaemon.light.transition import TICK_S, Transition
 from leddaemon.ports.base import Job, NoAnswerError, Ports
-
-if TYPE_CHECKING:  # the settings make the driver, so they import this module
-    from leddaemon.chips.ncp5623.settings import Ncp5623Settings
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table, shared_setting, table_with
 
 _POWER_UP_S = 0.005  # the datasheet gives no figure; this leaves a load switch time too
 _SAME_LIGHTNESS = 3.0  # in L*; a new fade that starts this near to the old one continues from it
+
+
+@dataclass(frozen=True)
+class Ncp5623Settings(ChipSettings):
+    """How one NCP5623 is wired, and the limits on its currents."""
+
+    bus: str
+    address: int
+    enable: str | None  # the GPIO that powers the chip
+    limits: Limits
+    order: str  # the colours on outputs 1 to 3, or "" if each LED has one colour
+    balance: Light
+    lamps: tuple[Outputs, ...]  # for each LED on the chip, the outputs that drive it
+    has_fixed_step: bool  # only the PWMs dim: with dimming = "pwm", and on a chip that several LEDs share
+    fade: FadeMode
+    refresh_s: float
+
+    @classmethod
+    def shared_chip_id(cls, table: Table, part: str) -> str | None:
+        bus = table.require("bus", fields.i2c_bus, "1")
+        address = table.get(
+            "address", keys.parse_address, None if "address" in table else keys.ADDRESSES[part]
+        )
+        return f"{address:#04x} on {bus}" if bus and address else None
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        part = shared_setting(tables, "chip", values.one_of(*keys.ADDRESSES), "ncp5623")
+        chip_id = cls.shared_chip_id(tables[0], part)
+        enable = shared_setting(tables, "enable", fields.gpio_line, None)
+        if enable:
+            table_with(tables, "enable").claim("enable", f"GPIO {enable}")
+        order = shared_setting(tables, "order", keys.parse_order, "rgb")
+        fade = shared_setting(tables, "fade", values.one_of(*(mode.value for mode in FadeMode)), "auto")
+        dimming = shared_setting(tables, "dimming", values.one_of("auto", "pwm"), "auto")
+        settings = cls(
+            bus=tables[0].get("bus", fields.i2c_bus, ""),
+            address=tables[0].get("address", keys.parse_address, keys.ADDRESSES[part]),
+            enable=enable,
+            limits=keys.read_limits(tables),
+            order="" if "outputs" in tables[0] else order,
+            balance=shared_setting(tables, "balance", keys.parse_balance, (1.0, 1.0, 1.0)),
+            lamps=tuple(keys.read_outputs(table, chip_id) for table in tables),
+            has_fixed_step=dimming == "pwm" or len(tables) > 1,
+            fade=FadeMode(fade),
+            refresh_s=shared_setting(tables, "refresh_s", fields.refresh_s, 0.0),
+        )
+        # A colour LED can spend the whole total on one output.
+        keys.warn_of_lost_light(tables, settings.limits, 1 if settings.order else settings.outputs_in_use)
+        return settings
+
+    @property
+    def may_show_color(self) -> bool:
+        return bool(self.order)
+
+    @property
+    def outputs_in_use(self) -> int:
+        return sum(map(len, self.lamps))
+
+    @property
+    def has_ramps(self) -> bool:
+        """Whether fades may use the chip's ramps, which move the step."""
+        return self.fade is not FadeMode.SOFTWARE and not self.has_fixed_step
+
+    def mixer(self) -> ChipMixer:
+        if self.has_fixed_step and not self.order:
+            return SharedChipMixer(self.limits, self.lamps)
+        kind = FixedStepColorMixer if self.has_fixed_step else WholeChipMixer
+        return kind(self.limits, self.lamps[0], self.order, self.balance)
+
+    def can_become(self, other: ChipSettings) -> bool:
+        return isinstance(other, Ncp5623Settings) and other.enable == self.enable
+
+    def describe(self, lamp: int) -> str:
+        mixer = self.mixer()
+        full = mixer.currents(mixer.mix_alone(lamp, (1.0, 1.0, 1.0)))
+        outputs = self.lamps[lamp]
+        wiring = f"order {self.order}" if self.order else f"outputs {[output + 1 for output in outputs]}"
+        total = f" = {sum(full):.1f}" if len(outputs) > 1 else ""
+        if self.has_fixed_step and len(self.lamps) == 1:
+            wiring += ", dimmed by PWM alone"
+        peak = f"{mixer.peak_ma:.1f} mA peak"
+        if self.outputs_in_use > 1:  # the outputs may all pulse at the same moment
+            peak += f" ({mixer.peak_ma * self.outputs_in_use:.1f} mA in total)"
+        return (
+            f"{self.address:#04x} on {self.bus}, {wiring}, {peak}, "
+            f"{'white' if self.order else 'full'} is {' + '.join(f'{full[n]:.1f}' for n in outputs)}"
+            f"{total} mA"
+        )
+
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
+        return Ncp5623Driver(self, ports, crashed_at)
 
 
 class _Start(Enum):
@@ -46,14 +147,14 @@ class _Start(Enum):
 class Ncp5623Driver(Driver):
     """Drives one chip, with one LED or several."""
 
-    def __init__(self, settings: "Ncp5623Settings", ports: Ports, crashed_at: float) -> None:
+    def __init__(self, settings: Ncp5623Settings, ports: Ports, crashed_at: float) -> None:
         self._i2c = ports.i2c(settings.bus, settings.address)
         self._enable = ports.gpio(settings.enable) if settings.enable else None
         self._chip = Chip(crashed_at)
         self._is_left_as_found = True
         self.adopt(settings)
 
-    def adopt(self, settings: "Ncp5623Settings") -> None:
+    def adopt(self, settings: Ncp5623Settings) -> None:
         self._settings = settings
         self._mixer = settings.mixer()
         self.order = settings.order
@@ -103,9 +204,6 @@ class Ncp5623Driver(Driver):
     def capabilities(self) -> tuple[str, ...]:
         light = (COLOR, BRIGHTNESS) if self.order else (BRIGHTNESS,)
         return (*light, HARDWARE_FADE) if self._settings.has_ramps else light
-
-    def can_show_as_found(self) -> bool:
-        return self._is_left_as_found
 
     def free_at(self) -> float:
         ramp = self._chip.ramp
@@ -251,7 +349,7 @@ class Ncp5623Driver(Driver):
         if not self._settings.has_ramps:  # then the killed daemon has started none
             return True
         # Nothing is known of a killed daemon's ramp, so the LED's other outputs count as fully on.
-        a, b, c = (max(pwm), *(FULL_PWM if n < len(self._settings.lamps[0]) else 0 for n in (1, 2)))
+        a, b, c = (max(pwm), *(FULL_PWM if n < self._settings.outputs_in_use else 0 for n in (1, 2)))
         return self._mixer.allows(ChipLevels(self._mixer.top_step, (a, b, c)))
 
     def _job(self, frames: list[int], power_up: bool) -> Job | None:
