@@ -188,17 +188,22 @@ class SysfsDriver(LevelDriver):
         )  # a wildcard can change its match
         if is_another_device:
             self._found, self._has_read = None, False
-            self._warn_of_absent_colors({color for color, _ in emitters})
+            self._warn_of_colors({color for color, _ in emitters})
         self._mixer, self._emitters, self._parts = Mixer(emitters, self._settings.balance), emitters, parts
         if not self._has_read:
             self._read_found_light()
 
-    def _warn_of_absent_colors(self, colors: set[str]) -> None:
-        """Warns if active_low or balance names a colour that the LED lacks, which --check cannot know."""
+    def _warn_of_colors(self, colors: set[str]) -> None:
+        """Warns of problems with the colours that the kernel reports, which --check cannot know."""
+        led = printable(describe_wiring(self._settings.names))
+        # For a word such as "rgb", each driver has its own format. An infrared emitter stays dark on purpose.
+        for word in sorted(colors - {*EMITTER_LIGHTS, "ir", ""}):
+            problem = f"has {quoted(word)} in multi_index; the daemon cannot set that colour"
+            log.warning("the kernel LED %s %s", led, problem)
         low = self._settings.active_low
         named = {color for color, factor in self._settings.balance if factor < 1}
         if absent := named.union(() if isinstance(low, bool) else low) - colors:
-            led, listed = printable(describe_wiring(self._settings.names)), " or ".join(sorted(absent))
+            listed = " or ".join(sorted(absent))
             log.warning("the kernel LED %s has no %s emitter; check active_low and balance", led, listed)
 
     def _resume_blinking_after(self, write: Job | None) -> None:

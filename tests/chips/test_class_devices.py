@@ -100,3 +100,26 @@ async def test_a_damaged_backup_is_ignored(leds, tmp_path, damage):
     assert (led.error, leds.read("ACT")) == ("", "100")
     await leds.lights.stop()
     assert (leds.read("ACT", "trigger"), leds.read("PWR")) == ("mmc0", "0")
+
+
+@pytest.mark.parametrize(
+    ("index", "unknown"),
+    [
+        ("rgb rgb", "rgb"),
+        ("multicolor", "multicolor"),
+        ("red green rgb", "rgb"),
+        ("white ir", None),
+        ("red blue", None),
+    ],
+)
+async def test_a_word_in_multi_index_that_is_no_single_colour_is_warned_of_once(leds, caplog, index, unknown):
+    leds.add(
+        "ring", max_brightness=255, multi_index=index, multi_intensity=" ".join("0" for _ in index.split())
+    )
+    led = await leds.start('name = "ring"')
+    await led.change(brightness=100)
+    await leds.reload('name = "ring"\nbalance = [1, 1, 1]')  # This opens the LED again.
+    assert leds.read("ring") == "255"
+    expected = f'the kernel LED ring has "{unknown}" in multi_index; the daemon cannot set that colour'
+    warnings = [record.message for record in caplog.records if record.levelno >= logging.WARNING]
+    assert warnings == ([expected] if unknown else [])
