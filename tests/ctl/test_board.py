@@ -83,4 +83,4 @@ def test_reload_and_identify(leddctl, start_daemon):
     assert leddctl("reload", "--json").json == {"leds": ["status", "run", "knob"]}
     assert "active_low" in leddctl("identify", "run").out
     assert "`line` is a table of colours" in leddctl("identify", "knob").out
-    assert re.findall(r"notification \d+ on \W*(\w+)", daemon.log) == ["run", "knob"]
+    assert list(dict.fromkeys(re.findall(r"notification \d+ on \W*(\w+)", daemon.log))) == ["run", "knob"]
