@@ -7,7 +7,7 @@ from leddaemon.bus import names
 from leddaemon.ctl.blocking_connection import BlockingConnection, Reply
 from leddaemon.ctl.failures import UnknownLedError
 from leddaemon.ctl.snapshot import Dictionary, LedState, Snapshot
-from leddaemon.errors import InvalidInputError, LedError
+from leddaemon.errors import HardwareError, InvalidInputError, LedError
 
 if TYPE_CHECKING:
     from leddaemon.light.color import Color
@@ -81,6 +81,11 @@ class Client:
     def led_states(self, leds: Collection[str]) -> list[LedState]:
         """Reads the state of the LEDs with exactly these names, in the order of the configuration."""
         return [led for led in self.snapshot().leds if led.name in leds]
+
+    def check_available(self, leds: Collection[str]) -> None:
+        """Raises a HardwareError if the hardware of one of these LEDs does not answer."""
+        if faults := [f"{led.name}: {led.error}" for led in self.led_states(leds) if not led.available]:
+            raise HardwareError(f"nothing could be shown on {'; '.join(faults)}")
 
     def find_leds(self, wanted: Sequence[str]) -> list[str]:
         """Resolves names and wildcards to LED names. With no names, it returns the default LED."""

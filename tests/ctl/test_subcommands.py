@@ -192,6 +192,16 @@ def test_patterns_are_drawn_over_time(leddctl, start_daemon, monkeypatch):
     assert [entry["bind"] for entry in daemon.listed()] == [False]  # or it would have ended with leddctl
 
 
+@pytest.mark.parametrize(
+    "line", ["notify blink --wait --timeout 1ms", "notify flash --wait", "try --for 50ms"]
+)
+def test_waiting_for_a_dead_led_fails(leddctl, start_daemon, line):
+    config = '[leds.gone]\nchip = "sysfs"\nname = "leddctl-test-absent"\n'
+    start_daemon(config + '[indicators.hot]\nwhen.file = "/"\npattern = "solid"\n', simulate=False)
+    status, _, err = leddctl(*line.split())
+    assert status == 74 and "gone: " in err and "leddctl-test-absent" in err
+
+
 def test_broken_hardware(leddctl, start_daemon):
     start_daemon('[leds.gone]\nchip = "sysfs"\nname = "leddctl-test-absent"\n', simulate=False)
     changed = leddctl("on")

@@ -3,7 +3,7 @@
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline import grammar, quantities
 from leddaemon.ctl.commandline.grammar import Args, Argument, subcommand
-from leddaemon.ctl.failures import CutShortError, UnreachableError
+from leddaemon.ctl.failures import CutShortError, UnknownLedError, UnreachableError
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.snapshot import Dictionary, may_be_several
 from leddaemon.errors import InvalidInputError
@@ -100,6 +100,7 @@ def _show_and_wait(client: Client, pattern: str, options: Dictionary, as_json: b
         # Binding lifts the default timeout, but waiting should not change how long it shows.
         options = {**options, "timeout_ms": DEFAULT_TIMEOUT_MS}
     ref = notification.notify(pattern, options)
+    leds = _leds_of(client, ref.id, effective)
     _hint_if_unseen(client, ref.id, options)
     while isinstance(event := notification.wait(), Wakeup):
         pass
@@ -109,3 +110,20 @@ def _show_and_wait(client: Client, pattern: str, options: Dictionary, as_json: b
         terminal.show_json({"id": ref.id, "reason": event.reason})
     if event.reason not in ("finished", "expired"):
         raise CutShortError(f"notification {ref.id} was {event.reason}")
+    client.check_available(leds)
+
+
+def _leds_of(client: Client, id: int, options: Dictionary) -> list[str]:
+    """Returns the LEDs of a notification that was just sent with these options."""
+    from leddaemon.ctl.notification_list import leds_of
+
+    for entry in client.notifications():
+        if entry["id"] == id:
+            return leds_of(entry)
+    # A very short pattern has ended already. With no LED named, it played on the first that is no screen.
+    if named := options.get("leds") or ([options["led"]] if "led" in options else []):
+        return client.find_leds(named)
+    try:
+        return client.find_leds(["*"])[:1]
+    except UnknownLedError:
+        return client.find_leds([])

@@ -25,7 +25,8 @@ _HANDOVER_S = 0.1  # the next trial comes this early, so that the real state nev
 
 @subcommand(NAMES, _FOR, takes_leds=False)
 def try_(client: Client, args: Args) -> int:
-    names = [entry["name"] for entry in find_indicators(client, args.names)]
+    found = find_indicators(client, args.names)
+    names = [entry["name"] for entry in found]
     length_ms = getattr(args, _FOR.key)
     if not length_ms:
         names = []
@@ -36,6 +37,9 @@ def try_(client: Client, args: Args) -> int:
         return -interrupt
     if args.json:
         terminal.show_json({"tried": names})
+    client.check_available(
+        {led for entry in found if entry["name"] in names for led in entry.get("leds", ())}
+    )
     return 0
 
 
