@@ -9,36 +9,69 @@ from leddaemon.ctl.notification_list import is_indicator, leds_of, may_cancel
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.output.hints import leddctl_command
 from leddaemon.ctl.snapshot import Dictionary
-from leddaemon.ctl.subcommands.list_indicators import find_indicators
 from leddaemon.errors import AccessDeniedError, InvalidInputError, LedError
-from leddaemon.text import quoted
-
-
-def _target(text: str) -> int | str:
-    """Reads an id, the word "all", or the name of an indicator."""
-    id = values.written_number(text) if text.strip().isdecimal() else None
-    return nonempty(text) if id is None else values.named("id", lambda id: values.integer(id, low=1), id)
+from leddaemon.text import quoted, suggestion
 
 
 @subcommand(
-    Argument("targets", "an id, or an indicator's name", "ID|NAME", _target, "ids", repeats=True),
+    Argument("targets", "an id, a tag, or an indicator's name", "ID|NAME", nonempty, "ids", repeats=True),
     Argument("--tag", "those with this tag", "TAG", nonempty, "tags"),
     Argument("--all", "all of yours; for root, everyone's"),
 )
 def cancel(client: Client, args: Args) -> None:
-    targets = [target for target in args.targets if target != "all"]
-    means_all = args.all or "all" in args.targets
+    targets = args.targets
+    if "all" in targets and not _has_pattern(client.indicators(), "all"):
+        targets = [target for target in targets if target != "all"]
+    means_all = args.all or targets != args.targets
     if [bool(targets), bool(args.tag), means_all].count(True) != 1:
         raise InvalidInputError("give either ids or names, --tag TAG or --all; `leddctl status` lists them")
+    listed = client.notifications()
     if targets:
-        listed = [entry for entry in client.notifications() if entry["id"] in targets]
-        listed += _to_acknowledge(client, [name for name in targets if isinstance(name, str)])
-        cancelled = _cancel_each(client, _on_leds(client, listed, args.led))  # ignores LEDDCTL_LED
+        indicators = client.indicators()
+        found = [entry for target in targets for entry in _resolve(client, target, listed, indicators)]
+        cancelled = _cancel_each(client, _on_leds(client, found, args.led))  # ignores LEDDCTL_LED
     else:
-        listed = [entry for entry in client.notifications() if means_all or entry["tag"] == args.tag]
-        cancelled = _cancel_tag_or_all(client, _on_leds(client, listed, args.leds), args)
+        found = [entry for entry in listed if means_all or entry["tag"] == args.tag]
+        cancelled = _cancel_tag_or_all(client, _on_leds(client, found, args.leds), args)
     if args.json:
         terminal.show_json({"cancelled": cancelled})
+
+
+def _has_pattern(indicators: list[Dictionary], name: str) -> bool:
+    """Returns whether an indicator of this name shows a pattern, and so can be acknowledged."""
+    return any(entry["name"] == name and "pattern" in entry for entry in indicators)
+
+
+def _resolve(
+    client: Client, word: str, listed: list[Dictionary], indicators: list[Dictionary]
+) -> list[Dictionary]:
+    """Returns the notifications that a word stands for.
+
+    The word is tried as the id of a running notification, then as an indicator's name, and then as a tag.
+    A number is never a tag, because a script may pass the id of a notification that has already ended.
+    """
+    indicator = next((entry for entry in indicators if entry["name"] == word), None)
+    if word.strip().isdecimal():
+        id = values.written_number(word)
+        running = [entry for entry in listed if entry["id"] == id]
+        if not _has_pattern(indicators, word):
+            values.named("id", lambda id: values.integer(id, low=1), id)
+            return running
+        if running and indicator and indicator.get("id", id) != id:
+            line = leddctl_command(client, "cancel", indicator["id"])
+            terminal.warn(
+                f"{word} is an id, so the indicator {quoted(word)} stays; to acknowledge it: {line}"
+            )
+        if running:
+            return running
+    if indicator:
+        return _to_acknowledge(client, indicator)
+    tags = [entry for entry in listed if entry["tag"] and not is_indicator(entry)]
+    if tagged := [entry for entry in tags if entry["tag"] == word]:
+        return list(filter(may_cancel, tagged)) or tagged  # if all are another user's, the error says so
+    known = [entry["name"] for entry in indicators] + [entry["tag"] for entry in tags]
+    remedy = suggestion(word, known, "see `leddctl status` and `leddctl indicators`")
+    raise InvalidInputError(f"unknown indicator {quoted(word)}, and no notification has that tag; {remedy}")
 
 
 def _on_leds(client: Client, listed: list[Dictionary], wanted: list[str]) -> list[Dictionary]:
@@ -49,19 +82,19 @@ def _on_leds(client: Client, listed: list[Dictionary], wanted: list[str]) -> lis
     return [entry for entry in listed if chosen.intersection(leds_of(entry))]
 
 
-def _to_acknowledge(client: Client, names: list[str]) -> list[Dictionary]:
-    """Gives the notifications of these indicators, even one that waits and is not listed yet."""
-    found = find_indicators(client, names) if names else []
-    for entry in found:
-        name = quoted(entry["name"])
-        if "pattern" not in entry:
-            raise InvalidInputError(f"the indicator {name} is a mute or a cap, which cannot be acknowledged")
-        if "trial_ms" in entry:
-            line = leddctl_command(client, "try", "--for", 0)
-            raise LedError(f"nothing can be acknowledged during a trial; to end it: {line}")
-        if "id" not in entry and terminal.stderr_is_terminal():
-            terminal.warn(f"the indicator {name} shows nothing to acknowledge")
-    return [{**entry, "indicator": entry["name"]} for entry in found if "id" in entry]
+def _to_acknowledge(client: Client, indicator: Dictionary) -> list[Dictionary]:
+    """Returns the notification of an indicator, even if it is queued and so not listed yet."""
+    name = quoted(indicator["name"])
+    if "pattern" not in indicator:
+        raise InvalidInputError(f"the indicator {name} is a mute or a cap, which cannot be acknowledged")
+    if "trial_ms" in indicator:
+        line = leddctl_command(client, "try", "--for", 0)
+        raise LedError(f"nothing can be acknowledged during a trial; to end it: {line}")
+    if "id" in indicator:
+        return [{**indicator, "indicator": indicator["name"]}]
+    if terminal.stderr_is_terminal():
+        terminal.warn(f"the indicator {name} shows nothing to acknowledge")
+    return []
 
 
 def _cancel_each(client: Client, matches: list[Dictionary]) -> list[int]:
