@@ -12,7 +12,7 @@ from leddaemon.ctl.commandline.grammar import HELP, VERSION
 from leddaemon.ctl.commandline.parser import CommandLine, parse_arguments
 from leddaemon.ctl.failures import UnknownLedError, exit_status_of
 from leddaemon.ctl.output import terminal
-from leddaemon.errors import ConfigError, LedError
+from leddaemon.errors import ConfigError, InvalidInputError, LedError
 
 
 def main() -> int:
@@ -42,13 +42,14 @@ def run(words: list[str]) -> int:
 
             complete(words[1:])
             return 0
-        return _run_line(CommandLine(words)) or 0
+        return _run_line(words) or 0
     except LedError as error:
         terminal.warn(*(error.problems if isinstance(error, ConfigError) else [error]))
         return exit_status_of(error)
 
 
-def _run_line(line: CommandLine) -> int | None:
+def _run_line(words: list[str]) -> int | None:
+    line = CommandLine(words)
     if line.has(HELP) and (line.subcommand or not line.unrecognized):
         from leddaemon.ctl.commandline.help import show_help
 
@@ -57,7 +58,10 @@ def _run_line(line: CommandLine) -> int | None:
     if line.has(VERSION):
         terminal.show(f"leddctl {__version__}")
         return None
-    args = parse_arguments(line)
+    try:
+        args = parse_arguments(line)
+    except InvalidInputError as error:
+        raise _with_correction(error, words) from None
     try:
         with Client(args.bus) as client:
             status: int | None = args.subcommand.run(client, args)
@@ -65,4 +69,17 @@ def _run_line(line: CommandLine) -> int | None:
         if args.leds_are_from_environment:
             raise UnknownLedError(f"LEDDCTL_LED: {error}") from None
         raise
+    except InvalidInputError as error:
+        if "unknown pattern" in str(error):  # only the daemon knows the patterns, so the parser let it pass
+            raise _with_correction(error, words) from None
+        raise
     return status
+
+
+def _with_correction(error: InvalidInputError, words: list[str]) -> InvalidInputError:
+    """Replaces the general advice at the end of an error with the command that was meant, if there is one."""
+    from leddaemon.ctl.commandline.corrections import corrected_command
+
+    if command := corrected_command(words):
+        return InvalidInputError(f"{str(error).partition('; ')[0]}; did you mean: {command}")
+    return error

@@ -138,3 +138,39 @@ def test_a_change_that_cannot_be_seen_says_why_and_its_remedy_works(leddctl, dae
     assert leddctl("color", "black") == (0, "", "")  # a script is told nothing
     err = leddctl("on", "--bus", daemon.bus.address, on_terminal=True).err
     assert "is black" in err and f"leddctl --bus {shlex.quote(daemon.bus.address)} color white" in err
+
+
+FIRST_GUESSES = {
+    "notify --for 5s": "leddctl notify blink --timeout 5s",
+    "notify breathe --for=5s -l keys": "leddctl notify breathe --timeout 5s --led keys",
+    "notify --times 3": "leddctl notify blink --count 3",
+    "notify --step red:1s --times 3": "leddctl notify --step red:1s --count 3",
+    "notify red": "leddctl notify blink --color red",
+    "notify '#ff8000' --for 2 s": "leddctl notify blink --color '#ff8000' --timeout '2 s'",
+    "notify status flash red": "leddctl notify flash --color red --led status",
+    "brightness display 50%": "leddctl brightness 50% --led display",
+    "brightness -10% keys --fade 1s": "leddctl brightness -10% --fade 1s --led keys",
+    "color status red": "leddctl color red --led status",
+    "on --brightness 50": "leddctl brightness 50",
+    "on keys act --brightness 50": "leddctl brightness 50 --led keys --led act",
+    "on --brightness 50 --color warm white": "leddctl color 'warm white' --brightness 50",
+    "mute --for 1h": "leddctl mute; sleep 3600; leddctl unmute",
+}
+
+
+def test_a_refused_first_guess_shows_a_command_that_works(leddctl, daemon):
+    for typed, meant in FIRST_GUESSES.items():
+        before = leddctl("--json").json
+        status, out, err = leddctl(*shlex.split(typed))
+        assert (status, out) == (2, "") and err.endswith(f"; did you mean: {meant}\n"), (typed, err)
+        assert leddctl("--json").json["leds"] == before["leds"] and not daemon.listed()
+        for command in meant.split("; "):
+            if command.startswith("leddctl"):
+                assert leddctl(*shlex.split(command)[1:]).status == 0, command
+        assert leddctl("cancel", "--all").status == leddctl("off", "--all").status == 0
+
+
+def test_no_command_is_suggested_that_would_be_refused_too(leddctl, daemon):
+    for typed in ("notify blnk", "notify blink --for soon", "color red blue", "brightness 5 0", "mute --for"):
+        status, _, err = leddctl(*typed.split())
+        assert status == 2 and "did you mean: " not in err, (typed, err)

@@ -95,10 +95,11 @@ def time_argument(name: str, help: str, check: Callable[[str], Any], default: st
 BUS = Argument("--bus", "system, session, or an address", "BUS", str, ("system", "session"), "system")
 HELP = Argument("--help", "show the help", aliases=("-h",))
 VERSION = Argument("--version", "show the version")
+LED = Argument(
+    "--led", "a name or wildcard; repeatable", "NAME", nonempty, "leds", repeats=True, aliases=("-l",)
+)
 GLOBAL_FLAGS = (
-    Argument(
-        "--led", "a name or wildcard; repeatable", "NAME", nonempty, "leds", repeats=True, aliases=("-l",)
-    ),
+    LED,
     Argument("--all", "every LED but a screen"),
     BUS,
     Argument("--json", "print the result as JSON"),

@@ -5,7 +5,7 @@ value of several words such as `255 0 0`, and importing it would slow a short su
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import takewhile
 from typing import NoReturn
 
@@ -25,7 +25,9 @@ class CommandLine:
     Creating it never fails, and no value has been checked yet, so it also works on a line that is half typed.
     """
 
-    def __init__(self, words: list[str]) -> None:
+    def __init__(self, words: list[str], extra_flags: Mapping[str, Argument] = {}) -> None:
+        """Sorts the words. `extra_flags` are read as if the subcommand had them."""
+        self._extra_flags = extra_flags
         self.subcommand_name = ""
         self.subcommand: Subcommand | None = None
         self.flags = by_spelling(GLOBAL_FLAGS)  # the flags that are valid from here on
@@ -69,7 +71,8 @@ class CommandLine:
             self.given.append((HELP, None))
         elif (name := ALIASES.get(word, word)) in SUBCOMMANDS:
             self.subcommand_name, self.subcommand = name, load_subcommand(name)
-            self.flags, self.positional = self.subcommand.flags, self.subcommand.positional
+            self.flags = {**self._extra_flags, **self.subcommand.flags}
+            self.positional = self.subcommand.positional
         else:
             self.unrecognized.append(word)
 
