@@ -14,6 +14,11 @@ from leddaemon.ctl.failures import UnknownLedError, exit_status_of
 from leddaemon.ctl.output import terminal
 from leddaemon.errors import ConfigError, InvalidInputError, LedError
 
+_RGBW_WHITE_HINT = (
+    "#000000ff is opaque black, because its last two digits are the alpha, as in CSS. "
+    "To light an LED's white emitter, use the colour white: the white part of any colour goes to it."
+)
+
 
 def main() -> int:
     """Runs leddctl as a process. If the result is a signal, the process kills itself with that signal."""
@@ -62,6 +67,8 @@ def _run_line(words: list[str]) -> int | None:
         args = parse_arguments(line)
     except InvalidInputError as error:
         raise _with_correction(error, words) from None
+    if terminal.stderr_is_terminal() and _has_rgbw_white(line):
+        terminal.warn(_RGBW_WHITE_HINT)
     try:
         with Client(args.bus) as client:
             status: int | None = args.subcommand.run(client, args)
@@ -74,6 +81,12 @@ def _run_line(words: list[str]) -> int | None:
             raise _with_correction(error, words) from None
         raise
     return status
+
+
+def _has_rgbw_white(line: CommandLine) -> bool:
+    """Returns whether a colour is written as RGBW libraries write the white emitter alone."""
+    colors = (text or "" for argument, text in line.given if argument.metavar.startswith("COLOR"))
+    return any(color.partition(":")[0].strip().lower() in ("#000000ff", "#000f") for color in colors)
 
 
 def _with_correction(error: InvalidInputError, words: list[str]) -> InvalidInputError:

@@ -174,3 +174,12 @@ def test_no_command_is_suggested_that_would_be_refused_too(leddctl, daemon):
     for typed in ("notify blnk", "notify blink --for soon", "color red blue", "brightness 5 0", "mute --for"):
         status, _, err = leddctl(*typed.split())
         assert status == 2 and "did you mean: " not in err, (typed, err)
+
+
+def test_a_person_is_told_that_rgbw_white_is_black(leddctl, daemon):
+    for line in ("color #000000ff", "notify blink --color #000000FF", "notify --step #000f:1s --step red:1s"):
+        status, _, err = leddctl(*line.split(), on_terminal=True)
+        assert status == 0 and "opaque black" in err and "white emitter" in " ".join(err.split()), line
+        assert leddctl(*line.split()).err == ""
+    for line in ("color black", "notify blink --tag #000000ff"):
+        assert "opaque" not in leddctl(*line.split(), on_terminal=True).err
