@@ -22,6 +22,7 @@ SUBCOMMANDS = {
     "patterns": ("list_patterns:patterns", "draw the patterns"),
     "watch": ("watch:watch", "follow the light live"),
     "identify": ("identify:identify", "find an LED, and check its wiring"),
+    "selftest": ("selftest:selftest", "test an LED by eye, and print what to configure"),
     "resync": ("set_light:resync", "write the state to the hardware again"),
     "reload": ("reload:reload", "have the daemon read its configuration again"),
     "desktop": ("desktop:desktop", "show unread desktop notifications on the LED"),
