@@ -31,6 +31,10 @@ class LedNames(NamedTuple):
             raise InvalidInputError(f"unknown LED {quoted(wanted)}; {suggestion(wanted, self.names)}")
         return wanted or self.names[0]
 
+    def for_pattern(self, wanted: str) -> str:
+        """The LED of this name. For "", it is the first that is not a screen, if there is one."""
+        return self.one(wanted or next((name for name in self.names if name not in self.screens), ""))
+
     def select(self, wanted: Iterable[str]) -> tuple[str, ...]:
         """Returns the LEDs that these names and wildcards match, once each. No match is an error."""
         return tuple(dict.fromkeys(name for pattern in wanted for name in self._matching(pattern)))

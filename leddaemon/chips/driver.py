@@ -43,6 +43,12 @@ class OtherWriters(Protocol):
     def changed_by_others(self) -> Light | None:
         """The light that another program has set since the last call, if any. It now counts as found."""
 
+    def is_blanked(self) -> bool:
+        """Whether somebody else has switched the lamp off in a way that keeps its brightness."""
+
+    def unblank(self, is_wanted: bool) -> None:
+        """Says whether the next write of a light is to end such blanking."""
+
 
 class Driver(ABC):
     """Drives one chip with one or more lamps. A lamp is an LED as its driver sees it, numbered from 0.
@@ -89,6 +95,10 @@ class Driver(ABC):
     def currents_ma(self, lamp: int, now: float) -> list[float]:
         """The mean current of each output, or an empty list if the driver cannot know it."""
 
+    def pixel_lights(self, lamp: int, now: float) -> list[Light]:
+        """The light of each of the lamp's pixels. A lamp that is not made of pixels counts as one."""
+        return [self.light(lamp, now)]
+
     def registers(self) -> dict[str, int]:
         """What the chip's registers hold, as far as the driver knows."""
         return {}
@@ -133,6 +143,10 @@ class ChipSettings(ABC):
     def starts_on(self) -> bool:
         """Whether a lamp with no stored state is on, which is so for a screen or a kernel trigger."""
         return self.is_screen
+
+    def pixel_count(self, lamp: int) -> int:
+        """How many positions the lamp takes in a bar or a spinner."""
+        return 1
 
     def can_become(self, other: "ChipSettings") -> bool:
         """Whether a running driver can adopt other settings for the same place."""

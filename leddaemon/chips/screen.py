@@ -1,4 +1,9 @@
-"""Drives a screen's backlight through the kernel's backlight class, where other programs write too."""
+"""Drives a screen's backlight through the kernel's backlight class, where other programs write too.
+
+The class has two files, `brightness` and `bl_power`. A display driver blanks its panel by cutting `bl_power`,
+and tells nobody. So the daemon only restores a `bl_power` that it has cut itself, and otherwise sets nothing
+but `brightness`, which the panel shows when it wakes.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,11 +23,11 @@ from leddaemon.ports.base import Ports
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table
 
-_OFF = ScreenState(0, is_powered=False)  # some panels ignore the one, and some the other
-
 
 @dataclass(frozen=True)
 class ScreenSettings(ChipSettings):
+    """The settings of `chip = "backlight"`."""
+
     name: str
     follows_scale: bool  # no `curve` is given, so the kernel's `scale` says what a level looks like
 
@@ -48,6 +53,8 @@ class ScreenSettings(ChipSettings):
 
 
 class ScreenDriver(LevelDriver):
+    """Sets a screen's brightness, and notices when another program changes it."""
+
     def __init__(self, settings: ScreenSettings, port: ScreenPort) -> None:
         super().__init__(others_can_write=True)
         self.other_writers = self
@@ -55,9 +62,9 @@ class ScreenDriver(LevelDriver):
         self._port = port
         self._info: ScreenInfo | None = None
         self._is_open = self._is_busy = False
-        self._state = _OFF  # as we last wrote or saw it
-        self._left_by_others = _OFF  # until we light it for more than a notification
-        self._has_powered_down = False
+        self._state = ScreenState(0, is_powered=False)  # as the daemon last wrote or read it
+        self._has_cut_power = False
+        self._must_unblank = False
 
     def adopt(self, settings: ScreenSettings) -> None:
         self._settings = settings
@@ -74,17 +81,25 @@ class ScreenDriver(LevelDriver):
         if state is None:
             return None
         before, self._state = self._state, state
-        self._written = (state.level,)
-        self._has_powered_down &= not state.is_powered
-        if self._has_powered_down and state.brightness:
-            # A program that knows only of the brightness wants light, and our off is in its way.
-            state, self._written = state._replace(is_powered=True), None
-        self._left_by_others, self._found = state, (state.level,)
-        if state.level == before.level:
+        self._has_cut_power &= not state.is_powered
+        if state.brightness == before.brightness:
             return None
+        self._found = (state.brightness,)
+        # If the daemon has cut the power, that is in the way of a program which sets only the brightness.
+        self._written = None if self._has_cut_power else self._found
         light = self._light_of(self._found)
         self._cue, self._transition = Cue(light), Transition(target=light)
         return light
+
+    def is_blanked(self) -> bool:
+        state = self._unexpected_state() or self._state
+        return self._is_open and not state.is_powered and not self._has_cut_power
+
+    def unblank(self, is_wanted: bool) -> None:
+        self._must_unblank = is_wanted
+
+    def light(self, lamp: int, now: float) -> Light:
+        return DARK if self.is_blanked() else super().light(lamp, now)
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
         plan = super().plan(cues, now) if self._is_open else Plan(self._open, -inf, shown=False, exact=False)
@@ -147,24 +162,20 @@ class ScreenDriver(LevelDriver):
         return self._settings.follows_scale and self._info is not None and self._info.is_perceptual
 
     def _read(self) -> Levels:
-        self._left_by_others = self._state
-        return (self._state.level,)
+        # The daemon's own off is both dark and without power, whereas a blanked panel keeps its brightness.
+        self._has_cut_power = self._state == ScreenState(0, is_powered=False)
+        return (self._state.brightness,)
 
     def _write(self, levels: Levels, before: Levels | None) -> None:
         (level,) = levels
-        state = ScreenState(level, is_powered=True) if level else self._dark_state()
-        if not state.is_powered:  # the power goes first and comes last, so that nothing flashes
-            self._port.set_power(False)
-        self._port.set_brightness(state.brightness)
-        # In the middle of a fade, another program's blanking is left alone.
-        if state.is_powered and not (before and before[0]):
+        # Some panels still glow at brightness 0, so off cuts the power too. A pattern's dark moments do not,
+        # because the daemon could then not tell if the display's driver blanked the panel during one.
+        if not level and self._cue.layer is not Layer.NOTIFICATION and self._port.read().is_powered:
+            self._has_cut_power = True
+            self._port.set_power(False)  # the power goes first and comes last, so that nothing flashes
+        self._port.set_brightness(level)
+        if level and (self._has_cut_power or self._must_unblank):
             self._port.set_power(True)
-        self._state, self._has_powered_down = state, state == _OFF
-        if level and self._cue.layer is not Layer.NOTIFICATION:
-            self._left_by_others = _OFF
-
-    def _dark_state(self) -> ScreenState:
-        """Off, unless another program has darkened it: that one expects its brightness when it unblanks."""
-        theirs = self._left_by_others
-        is_put_back = self._cue.layer is Layer.AS_FOUND and not theirs.level
-        return theirs if is_put_back or not theirs.is_powered else _OFF
+            self._has_cut_power = False
+        self._must_unblank &= not level
+        self._state = self._port.read()._replace(brightness=level)

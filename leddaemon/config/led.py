@@ -4,11 +4,12 @@ from typing import Annotated, NamedTuple, TypeVar, get_type_hints
 
 from leddaemon import values
 from leddaemon.chips.driver import ChipSettings
-from leddaemon.config.ambient import Ambient, parse_ambient
+from leddaemon.config.ambient import DEFAULT_LEVELS, Ambient, parse_ambient
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.color import parse_file_color
 from leddaemon.light.first_light import Startup
 from leddaemon.light.parking import ParkedLight, ParkMode, Preset
+from leddaemon.light.screen_rules import SCREEN_AMBIENT_LEVELS, SCREEN_MIN_BRIGHTNESS
 from leddaemon.tables.fields import kernel_led_name, quantity
 from leddaemon.tables.table import Table
 
@@ -61,6 +62,8 @@ class LedSettings(NamedTuple):
     ambient: Annotated[Ambient | None, parse_ambient] = None
     export: Annotated[str | None, _export_name] = None
     on_removal: ParkedLight = ParkMode.OFF
+    is_screen: bool = False
+    has_startup: bool = False  # the key is given
 
     @property
     def starts_as_found(self) -> bool:
@@ -80,23 +83,28 @@ def read_led(table: Table, part: str, chip_id: str, lamp: int, chip: ChipSetting
     for key, value in keys.items():
         if isinstance(value, Preset) and value.color and not chip.may_show_color:
             table.report(key, "this LED has one colour; remove color")
-    led = LedSettings(table.name, part, chip_id, lamp, **keys)
+    led = LedSettings(table.name, part, chip_id, lamp, **keys, has_startup="startup" in table)
     if led.export:
         table.claim("export", f"the kernel LED {led.export}")
     return _as_screen(led, table) if chip.is_screen else led
 
 
 def _as_screen(led: LedSettings, table: Table) -> LedSettings:
-    """Give it the defaults that never leave a screen dark."""
+    """Gives a screen the defaults that keep it readable. light/screen_rules.py lists its rules."""
 
     def parked(key: str, given: ParkedLight, default: ParkMode) -> ParkedLight:
         # ParkMode.OFF spares a light that is as it was found, and a screen's usually is.
         return default if key not in table else _DARK if given is ParkMode.OFF else given
 
-    startup = led.startup if "startup" in table else None
+    startup, ambient = led.startup if led.has_startup else None, led.ambient
+    if ambient and ambient.levels is DEFAULT_LEVELS:
+        ambient = ambient._replace(levels=SCREEN_AMBIENT_LEVELS)
     return led._replace(
         startup=Preset(on=True) if led.ambient and startup is None else startup,
         on_stop=parked("on_stop", led.on_stop, ParkMode.LAST_LIT),
         on_sleep=parked("on_sleep", led.on_sleep, ParkMode.KEEP),
         on_removal=ParkMode.LAST_LIT,
+        min_brightness=led.min_brightness if "min_brightness" in table else SCREEN_MIN_BRIGHTNESS,
+        ambient=ambient,
+        is_screen=True,
     )

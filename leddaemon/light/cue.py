@@ -37,6 +37,7 @@ class Cue(NamedTuple):
     origin: Light | None = None  # the light at `fade_start`; None fades from the light as it is
     fade_start: float = 0.0
     layer: Layer = Layer.RESTING
+    pixels: tuple[Light, ...] = ()  # each pixel's light, if they differ; `light` is then the brightest
 
 
 Timeline = Callable[[float], Cue]  # returns the cue that applies at a given time

@@ -1,4 +1,4 @@
-"""The fade of the resting state, and the factor by which a light sensor dims an LED."""
+"""The fade of the resting state."""
 
 from typing import NamedTuple
 
@@ -35,23 +35,3 @@ class Fade(NamedTuple):
         if not share:
             return DimmedColor()
         return DimmedColor(scaled(transition.at(now), 1 / share), lamp.brightness(share))
-
-
-class AmbientScale(NamedTuple):
-    """The light sensor's factor on the brightness. It moves linearly from `origin` to `target`."""
-
-    origin: float = 1.0
-    target: float = 1.0
-    start: float = 0.0
-    end: float = 0.0
-
-    @property
-    def percent(self) -> float:
-        return round(self.target * 100, 6)
-
-    def at(self, now: float) -> float:
-        if now >= self.end:
-            return self.target
-        if now <= self.start:
-            return self.origin
-        return self.origin + (self.target - self.origin) * (now - self.start) / (self.end - self.start)

@@ -25,9 +25,10 @@ from enum import Enum, auto
 from math import inf
 from typing import NamedTuple
 
-from leddaemon.light.color import Color, Light
+from leddaemon.light.color import DARK, Color, Light
 from leddaemon.light.cue import Cue, Layer
-from leddaemon.light.fade import AmbientScale, Fade
+from leddaemon.light.dimming import Dimming, LinearChange
+from leddaemon.light.fade import Fade
 from leddaemon.light.lamp import scaled
 from leddaemon.light.parking import Parked, ParkedLight, ParkMode, ParkReason, Preset
 from leddaemon.light.scene import FoundLight, Scene, parked_cue
@@ -41,6 +42,7 @@ class Handover(NamedTuple):
     layer: Layer
     light: Light | None  # None if the LED still shows the light that the daemon found
     is_dimmed: bool = False  # it is the resting light, and a cap or a light sensor has a say in it
+    chip: str = ""  # the chip as --check describes it, with its currents; 1.2.0 did not record this
 
 
 class PreviousRun(NamedTuple):
@@ -49,6 +51,18 @@ class PreviousRun(NamedTuple):
     handover: Handover | None
     has_crashed: bool  # and no clean-up has run since
     has_stored_state: bool
+    chip_now: str = ""  # the chip's description in the present configuration
+
+    @property
+    def may_exceed_limits(self) -> bool:
+        """Whether the LED may be lit under other settings, such as a higher current limit than today's."""
+        if self.handover is None or self.handover.light == DARK:
+            return False
+        return (
+            self.handover.chip != self.chip_now
+            if self.handover.chip
+            else self.handover.layer is Layer.RESTING
+        )
 
     @property
     def covered_light(self) -> Light | None:
@@ -78,7 +92,8 @@ def first_light(
     if previous.covered_light and isinstance(hardware, NoReading):
         return scene._replace(found=FoundLight(previous.covered_light))
     if isinstance(hardware, NoReading):
-        return stored if hardware is NoReading.IMPOSSIBLE and dimmed else scene._replace(found=FoundLight())
+        must_rewrite = hardware is NoReading.IMPOSSIBLE and (dimmed or previous.may_exceed_limits)
+        return stored if must_rewrite else scene._replace(found=FoundLight())
     if not previous.covered_light and hardware == _as_left_dimmed(scene, dimmed):
         return stored
     return with_external_light(scene._replace(found=FoundLight(hardware)), hardware)
@@ -102,7 +117,7 @@ def handover_of(scene: Scene, on_stop: ParkedLight, is_covered: bool, has_sensor
     cue = parked_cue(scene, Parked(ParkReason.STOP, inf, on_stop))
     if scene.found and cue.layer is Layer.AS_FOUND:
         return Handover(cue.layer, scene.found.light if is_covered else None)
-    is_dimmed = has_sensor or scene.cap < scene.resting.shown_brightness
+    is_dimmed = has_sensor or scene.dimming.cap.target < scene.resting.shown_brightness
     return Handover(cue.layer, cue.light, is_dimmed and cue.layer is Layer.RESTING)
 
 
@@ -117,26 +132,23 @@ def clean_up_settings(
     return Preset(), Cue(handover.light, layer=handover.layer)
 
 
-def with_external_light(scene: Scene, light: Light) -> Scene:
+def with_external_light(scene: Scene, light: Light, room_scale: float = 1.0) -> Scene:
     """Returns the scene with a resting state that describes a light which the daemon did not set."""
     share, scene = max(light), scene._replace(fade=Fade())
     if not share:
         return scene._replace(resting=scene.resting.changed(on=False))
     color = None if scene.lamp.has_one_color else Color.of_light(scaled(light, 1 / share))
     brightness = scene.lamp.brightness(share)
-    scale = 1.0
+    dimming = Dimming()  # a found light is not dimmed by the sensor
     if not scene.found:
-        # If even brightness 100 would be dimmer than this light, automatic dimming pauses until the light in
-        # the room changes.
-        scale = max(scene.ambient.target, brightness / 100)
-        scene, brightness = scene._replace(ambient=AmbientScale(scale, scale)), brightness / scale
+        scale, brightness = scene.dimming.giving(brightness, room_scale)
+        dimming = scene.dimming._replace(ambient=LinearChange.constant(scale))
+        scene = scene._replace(dimming=dimming)
     # The brightness gets the fewest decimals that still give this very level, so nothing is written back.
     for decimals in range(1, 6):
         resting = scene.resting.changed(color, max(round(brightness, decimals), 0.1))
         described = scene._replace(resting=resting)
-        if (
-            max(scene.lamp.rounded(described.color.light(scene.lamp.share(resting.brightness * scale))))
-            == share
-        ):
+        given = described.color.light(scene.lamp.share(dimming.before_cap(resting.brightness, inf)))
+        if max(scene.lamp.rounded(given)) == share:
             break
     return described

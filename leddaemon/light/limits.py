@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+from leddaemon.light.dimming import LinearChange
+
 
 class Limit(NamedTuple):
     """A mute, a cap on brightness, or both."""
@@ -11,6 +13,7 @@ class Limit(NamedTuple):
     mute: bool = False
     max_brightness: float = 100.0
     leds: tuple[str, ...] | None = None  # None stands for all LEDs
+    fade_ms: int = 0  # how long the cap takes to apply
 
 
 class CauseKind(StrEnum):
@@ -49,6 +52,17 @@ class LimitsInForce(NamedTuple):
     @property
     def is_muted(self) -> bool:
         return any(limit.mute for limit in self.by_source.values())
+
+    def cap_from_now(self, before: LinearChange, shown: float, now: float) -> LinearChange:
+        """How the cap moves from `before` to these limits, on an LED that shows the brightness `shown`.
+
+        A cap with `fade_ms` comes down from that brightness. Any other applies at once, and all lift at once.
+        """
+        limits, target = [Limit(max_brightness=self.own_cap), *self.by_source.values()], self.cap
+        origin = min(before.at(now), shown, *(each.max_brightness for each in limits if not each.fade_ms))
+        fade_s = min(each.fade_ms for each in limits if each.max_brightness == target) / 1000
+        end = before.end if target == before.target else now + fade_s
+        return LinearChange(origin, target, now, end) if origin > target else LinearChange.constant(target)
 
     def causes(self) -> list[Cause]:
         causes = [Cause(CauseKind.OWN_CAP, "", self.own_cap)]

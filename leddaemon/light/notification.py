@@ -11,6 +11,7 @@ from leddaemon.light.pattern import Pattern, Steps, find_pattern, period_of, res
 from leddaemon.wildcards import LedNames
 
 DEFAULT_TIMEOUT_MS = 60_000
+MUTED_BELOW = 200
 _LONGEST_UNINTERRUPTED_S = 30
 
 
@@ -41,6 +42,27 @@ class Notification(NamedTuple):
     indicator: str = ""  # the name of the indicator whose effect it is
     is_code: bool = False  # its blinks are counted, so a part of a cycle would mislead
     is_trial: bool = False  # its indicator is only being tried
+    is_mandatory: bool = False  # its indicator is one that no caller can hide
+    fill: float = 100.0
+    spin: str = "none"
+    has_count: bool = False
+
+    @property
+    def rank(self) -> int:
+        """Which notification wins an LED.
+
+        Mandatory ones outrank every priority, and a real one a tried one.
+        """
+        return self.priority + self.is_mandatory * (256 if self.is_trial else 512)
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether it shows although the LED is muted or the room is dark."""
+        return self.rank >= MUTED_BELOW
+
+    @property
+    def is_bar_or_spinner(self) -> bool:
+        return self.fill < 100 or self.spin != "none"
 
     @property
     def plays_through(self) -> bool:
@@ -51,6 +73,16 @@ class Notification(NamedTuple):
     def is_steady_indicator(self) -> bool:
         """Whether it belongs to an indicator and has one colour and no end, so it can stay in a suspend."""
         return bool(self.indicator) and self.end == inf and len({step.color for step in self.steps}) == 1
+
+    def is_update_of(self, old: "Notification") -> bool:
+        """Whether it has the tag, rhythm, LEDs and priority of `old` and no count, so it continues that
+        rhythm.
+        """
+        return (
+            not self.has_count
+            and (self.tag, self.leds, self.priority, self.spin) == (old.tag, old.leds, old.priority, old.spin)
+            and [step[1:] for step in self.steps] == [step[1:] for step in old.steps]
+        )
 
     def starting_at(self, start: float) -> "Notification":
         """The same notification, moved in time."""
@@ -78,7 +110,7 @@ def build_notification(
     if "leds" in options and "led" not in own:
         leds = led_names.select(options["leds"])
     else:
-        leds = (led_names.one(options.get("led", "")),)
+        leds = (led_names.for_pattern(options.get("led", "")),)
     count, bound = options["count"], options["bind"] and not indicator
     has_own_end = count or bound or indicator
     timeout_ms = options.get("timeout_ms", 0 if has_own_end else DEFAULT_TIMEOUT_MS) or inf
@@ -98,4 +130,7 @@ def build_notification(
         end_reason="finished" if played_ms <= timeout_ms else "expired",
         indicator=indicator,
         is_code=pattern.is_code,
+        fill=options["fill"],
+        spin=options["spin"],
+        has_count=bool(count),
     )

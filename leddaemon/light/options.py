@@ -15,6 +15,7 @@ from leddaemon.light.pattern import check_period, parse_steps
 from leddaemon.text import quoted
 
 MAX_LED_NAMES = 256
+SPINS = ("none", "forward", "backward")
 
 
 class Kind(Enum):
@@ -66,6 +67,8 @@ OPTIONS: Mapping[str, Option] = {
     "priority": Option(Kind.WHOLE_NUMBER, _priority, "0 to 255, default 100; 200 and up ignore mute", 100),
     "tag": Option(Kind.TEXT, values.string, "replace your notification that has this tag", ""),
     "bind": Option(Kind.SWITCH, values.boolean, "end when the caller leaves the bus", False),
+    "fill": Option(Kind.PERCENT, values.percent, "light only this much of the row, as a bar", 100.0),
+    "spin": Option(Kind.TEXT, values.one_of(*SPINS), "travel along the row: forward or backward", "none"),
     "steps": Option(Kind.STEPS, parse_steps, "a step of your own, in place of PATTERN; repeat it"),
 }
 CHECKS: Mapping[str, values.Check[Any]] = {key: option.check for key, option in OPTIONS.items()}

@@ -120,4 +120,5 @@ BUILT_IN: Mapping[str, Pattern] = {
     "warning": Pattern(_BLINK, {"color": Color(255, 165, 0)}),
     "error": Pattern(_BLINK, {"color": Color(255, 0, 0), "period_ms": 400}),
     "message": Pattern(_HEARTBEAT, {"color": Color(0, 255, 255), "period_ms": 2400}),
+    "spinner": Pattern(_rhythm((WHITE, 0, 100), (BLACK, 600, 300)), {"spin": "forward"}),
 }

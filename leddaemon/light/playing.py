@@ -7,7 +7,7 @@ from math import inf
 from leddaemon.light.cue import Cue, Layer, Timeline, steady
 from leddaemon.light.pattern import Step, Steps
 
-_JUST_BEFORE_S = 1e-4
+JUST_BEFORE_S = 1e-4
 
 
 def play(steps: Steps, start: float, end: float) -> Timeline:
@@ -21,7 +21,7 @@ def play(steps: Steps, start: float, end: float) -> Timeline:
     offsets = [0.0, *accumulate(step.length_ms / 1000 for step in steps)]
     period_s = offsets[-1]
     # If the next cycle began at `end`, it would flash before the notification is removed.
-    last_moment = end - _JUST_BEFORE_S
+    last_moment = end - JUST_BEFORE_S
 
     def cue_at(now: float) -> Cue:
         cycles, within = divmod(max(min(now, last_moment) - start, 0), period_s)

@@ -22,27 +22,30 @@ arrives at 10.5 s, the next scene has a turn, and its timeline gives a cue for e
 Nothing is undone afterwards: the scene without the turn gives the same line as before, at the new time.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 from leddaemon.light.color import DARK, WHITE, Color, Light
 from leddaemon.light.cue import Cue, FadeMode, Layer, Timeline, steady
-from leddaemon.light.fade import AmbientScale, DimmedColor, Fade
+from leddaemon.light.dimming import Dimming
+from leddaemon.light.fade import DimmedColor, Fade
 from leddaemon.light.fitting import fit_to_lamp
 from leddaemon.light.lamp import Lamp, scaled
 from leddaemon.light.notification import Notification
 from leddaemon.light.parking import Parked, ParkMode, ParkReason, Preset
+from leddaemon.light.pattern import period_of
 from leddaemon.light.playing import play
 from leddaemon.light.resting import Resting
-from leddaemon.light.stack import MUTED_BELOW
+from leddaemon.light.row import RowPosition, pixel_timeline
 from leddaemon.light.stepping import stepped
 from leddaemon.light.transition import Transition
 from leddaemon.light.turns import Turn
 
 _PRECISION_S = 0.001
 _PIECES_OF_A_CURVE = 8
-_LOWEST_URGENT_SCALE = 0.06  # what the default levels give in the dark
 
 
 class FoundLight(NamedTuple):
@@ -61,11 +64,10 @@ class Scene(NamedTuple):
     resting: Resting
     fade: Fade = Fade()
     turn: Turn | None = None
-    ambient: AmbientScale = AmbientScale()
-    cap: float = 100.0
+    position: RowPosition = RowPosition()  # in the row of the turn's notification
+    dimming: Dimming = Dimming()
     parked: Parked | None = None
     found: FoundLight | None = None  # None once the daemon sets the light itself
-    found_cap: float = 100.0  # the lowest of the caps that apply to a found light too
 
     @property
     def color(self) -> Color:
@@ -79,12 +81,17 @@ class Scene(NamedTuple):
 
     def resting_light(self, now: float) -> Light:
         color, brightness = self.resting_color(now)
-        return scaled(color, self.share(brightness, now))
+        return scaled(color, self.lamp.share(self.dimming.apply(brightness, now)))
 
-    def scale_for(self, notification: Notification) -> AmbientScale:
-        """The ambient scale of a notification. No room makes an urgent one dark."""
-        lowest, scale = _LOWEST_URGENT_SCALE if notification.priority >= MUTED_BELOW else 0.0, self.ambient
-        return scale._replace(origin=max(scale.origin, lowest), target=max(scale.target, lowest))
+    def dimming_of(self, notification: Notification) -> Dimming:
+        if notification.is_mandatory:
+            return self.dimming.own_cap_only()
+        return self.dimming.for_urgent() if notification.is_urgent else self.dimming
+
+    def shown_brightness(self, now: float) -> float:
+        """The brightness of the notification, or else of the resting light, after dimming."""
+        asked = self.turn.notification.brightness if self.turn else self.resting_color(now).brightness
+        return self.dimming.apply(asked, now)
 
     def changed(self, resting: Resting, now: float, fade_s: float, mode: FadeMode | None) -> "Scene":
         """The scene with a new resting state.
@@ -97,32 +104,33 @@ class Scene(NamedTuple):
         origin, target = self._under_cap(self.resting_color(now), now), new._fade_target()
         return new._replace(fade=Fade(origin, target, now, now + fade_s, mode))
 
-    def dimmed(self, cap: float, ambient: AmbientScale, now: float) -> "Scene":
+    def dimmed(self, dimming: Dimming, now: float) -> "Scene":
         """The scene with another cap or scale. A fade aimed at the old cap goes on to the new one."""
-        new = self._replace(cap=cap, ambient=ambient)
+        new = self._replace(dimming=dimming)
         target = new._fade_target()
         if now >= self.fade.end or target.brightness <= self.fade.target.brightness:
             return new
         return new._replace(fade=self.fade._replace(origin=self.resting_color(now), target=target, start=now))
 
-    def share(self, brightness: float, now: float) -> float:
-        """The share of full light that is left of a brightness after the scale and the cap."""
-        return self.lamp.share(min(brightness * self.ambient.at(now), self.cap))
-
     def stepped(self, start: float, delta: float, min_brightness: float) -> float:
         """The brightness that a step from `start` leads to. Down, it first skips what the cap hides."""
-        scale = self.ambient.target or 1.0
+        scale, cap = self.dimming.ambient.target or 1.0, self.dimming.cap.target
         if delta > 0:
             return max(stepped(start, delta, self.color, self.lamp, scale), min_brightness)
-        visible_start = min(start, self.cap / scale) if self.cap else start
+        visible_start = min(start, cap / scale) if cap else start
         return max(stepped(visible_start, delta, self.color, self.lamp, scale), min(min_brightness, start))
 
     def _fade_target(self) -> DimmedColor:
         return self._under_cap(self.resting_color(inf), inf)
 
-    def _under_cap(self, shade: DimmedColor, now: float) -> DimmedColor:
-        scale = self.ambient.at(now)
-        return DimmedColor(shade.color, self.cap / scale) if shade.brightness * scale > self.cap else shade
+    def _under_cap(self, asked: DimmedColor, now: float) -> DimmedColor:
+        """Lowers a brightness that is above the cap to the lowest one that reaches the cap."""
+        cap = self.dimming.cap.at(now)
+        if self.dimming.before_cap(asked.brightness, now) <= cap:
+            return asked
+        return asked._replace(
+            brightness=cap if cap <= self.dimming.floor else cap / self.dimming.ambient.at(now)
+        )
 
 
 def timeline_of(scene: Scene, now: float) -> Timeline:
@@ -132,7 +140,9 @@ def timeline_of(scene: Scene, now: float) -> Timeline:
     if scene.turn:
         return _notification_timeline(scene, scene.turn)
     if scene.found:
-        return steady(_as_found_cue(scene, scene.found.light, scene.found_cap))
+        return steady(
+            _fading_to_cap(_as_found_cue(scene, scene.found.light, scene.dimming.found_cap), scene, now)
+        )
     return _resting_timeline(scene, now)
 
 
@@ -145,18 +155,23 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
         return Cue(
             scene._replace(resting=scene.resting.changed(*light)).resting_light(inf), layer=Layer.FIXED
         )
-    if light is ParkMode.LAST_LIT and (not scene.found or scene.found.light == DARK):
-        lit = scene.color.light(scene.lamp.share(scene.resting.last_lit))
+    own_cap = scene.dimming.own_cap
+    if light is ParkMode.LAST_LIT:
+        if scene.found and scene.found.light != DARK:
+            return _as_found_cue(scene, scene.found.light, own_cap if scene.found.light else 100.0)
+        lit = scene.color.light(scene.lamp.share(min(scene.resting.last_lit, own_cap)))
         return Cue(lit, layer=Layer.RESTING if scene.resting.on else Layer.FIXED)
     if light is ParkMode.KEEP and is_asleep and scene.turn and scene.turn.notification.is_steady_indicator:
-        notification = scene.turn.notification
-        share = scene._replace(ambient=scene.scale_for(notification)).share(notification.brightness, inf)
-        return Cue(
-            fit_to_lamp(notification.steps, scene.lamp, share)[0].color.light(share), layer=Layer.NOTIFICATION
+        dimming = scene.dimming
+        settled = dimming._replace(ambient=dimming.ambient._replace(end=0), cap=dimming.cap._replace(end=0))
+        # The turn is moved into the past, so that neither a pause nor a first fade is still to come.
+        turn = Turn(scene.turn.notification, 0.0, inf)
+        return _notification_timeline(scene._replace(dimming=settled), turn)(parked.since)._replace(
+            fade_end=0
         )
     if scene.found:
         # A cap ends with the daemon. The next one would take a capped light for the one that the board wants.
-        return _as_found_cue(scene, scene.found.light, scene.found_cap if is_asleep else 100.0)
+        return _as_found_cue(scene, scene.found.light, scene.dimming.found_cap if is_asleep else 100.0)
     if light is ParkMode.OFF:
         return Cue()
     # After a sleep the fade goes on. After a stop it does not, and the next daemon starts from its end.
@@ -174,16 +189,37 @@ def _as_found_cue(scene: Scene, found: Light | None, cap: float) -> Cue:
     return Cue(scene.resting_light(inf), layer=Layer.AS_FOUND)
 
 
+def _fading_to_cap(cue: Cue, scene: Scene, now: float) -> Cue:
+    """Lets a found light fade down to its capped cue, if the cap that dims it is still fading in."""
+    cap, found = scene.dimming.cap, scene.found and scene.found.light
+    if cue.layer is not Layer.FIXED or not found or now >= cap.end or cap.target != scene.dimming.found_cap:
+        return cue
+    origin = scaled(found, min(scene.lamp.share(cap.at(now)) / max(found), 1))
+    return cue._replace(origin=origin, fade_start=now, fade_end=cap.end)
+
+
 def _resting_timeline(scene: Scene, now: float) -> Timeline:
     """The resting light over time. A cue is a straight line, so a new one begins at each bend."""
-    fade, ambient = scene.fade, scene.ambient
-    if now >= max(fade.end, ambient.end):
+    fade, dimming = scene.fade, scene.dimming
+    ends = sorted(end for end in (fade.end, dimming.ambient.end, dimming.cap.end) if end > now)
+    if not ends:
         return steady(Cue(scene.resting_light(now)))
-    first_end, last_end = sorted([fade.end, ambient.end])
-    # While both move, their product is a curve.
-    curve = (now + (first_end - now) * n / _PIECES_OF_A_CURVE for n in range(_PIECES_OF_A_CURVE))
-    bends = sorted({now, last_end, *([*curve, first_end] if now < first_end else [])})
-    bends = sorted({*bends, *(_meets_cap_at(scene, start, end) for start, end in pairwise(bends))})
+    # While two things move, the brightness follows a curve, which is cut into straight pieces.
+    curve_s = ends[-2] - now if len(ends) > 1 else 0
+    bends = sorted({*ends, *(now + curve_s * n / _PIECES_OF_A_CURVE for n in range(_PIECES_OF_A_CURVE))})
+
+    def above_cap(then: float) -> float:
+        return dimming.before_cap(scene.resting_color(then).brightness, then) - dimming.cap.at(then)
+
+    def scaled_above_floor(then: float) -> float:
+        return scene.resting_color(then).brightness * dimming.ambient.at(then) - dimming.floor
+
+    def asked_above_floor(then: float) -> float:
+        return scene.resting_color(then).brightness - dimming.floor
+
+    has_floor = dimming.floor and dimming.ambient[:2] != (1, 1)
+    for excess in (scaled_above_floor, asked_above_floor, above_cap) if has_floor else (above_cap,):
+        bends = sorted({*bends, *(_crossing(excess, start, end) for start, end in pairwise(bends))})
     cues = [
         Cue(
             scene.resting_light(end),
@@ -198,45 +234,57 @@ def _resting_timeline(scene: Scene, now: float) -> Timeline:
     return lambda then: next(cue for cue in cues if then < cue.next_at)
 
 
-def _meets_cap_at(scene: Scene, start: float, end: float) -> float:
-    """When the resting brightness passes the cap, up or down; `end` if it does not."""
-
-    def excess(then: float) -> float:
-        return round(scene.resting_color(then).brightness * scene.ambient.at(then) - scene.cap, 6)
-
-    first_excess = excess(start)
-    if first_excess * excess(end) >= 0:
+def _crossing(excess: Callable[[float], float], start: float, end: float) -> float:
+    """The time at which `excess` passes through 0, up or down. It is `end` if that does not happen."""
+    first_excess = round(excess(start), 6)
+    if first_excess * round(excess(end), 6) >= 0:
         return end
     while end - start > _PRECISION_S:
         middle = (start + end) / 2
-        start, end = (middle, end) if excess(middle) * first_excess > 0 else (start, middle)
+        start, end = (middle, end) if round(excess(middle), 6) * first_excess > 0 else (start, middle)
     return end
 
 
 def _notification_timeline(scene: Scene, turn: Turn) -> Timeline:
-    brightness, ambient = turn.notification.brightness, scene.scale_for(turn.notification)
-    scene = scene._replace(ambient=ambient)
-    last_share = scene.share(brightness, inf)
-    greatest_share = max(last_share, scene.share(brightness, ambient.start))
-    if not greatest_share:
+    """The cues of the notification whose turn it is, at this LED's place in its row."""
+    notification, position = turn.notification, scene.position
+    dimming, coverage = scene.dimming_of(notification), position.coverages(notification)[0]
+
+    def share_at(coverage: float, now: float) -> float:
+        return scene.lamp.share(dimming.apply(notification.brightness, now) * coverage)
+
+    usual_share = share_at(coverage, inf) or share_at(coverage, 0.0)  # the second is for a fade to dark
+    if not usual_share:
         return steady(Cue(layer=Layer.NOTIFICATION))
-    steps = fit_to_lamp(turn.notification.steps, scene.lamp, last_share or greatest_share)
-    at_full = play(steps, turn.start, turn.end)
+    steps = fit_to_lamp(notification.steps, scene.lamp, usual_share)
+    if position.pixels > 1:
+        timeline = pixel_timeline(steps, turn, position, share_at, dimming.end)
+    else:
+        # A position that runs behind is already in the cycle before the first one.
+        (lag_s,) = position.lags_s(notification)
+        start = turn.start + lag_s - period_of(steps) / 1000 if lag_s else turn.start
+        timeline = _dimmed(play(steps, start, turn.end), partial(share_at, coverage), dimming)
+    pause = Cue(next_at=turn.dark_until, layer=Layer.NOTIFICATION)
+    return lambda now: pause if now < turn.dark_until else timeline(now)
+
+
+def _dimmed(at_full: Timeline, share_at: Callable[[float], float], dimming: Dimming) -> Timeline:
+    """Scales a pattern's cues by a share of full light, which changes for as long as `dimming` moves."""
+    last_share = share_at(inf)
+    bends = (dimming.ambient.start, dimming.ambient.end, dimming.cap.start, dimming.cap.end)
 
     def cue_at(now: float) -> Cue:
-        if now < turn.dark_until:
-            return Cue(next_at=turn.dark_until, layer=Layer.NOTIFICATION)
         cue = at_full(now)
         starts_from_anywhere = cue.origin is None and now < cue.fade_end
-        if now >= ambient.end or starts_from_anywhere:
+        if now >= dimming.end or starts_from_anywhere:
             origin = cue.origin and scaled(cue.origin, last_share)
             return cue._replace(light=scaled(cue.light, last_share), origin=origin)
-        # While the scale moves, the step's fade and its hold are each a stretch of their own.
-        is_fading = now < cue.fade_end
-        start = max(ambient.start, cue.fade_start, 0.0 if is_fading else cue.fade_end)
-        end = min(ambient.end, cue.fade_end if is_fading else cue.next_at)
+        # While the dimming moves, the step's fade and its hold each get a cue of their own.
+        times = (*bends, cue.fade_end, cue.next_at)
+        start = max(cue.fade_start, *(time for time in times if time <= now))
+        end = min(time for time in times if time > now)
         transition = Transition(cue.origin or cue.light, cue.light, cue.fade_start, cue.fade_end)
-        origin, light = (scaled(transition.at(then), scene.share(brightness, then)) for then in (start, end))
+        origin, light = (scaled(transition.at(then), share_at(then)) for then in (start, end))
         return Cue(light, end, end, origin=origin, fade_start=start, layer=Layer.NOTIFICATION)
 
     return cue_at

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from leddaemon.errors import LimitError
+from leddaemon.light.notification import MUTED_BELOW as MUTED_BELOW
 from leddaemon.light.notification import Notification
 from leddaemon.light.turns import Contenders
 from leddaemon.values import MAX_UINT32
 
 MAX_PER_USER = 64
 MAX_IN_ALL = 1024
-MUTED_BELOW = 200
 
 _ById = dict[int, Notification]  # oldest first
 
@@ -76,6 +77,13 @@ class NotificationStack:
         self._all[notification.id] = self._owners_of(notification)[notification.id] = notification
         self._enter(notification)
 
+    def keep_place_of(self, old: Notification) -> None:
+        """Moves the notification that was just added to right after `old`, which it is about to replace."""
+        for index in (self._all, *(self._ranks[led][old.rank].all for led in old.leds)):
+            _just_added, *in_between = takewhile(lambda id: id != old.id, reversed(index))
+            for id in reversed(in_between):
+                index[id] = index.pop(id)
+
     def remove(self, notification: Notification) -> None:
         del self._all[notification.id], self._owners_of(notification)[notification.id]
         for led in notification.leds:
@@ -83,11 +91,11 @@ class NotificationStack:
 
     def leave(self, led: str, notification: Notification) -> None:
         """Stops a notification from showing on one LED. It stays live on the others."""
-        if rank := self._ranks[led].get(notification.priority):
+        if rank := self._ranks[led].get(notification.rank):
             for index in rank:
                 index.pop(notification.id, None)
             if not rank.all:
-                del self._ranks[led][notification.priority]
+                del self._ranks[led][notification.rank]
 
     def set_trial(self, is_on: bool) -> None:
         """Starts or ends a trial, during which the indicators that are really active are hidden."""
@@ -97,11 +105,13 @@ class NotificationStack:
             self._enter(notification)
 
     def stands_aside(self, notification: Notification) -> bool:
-        return self._is_trial_on and bool(notification.indicator) and not notification.is_trial
+        """Whether a trial hides this notification. It hides the real indicators, except mandatory ones."""
+        is_exempt = notification.is_trial or notification.is_mandatory
+        return self._is_trial_on and bool(notification.indicator) and not is_exempt
 
     def must_queue(self, new: Notification) -> bool:
         """Whether an indicator's pattern must wait, for a trial or for a brief pattern of its priority."""
-        ranks = (self._ranks[led].get(new.priority) for led in new.leds)
+        ranks = (self._ranks[led].get(new.rank) for led in new.leds)
         return self.stands_aside(new) or (new.plays_through and any(rank and rank.brief for rank in ranks))
 
     def contenders(self, led: str, is_muted: bool) -> Contenders:
@@ -111,9 +121,9 @@ class NotificationStack:
         indicators of that priority share the LED, unless one of them plays through first.
         """
         ranks = self._ranks[led]
-        if not ranks or ((priority := max(ranks)) < MUTED_BELOW and is_muted):
+        if not ranks or ((highest := max(ranks)) < MUTED_BELOW and is_muted):
             return {}
-        rank = ranks[priority]
+        rank = ranks[highest]
         newest = next(reversed(rank.all.values()))
         return rank.brief or rank.indicators if newest.indicator else {newest.id: newest}
 
@@ -124,7 +134,7 @@ class NotificationStack:
         if self.stands_aside(notification):
             return
         for led in notification.leds:
-            rank = self._ranks[led].setdefault(notification.priority, _Rank({}, {}, {}))
+            rank = self._ranks[led].setdefault(notification.rank, _Rank({}, {}, {}))
             rank.all[notification.id] = notification
             if notification.indicator:
                 rank.indicators[notification.id] = notification

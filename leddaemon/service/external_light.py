@@ -3,7 +3,6 @@
 from leddaemon.chips.runner import ChipRunner
 from leddaemon.config.led import LedSettings
 from leddaemon.light.color import Light
-from leddaemon.light.fade import AmbientScale
 from leddaemon.light.first_light import NoReading, PreviousRun, first_light, with_external_light
 from leddaemon.light.scene import FoundLight, Scene
 
@@ -44,6 +43,4 @@ class ExternalLight:
             return with_external_light(scene, light)
         if light == before_dark and not scene.found:  # our own light is back, and it may be a dimmed one
             return scene._replace(resting=scene.resting.changed(on=True))
-        return with_external_light(
-            scene._replace(ambient=AmbientScale(self.room_scale, self.room_scale)), light
-        )
+        return with_external_light(scene, light, self.room_scale)

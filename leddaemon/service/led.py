@@ -11,15 +11,16 @@ from leddaemon.config.led import LedSettings
 from leddaemon.errors import InvalidInputError, NotSupportedError
 from leddaemon.light.color import Color, Light
 from leddaemon.light.cue import Cue, FadeMode, Layer, steady
-from leddaemon.light.fade import AmbientScale
+from leddaemon.light.dimming import Dimming, LinearChange
 from leddaemon.light.first_light import Handover, PreviousRun, handover_of
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Cause, CauseKind, LimitsInForce
 from leddaemon.light.notification import Notification
 from leddaemon.light.parking import Parked, ParkMode, ParkReason
 from leddaemon.light.resting import Resting
+from leddaemon.light.row import RowPosition
 from leddaemon.light.scene import FoundLight, Scene, timeline_of
-from leddaemon.light.stack import MUTED_BELOW
+from leddaemon.light.screen_rules import step_on_screen
 from leddaemon.light.turns import Turn
 from leddaemon.service.external_light import ExternalLight
 from leddaemon.service.fade_waiter import FadeWaiter
@@ -96,11 +97,11 @@ class Led:
 
     @property
     def cap(self) -> float:
-        return self._scene.cap
+        return self._scene.dimming.cap.target
 
     @property
     def ambient_percent(self) -> float:
-        return self._scene.ambient.percent
+        return round(self._scene.dimming.ambient.target * 100, 6)
 
     @property
     def is_muted(self) -> bool:
@@ -110,16 +111,17 @@ class Led:
         """Everything that dims or darkens the LED now."""
         scene = self._scene
         if scene.turn:
-            return self._causes(scene.scale_for(scene.turn.notification))
-        as_found = [Cause(CauseKind.AS_FOUND, "", scene.found_cap)] if scene.found else []
-        return self._causes(scene.ambient) + as_found
+            return self._causes(scene.turn.notification)
+        is_spared = scene.found and not self.settings.is_screen  # a screen's found light obeys every cap
+        return self._causes(None) + (
+            [Cause(CauseKind.AS_FOUND, "", scene.dimming.found_cap)] if is_spared else []
+        )
 
     def darkened_by(self, notification: Notification) -> list[Cause]:
         """The causes that keep this notification from being seen here."""
-        is_urgent = notification.priority >= MUTED_BELOW
-        causes = self._causes(self._scene.scale_for(notification))
+        harmless = {CauseKind.MUTE: notification.is_urgent, CauseKind.AMBIENT: self._scene.dimming.floor > 0}
         return [
-            each for each in causes if not each.percent and not (is_urgent and each.kind is CauseKind.MUTE)
+            each for each in self._causes(notification) if not each.percent and not harmless.get(each.kind)
         ]
 
     @property
@@ -153,6 +155,10 @@ class Led:
     def light(self) -> Light | None:
         """The light that the hardware gives now, or None if that is not known."""
         return None if self._is_unknown else self.chip.driver.light(self.settings.lamp, clock.now())
+
+    def pixels(self) -> list[Light]:
+        """The light of each pixel, or an empty list if that is not known."""
+        return [] if self._is_unknown else self.chip.driver.pixel_lights(self.settings.lamp, clock.now())
 
     def currents_ma(self) -> list[float]:
         """The current of each output, or an empty list if that is not known."""
@@ -194,6 +200,7 @@ class Led:
         resting = self.resting.changed(color, brightness, on)
         self.chip.driver.force_next_write()
         self._set_scene(self._scene.changed(resting, clock.now(), fade_ms / 1000, mode))
+        self.unblank_if_on()
         self._is_stepping = False
         shown = self.shown()
         self._abandon_fade(shown)
@@ -208,7 +215,8 @@ class Led:
 
     def toggle(self, fade_ms: int) -> FutureOutcome:
         self._adopt_changes_by_others()
-        return self.change(on=not self.resting.on, fade_ms=fade_ms)
+        others = self.chip.driver.other_writers
+        return self.change(on=not self.resting.on or bool(others and others.is_blanked()), fade_ms=fade_ms)
 
     def step(self, delta: float, fade_ms: int) -> FutureOutcome:
         """Changes the brightness by `delta`, as a brightness key does."""
@@ -216,40 +224,57 @@ class Led:
         self._adopt_changes_by_others()
         if not delta:
             return self.shown()
-        brightness = self._scene.stepped(self._start_of_step(fade_ms), delta, self.settings.min_brightness)
+        scene, start = self._scene, self._start_of_step(fade_ms)
+        if self.settings.is_screen:
+            scale, brightness = step_on_screen(scene, start, delta, self._external.room_scale)
+            self._move_scale(scale, fade_ms / 1000)
+        else:
+            brightness = scene.stepped(start, delta, self.settings.min_brightness)
         shown = self.change(brightness=brightness, fade_ms=fade_ms)
         self._is_stepping = True
         return shown
 
     def resync(self) -> FutureOutcome:
+        """Writes the LED's whole state again."""
         self._refuse_if_removed()
+        if self._is_unknown and self.resting.on:  # the kept light is probably our own, and is set anew
+            self._set_scene(self._scene._replace(found=None))
         return self.chip.resync()
+
+    def unblank_if_on(self) -> None:
+        """Ends the blanking of a screen by others, if the resting state asks for light."""
+        if others := self.chip.driver.other_writers:
+            others.unblank(self.resting.on)
 
     # Events from the rest of the service.
 
-    def set_turn(self, turn: Turn | None) -> None:
-        if turn != self.turn:
+    def set_turn(self, turn: Turn | None, position: RowPosition) -> None:
+        if (turn, position) != (self.turn, self._scene.position):
             self._adopt_changes_by_others()
             self.chip.driver.force_next_write()
-            self._set_scene(self._scene._replace(turn=turn))
+            self._set_scene(self._scene._replace(turn=turn, position=position))
 
     def set_limits(self, limits: LimitsInForce) -> None:
-        self._limits, before = limits, self._limits
-        if (limits.cap, limits.found_cap) != (before.cap, before.found_cap):
-            self._adopt_changes_by_others()
-            scene = self._scene._replace(found_cap=limits.found_cap)
-            self._set_scene(scene.dimmed(limits.cap, scene.ambient, clock.now()))
-        elif limits != before:
+        self._limits, before, now = limits, self._limits, clock.now()
+        floor = self.settings.min_brightness if self.settings.is_screen else 0.0
+        if limits == before and floor == self._scene.dimming.floor:
+            return
+        self._adopt_changes_by_others()
+        old = self._scene.dimming
+        # An LED that has shown nothing yet starts under the cap, and does not fade down to it.
+        shown = self._scene.shown_brightness(now) if self.chip.has_shown else 0.0
+        new = Dimming(
+            old.ambient, floor, limits.cap_from_now(old.cap, shown, now), limits.own_cap, limits.found_cap
+        )
+        if new != old:
+            self._set_scene(self._scene.dimmed(new, now))
+        else:
             self._on_change(self)
 
     def set_ambient(self, percent: float, fade_s: float) -> None:
         """Scales the brightness of all that the LED shows."""
         self._external.room_scale = percent / 100
-        if percent / 100 != self._scene.ambient.target and not self._is_removed:
-            self._adopt_changes_by_others()
-            now = clock.now()
-            ambient = AmbientScale(self._scene.ambient.at(now), percent / 100, now, now + fade_s)
-            self._set_scene(self._scene.dimmed(self._scene.cap, ambient, now))
+        self._move_scale(percent / 100, fade_s)
 
     def park(self, reason: ParkReason) -> None:
         light = {
@@ -308,12 +333,21 @@ class Led:
         self.chip.set_timeline(self.settings.lamp, self._timeline)
         self._on_change(self)
 
-    def _causes(self, scale: AmbientScale) -> list[Cause]:
-        if self.settings.ambient and scale.target < 1:
-            return [
-                Cause(CauseKind.AMBIENT, self.settings.ambient.sensor, scale.percent),
-                *self._limits.causes(),
-            ]
+    def _move_scale(self, scale: float, fade_s: float) -> None:
+        if scale != self._scene.dimming.ambient.target and not self._is_removed:
+            self._adopt_changes_by_others()
+            dimming, now = self._scene.dimming, clock.now()
+            ambient = LinearChange(dimming.ambient.at(now), scale, now, now + fade_s)
+            self._set_scene(self._scene.dimmed(dimming._replace(ambient=ambient), now))
+
+    def _causes(self, notification: Notification | None) -> list[Cause]:
+        """What dims a notification here, or with None the resting light."""
+        if notification and notification.is_mandatory:
+            return LimitsInForce(self._limits.own_cap).causes()
+        scale = (self._scene.dimming_of(notification) if notification else self._scene.dimming).ambient.target
+        if self.settings.ambient and scale < 1:
+            sensor = Cause(CauseKind.AMBIENT, self.settings.ambient.sensor, round(scale * 100, 6))
+            return [sensor, *self._limits.causes()]
         return self._limits.causes()
 
     def _start_of_step(self, fade_ms: int) -> float:

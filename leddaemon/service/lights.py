@@ -15,8 +15,11 @@ from leddaemon.config.load import Config
 from leddaemon.events import Event
 from leddaemon.light.first_light import Handover, PreviousRun
 from leddaemon.light.limits import Limit, LimitsInForce
+from leddaemon.light.notification import Notification
 from leddaemon.light.parking import ParkReason
 from leddaemon.light.resting import Resting
+from leddaemon.light.row import RowPosition
+from leddaemon.light.screen_rules import limit_on_screen
 from leddaemon.ports.base import Ports
 from leddaemon.service.led import Led
 
@@ -56,6 +59,7 @@ class Lights:
         self._absent = dict(saved_state.resting)  # the stored states of LEDs that are not configured
         self._chips: dict[str, ChipRunner] = {}
         self._handovers = dict(handovers)  # of the previous daemon
+        self._descriptions: dict[str, str] = {}  # of each LED's chip, for its handover
         self._imposed: Mapping[str, Limit] = {}
         self._parked_for: ParkReason | None = None
         self._are_writes_delayed = False
@@ -65,11 +69,24 @@ class Lights:
         return SavedState(resting, self.muted, self.max_brightness)
 
     def handovers(self) -> dict[str, Handover]:
-        return {name: led.handover() for name, led in self.leds.items() if led.needs_handover}
+        return {
+            name: led.handover()._replace(chip=self._descriptions[name])
+            for name, led in self.leds.items()
+            if led.needs_handover
+        }
 
     def find(self, name: str) -> Led:
         """The LED of this name, or the default one for ""."""
         return self.leds[self.config.led_names.one(name)]
+
+    def position_in_row(self, led: Led, notification: Notification) -> RowPosition:
+        """Where an LED is in the row of a notification that shows on it."""
+        if not notification.is_bar_or_spinner:
+            return RowPosition()
+        row = [self.config.leds[name] for name in notification.leds if name in self.config.leds]
+        counts = [self.config.chips[each.chip_id].pixel_count(each.lamp) for each in row]
+        index = row.index(led.settings)
+        return RowPosition(sum(counts[:index]), counts[index], sum(counts))
 
     def set_muted(self, muted: bool) -> None:
         self.muted = muted
@@ -151,6 +168,11 @@ class Lights:
         were_dark = [led for led in self.leds.values() if not led.cap]
         for led in self._leds_on(self._chips):
             own = {by: limit for by, limit in limits.items() if limit.leds is None or led.name in limit.leds}
+            if led.settings.is_screen:
+                own = {
+                    by: limit_on_screen(each, led.name, led.settings.min_brightness)
+                    for by, each in own.items()
+                }
             led.set_limits(LimitsInForce(led.settings.max_brightness, own))
         if were_muted != [led.is_muted for led in self.leds.values()]:
             self.muting_changed.emit()
@@ -202,8 +224,11 @@ class Lights:
     def _set_up_led(self, settings: LedSettings) -> Led:
         chip = self._chips[settings.chip_id]
         name, stored = settings.name, self._absent.pop(settings.name, None)
-        previous = PreviousRun(self._handovers.pop(name, None), self._crashed_at > -inf, stored is not None)
-        resting = stored or Resting(on=self.config.chips[settings.chip_id].starts_on)
+        chip_settings = self.config.chips[settings.chip_id]
+        self._descriptions[name] = description = chip_settings.describe(settings.lamp)
+        has_crashed = self._crashed_at > -inf
+        previous = PreviousRun(self._handovers.pop(name, None), has_crashed, stored is not None, description)
+        resting = stored or Resting(on=chip_settings.starts_on)
         led = self.leds.get(name) or Led(
             settings, chip, resting, previous, self.led_changed.emit, self.resting_changed.emit
         )
@@ -212,6 +237,8 @@ class Lights:
             led.park(self._parked_for)
         else:
             led.unpark()
+            if name not in self.leds and settings.has_startup and not settings.starts_as_found:
+                led.unblank_if_on()
         return led
 
     def _leds_on(self, chip_ids: Collection[str]) -> list[Led]:

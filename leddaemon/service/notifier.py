@@ -10,6 +10,7 @@ from leddaemon import clock, values
 from leddaemon.errors import AccessDeniedError, LimitError
 from leddaemon.events import Event
 from leddaemon.light.notification import Caller, Notification, build_notification
+from leddaemon.light.row import RowPosition
 from leddaemon.light.stack import NotificationStack, may_cancel
 from leddaemon.light.turns import Contenders, Turn, last_cycle, next_turn
 from leddaemon.service.led import Led
@@ -21,6 +22,11 @@ log = logging.getLogger(__name__)
 LONGEST_DELAY_S = 0.3  # the longest that a notification's start waits for a chip's own fade
 
 Shown = asyncio.Future[Any]  # done when the LEDs concerned have been written, or have failed
+
+
+def _is_protected(notification: Notification) -> bool:
+    """Whether no caller may end it. A trial of a mandatory indicator is not protected."""
+    return notification.is_mandatory and not notification.is_trial
 
 
 class Notifier:
@@ -48,7 +54,9 @@ class Notifier:
         config, now = self._lights.config, clock.now()
         new = build_notification(config.patterns, config.led_names, pattern, options, caller, now)
         leaving = self._leaving_for(new)
-        new = self._admit(new._replace(id=self.stack.new_id()))
+        new = new._replace(id=self.stack.new_id())
+        old = next((each for each in leaving if new.tag and new.is_update_of(each)), None)
+        new = self._continue(old, new) if old else self._admit(new)
         self._assign_turns(new.leds, now)
         self._end(leaving, "replaced")  # afterwards, so that the LED goes straight from the old to the new
         where = ", ".join(new.leds)
@@ -57,6 +65,10 @@ class Notifier:
 
     def cancel(self, id: int, caller: Caller) -> Shown:
         notification = self.find(id)
+        if notification and _is_protected(notification):
+            raise AccessDeniedError(
+                f"the indicator {quoted(notification.indicator)} is mandatory, so nobody can end it"
+            )
         cancelled = self._cancel([notification] if notification else [], caller)
         if notification and not may_cancel(caller.uid, notification.caller.uid):
             raise AccessDeniedError(f"notification {id} belongs to the user {notification.caller.uid}")
@@ -129,16 +141,19 @@ class Notifier:
         )
 
     def move(self, id: int, leds: tuple[str, ...]) -> None:
-        """Gives an indicator's notification other LEDs, and lets its pattern run on."""
+        self.update(id, leds=leds)
+
+    def update(self, id: int, **changes: Any) -> None:
+        """Changes the `leds` or the `fill` of an indicator's notification, and lets its pattern run on."""
         now = clock.now()
         if id in self._queued:
-            self._queued[id] = self._queued[id]._replace(leds=leds)
+            self._queued[id] = self._queued[id]._replace(**changes)
             self._assign_turns(self._admit_queued([self._queued[id]], now), now)
-        elif (old := self.stack.get(id)) and old.leds != leds:
-            for led in set(old.leds) - set(leds):
+        elif (old := self.stack.get(id)) and (new := old._replace(**changes)) != old:
+            for led in set(old.leds) - set(new.leds):
                 self.stack.leave(led, old)
-            self.stack.add(old._replace(leds=leds))
-            self._assign_turns({*old.leds, *leds}, now)
+            self.stack.add(new)
+            self._assign_turns({*old.leds, *new.leds}, now)
 
     def finishing(self, indicator: str) -> Notification | None:
         """The indicator's code, if that is in its last cycle."""
@@ -215,6 +230,16 @@ class Notifier:
             leaving.append(dropped)
         return leaving
 
+    def _continue(self, old: Notification, new: Notification) -> Notification:
+        """Adds a notification that takes over the rhythm, the place and the turns of the one it updates."""
+        new = new._replace(start=old.start)
+        self._add(new)
+        self.stack.keep_place_of(old)
+        for led in self.leds_of(old):
+            if led.turn and led.turn.notification is old:
+                self._set_turn(led, led.turn._replace(notification=new, end=new.end))
+        return new
+
     def _admit(self, new: Notification) -> Notification:
         """Adds a notification. Its start is delayed while a chip runs a ramp, which could hide a flash."""
         free_at = max(led.free_at() for led in self.leds_of(new))
@@ -243,6 +268,7 @@ class Notifier:
         self.added.emit(new)
 
     def _cancel(self, asked_for: list[Notification], caller: Caller) -> Shown:
+        asked_for = [notification for notification in asked_for if not _is_protected(notification)]
         allowed = [
             notification for notification in asked_for if may_cancel(caller.uid, notification.caller.uid)
         ]
@@ -340,7 +366,7 @@ class Notifier:
                 yield other.turn
 
     def _set_turn(self, led: Led, turn: Turn | None) -> None:
-        led.set_turn(turn)
+        led.set_turn(turn, self._lights.position_in_row(led, turn.notification) if turn else RowPosition())
         if timer := self._turn_timers.pop(led.name, None):
             timer.cancel()
         if turn and turn.end < turn.notification.end:

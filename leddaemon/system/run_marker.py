@@ -98,8 +98,8 @@ def _read_handovers(folder: Path | None) -> dict[str, Handover]:
     return {}
 
 
-def _decode(layer: str, light: list[float] | None, is_dimmed: bool) -> Handover:
+def _decode(layer: str, light: list[float] | None, is_dimmed: bool, chip: str = "") -> Handover:
     if light is None:
-        return Handover(Layer[layer], None)
+        return Handover(Layer[layer], None, chip=chip)
     red, green, blue = (values.number(share, 0, 2) for share in light)  # a mix can be a little over 1
-    return Handover(Layer[layer], (red, green, blue), values.boolean(is_dimmed))
+    return Handover(Layer[layer], (red, green, blue), values.boolean(is_dimmed), chip)

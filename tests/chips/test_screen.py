@@ -89,7 +89,7 @@ def test_a_fade_is_even_on_either_scale(is_perceptual):
 @pytest.mark.parametrize("is_perceptual", [False, True])
 @pytest.mark.parametrize("top", [1, 7, 15, 31, 255, 96_000])
 def test_every_step_moves_it_from_dark_to_full_and_back(top, is_perceptual):
-    with started(top=top, is_perceptual=is_perceptual, found=OFF) as rig:
+    with started("min_brightness = 0", top, is_perceptual, OFF) as rig:
         up, down = [0], [top]
         while up[-1] < top:
             up.append(step(rig, 10))
@@ -144,9 +144,9 @@ def test_another_programs_blanking_outlasts_a_notification_with_its_brightness(w
         panel(rig).last = panel(rig).state._replace(is_powered=False)
         brightnessctl(rig, 30)
         rig.notify("blink", led="screen", count=1)
-        assert panel(rig).state == lit(100)
+        assert panel(rig).state == (100, False)
         rig.wait(3)
-        assert (panel(rig).state, rig.led().resting.on) == ((30, False), False)
+        assert (panel(rig).state, rig.do(rig.led().light)) == ((30, False), (0, 0, 0))
 
 
 def test_another_program_is_followed_and_capped_under_a_notification():
@@ -194,8 +194,9 @@ def test_a_cap_by_night_dims_a_screen_that_was_only_found():
 
 @pytest.mark.parametrize("occasion", ["stop", "removal"])
 @pytest.mark.parametrize("failures", [0, 3])
-def test_it_is_left_at_its_last_lit_brightness_with_no_cap(occasion, failures):
-    with started("max_brightness = 10") as rig:
+def test_it_is_left_at_its_last_lit_brightness_with_no_passing_cap(occasion, failures):
+    with started() as rig:
+        rig.do(rig.lights.set_max_brightness, 10)
         rig.set(brightness=70)
         rig.set(on=False)
         rig.board.failures = {rig.board.attempts + n: False for n in range(failures)}

@@ -34,10 +34,10 @@ def test_the_light_of_on_stop_is_kept_although_the_resting_light_was_capped():
         assert (duty(rig), rig.led().resting.brightness) == (0.3, 30)
 
 
-def test_a_screen_that_was_found_blanked_has_its_brightness_again_after_a_notification():
+def test_a_screen_that_was_found_blanked_stays_so_and_has_its_brightness_again_after_a_notification():
     blanked = ScreenState(30, is_powered=False)
     with started(found=blanked) as rig:
         rig.notify("blink", led="screen", count=1)
-        assert panel(rig).state == ScreenState(100, is_powered=True)
+        assert panel(rig).state == ScreenState(100, is_powered=False)
         rig.wait(3)
         assert panel(rig).state == blanked

@@ -36,12 +36,14 @@ def test_no_wildcard_matches_a_screen():
 
 
 @pytest.mark.parametrize("end", ENDINGS.values(), ids=ENDINGS)
-def test_it_ends_at_its_last_lit_brightness_with_no_cap_and_no_dimming(end):
-    with World(SCREEN + AMBIENT + "max_brightness = 50", {"light sensor eye": 0.0}) as world:
+@pytest.mark.parametrize(("own_cap", "left_at"), [(100, 80), (50, 50)])
+def test_it_ends_at_its_last_lit_brightness_dimmed_by_its_own_cap_alone(end, own_cap, left_at):
+    with World(SCREEN + AMBIENT + f"max_brightness = {own_cap}", {"light sensor eye": 0.0}) as world:
+        world.do(world.lights.set_max_brightness, 10)
         world.set(brightness=80)
         world.set(on=False)
         end(world)
-        assert percent(world) == 80
+        assert abs(percent(world) - left_at) < 1
 
 
 def test_another_programs_blanking_and_unblanking_keep_the_stored_brightness():
@@ -69,7 +71,7 @@ def test_the_sensor_governs_from_the_start_and_a_step_starts_from_what_another_p
     with World(SCREEN + AMBIENT, {"light sensor eye": 0.0}) as world:
         world.wait(0.1)
         assert [state.level for _, wire, state in world.take_writes() if wire == "lcd"] == [51]
-        for written, brightness, stepped in [(10, 51, 8), (60, 100, 54)]:
+        for written, brightness, stepped in [(18, 90, 8), (60, 100, 50)]:
             write_as_another_program(world, written)
             assert (percent(world), round(world.led().resting.brightness)) == (written, brightness)
             world.run(world.do(world.led().step, -10, 0))
@@ -130,7 +132,7 @@ def test_whatever_came_before_no_ending_leaves_it_dark(seed):
             lambda: rig.do(rig.lights.impose_limits, limit()),
             lambda: rig.do(rig.led().set_ambient, level(), 2),
             lambda: write_as_another_program(rig, level()),
-            lambda: rig.reload(SCREEN + f"max_brightness = {level()}"),
+            lambda: rig.reload(SCREEN + f"max_brightness = {level() or 1}"),
             lambda: sleep_and_wake(rig),
             lambda: crash_and_start(rig),
             rig.restart,
