@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
-from leddaemon.sources.battery import ChargeTest
-from leddaemon.sources.comparisons import OneOf, Test, Threshold
+from leddaemon.sources.comparisons import ChargeTest, OneOf, Test, Threshold
 from leddaemon.sources.evaluation import Alternatives, Condition
 
 
@@ -52,14 +51,22 @@ def _exclude_each_other(first: Condition, second: Condition) -> bool:
     """Whether two conditions are certain never to be true at the same time."""
     if first.source != second.source or first.source.has_wildcard:  # two matches may have different values
         return False
-    match first.test, second.test:
-        case OneOf(these, False), OneOf(_, False) as test if first.source.has_one_value:
+    return _never_pass_both(first.test, second.test, first.source.has_one_value)
+
+
+def _never_pass_both(first: Test | None, second: Test | None, has_one_value: bool) -> bool:
+    """Whether it is certain that no value passes both tests."""
+    match first, second:
+        case OneOf(these, False), OneOf(_, False) as test if has_one_value:
             return not any(test.passes(value, False) for value in these)
         case OneOf(these, False), OneOf(those, True):
             return set(these) <= set(those)
         case OneOf(_, True), OneOf(_, False):
-            return _exclude_each_other(second, first)
+            return _never_pass_both(second, first, has_one_value)
         case Threshold() as a, Threshold() as b:
             lowest = max(a.above - a.hysteresis, b.above - b.hysteresis)
             return lowest >= min(a.below + a.hysteresis, b.below + b.hysteresis)
+        case ChargeTest(states, percent), ChargeTest() as charge:
+            pairs = (states, charge.state_test), (percent, charge.percent_test)
+            return any(_never_pass_both(*pair, has_one_value) for pair in pairs)
     return False

@@ -2,14 +2,13 @@
 
 import asyncio
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from leddaemon.bus.connection import RemoteError
 from leddaemon.bus.names import DBUS_ERROR
 from leddaemon.errors import InvalidInputError
 from leddaemon.sources import parsing
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.comparisons import Test, Threshold
+from leddaemon.sources.comparisons import Charge, ChargeTest
 from leddaemon.sources.evaluation import Alternatives, Condition
 from leddaemon.sources.properties import PropertiesWatcher, Values
 from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Report, missing, pending, unreadable
@@ -37,18 +36,9 @@ _KEYS = {
 }
 
 
-class Charge(NamedTuple):
-    """The battery's current states, together with its charge in percent."""
-
-    states: frozenset[str]
-    percent: object
-
-
 @dataclass(frozen=True)
 class BatteryState(Source):
     """Watches the battery through UPower, and asks the bus to start UPower if it is not running."""
-
-    with_percent: bool = False  # if true the value is a Charge, and otherwise just the set of states
 
     @property
     def label(self) -> str:
@@ -79,7 +69,7 @@ class BatteryState(Source):
         text = " and ".join(states) or "in no known state"
         if isinstance(percent, float):
             text += f" at {percent:.3g}%"
-        return Reading(Charge(frozenset(states), percent) if self.with_percent else frozenset(states), text)
+        return Reading(Charge(frozenset(states), percent), text)
 
 
 async def _start_upower(context: Context) -> Reading:
@@ -96,22 +86,15 @@ async def _start_upower(context: Context) -> Reading:
     return not_running(_UPOWER)
 
 
-@dataclass(frozen=True)
-class ChargeTest:
-    """Tests the charge against a threshold, and optionally the battery's state as well."""
-
-    state_test: Test | None
-    percent_test: Threshold
-
-    def passes(self, value: object, passed_before: bool) -> bool:
-        assert isinstance(value, Charge)
-        is_in_state = self.state_test is None or self.state_test.passes(value.states, passed_before)
-        return is_in_state and self.percent_test.passes(value.percent, passed_before)
-
-
 def read_conditions(value: object) -> Alternatives:
     """Parses the value of `when.battery`."""
-    return parsing.states_or_tables(BatteryState(), BATTERY_STATES, _condition, value)
+    conditions = parsing.states_or_tables(BatteryState(), BATTERY_STATES, _condition, value)
+    return tuple(
+        condition
+        if isinstance(condition.test, ChargeTest)
+        else condition._replace(test=ChargeTest(condition.test, None))
+        for condition in conditions
+    )
 
 
 def _condition(value: object) -> Condition:
@@ -129,7 +112,7 @@ def _condition(value: object) -> Condition:
         wanted = f"{states.wanted}{',' * (' or ' in states.wanted)} and {wanted}"
     is_possible = percent_test.above < 100 and percent_test.below > 0
     return Condition(
-        BatteryState(with_percent=True),
+        BatteryState(),
         ChargeTest(states.test if states else None, percent_test),
         wanted,
         why_impossible="" if is_possible else "a battery's charge is from 0% to 100%",

@@ -1,8 +1,9 @@
 """The tests that a condition can apply to a value: is, is_not, above, below, contains and bits."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from math import inf, isfinite
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from leddaemon.sources.reading import Scalar
 from leddaemon.text import quoted
@@ -76,30 +77,71 @@ class Bits:
 
 
 @dataclass(frozen=True)
-class Field:
-    """`field`: applies a test to one word of a text, or to one member of a struct or an array."""
+class Selector(ABC):
+    """Applies another test to something that it extracts from the value."""
 
-    number: int  # from 1
     test: Test
 
+    @abstractmethod
+    def select(self, value: object) -> object:
+        """Extracts what is to be tested. May raise UnfitValueError."""
+
     def passes(self, value: object, passed_before: bool) -> bool:
-        members = value.split() if isinstance(value, str) else value
-        if not isinstance(members, list) or len(members) < self.number:
-            raise UnfitValueError(f"{quoted(value)} has no field {self.number}")
-        return self.test.passes(members[self.number - 1], passed_before)
+        return self.test.passes(self.select(value), passed_before)
 
 
 @dataclass(frozen=True)
-class Hexadecimal:
-    """`base = 16`: reads a text as a hexadecimal number, and applies a test to that number."""
+class Field(Selector):
+    """`field`: selects one word of a text, or one member of a struct or an array."""
 
-    test: Test
+    number: int  # from 1
 
-    def passes(self, value: object, passed_before: bool) -> bool:
+    def select(self, value: object) -> object:
+        members = value.split() if isinstance(value, str) else value
+        if not isinstance(members, list) or len(members) < self.number:
+            raise UnfitValueError(f"{quoted(value)} has no field {self.number}")
+        return members[self.number - 1]
+
+
+@dataclass(frozen=True)
+class Hexadecimal(Selector):
+    """`base = 16`: reads a text as a hexadecimal number."""
+
+    def select(self, value: object) -> object:
         number = as_hexadecimal(value) if isinstance(value, str) else value
         if number is None:
             raise UnfitValueError(f"{quoted(value)} is not a hexadecimal number")
-        return self.test.passes(number, passed_before)
+        return number
+
+
+class Charge(NamedTuple):
+    """The value of the battery: its current states, together with its charge in percent."""
+
+    states: frozenset[str]
+    percent: object
+
+
+@dataclass(frozen=True)
+class ChargeTest:
+    """Tests the battery's state, its charge, or both."""
+
+    state_test: Test | None
+    percent_test: Threshold | None
+
+    def passes(self, value: object, passed_before: bool) -> bool:
+        assert isinstance(value, Charge)
+        tests = zip((self.state_test, self.percent_test), value, strict=True)
+        return all(test is None or test.passes(part, passed_before) for test, part in tests)
+
+
+def tested_number(test: Test, value: object) -> float | None:
+    """The number in a value that has passed a test, after `key`, `field` and `base`. None if it has none."""
+    while isinstance(test, Selector):
+        value = test.select(value)
+        test = test.test
+    if isinstance(value, Charge):
+        value = value.percent
+    return None if isinstance(value, bool) else as_number(value)
 
 
 def as_number(value: object) -> float | None:

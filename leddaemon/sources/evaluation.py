@@ -1,9 +1,11 @@
 """Evaluates one condition, which is a source together with a test of its value. This module does no I/O."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from leddaemon.sources.base import Source
-from leddaemon.sources.comparisons import Test, UnfitValueError
+from leddaemon.sources.comparisons import Test, UnfitValueError, tested_number
 from leddaemon.sources.reading import Matches, Reading, Truth
 from leddaemon.text import printable
 
@@ -11,13 +13,20 @@ _MATCHES_SHOWN = 3
 _INFINITIVES = {"is": "be", "has": "have", "contains": "contain"}
 
 
-class Evaluation(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Evaluation:
     """The result of testing one reading against a condition."""
 
     truth: Truth
     problem: str = ""  # what the user must fix before the condition can be true
     # Hysteresis needs to know which of a wildcard's paths passed the test. Without a wildcard the path is "".
     true_paths: frozenset[str] = frozenset()
+    # The number that a true condition read, or the highest among a wildcard's true matches. It is left out
+    # of comparisons, so that a reading that changes only this number costs nothing unless a `fill` uses it.
+    number: float | None = field(default=None, compare=False)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.truth, self.problem, self.true_paths))
 
 
 NOT_EVALUATED = Evaluation(Truth.PENDING)
@@ -54,6 +63,7 @@ class Condition(NamedTuple):
             max(result.truth for result in results.values()),
             problems[0] if len(problems) == len(results) else "",  # one match that works is enough
             frozenset().union(*(result.true_paths for result in results.values())),
+            max((result.number for result in results.values() if result.number is not None), default=None),
         )
 
     def describe(self, reading: Reading, evaluation: Evaluation) -> str:
@@ -77,7 +87,8 @@ class Condition(NamedTuple):
             return Evaluation(reading.fallback, reading.problem, was_true)
         try:
             if self.test.passes(reading.value, bool(was_true)):
-                return Evaluation(Truth.TRUE, reading.problem, frozenset([path]))
+                number = tested_number(self.test, reading.value)
+                return Evaluation(Truth.TRUE, reading.problem, frozenset([path]), number)
         except UnfitValueError as error:
             return Evaluation(Truth.UNREADABLE, str(error), was_true)
         return Evaluation(Truth.FALSE, reading.problem)

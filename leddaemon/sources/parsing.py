@@ -112,7 +112,7 @@ def value_test(source: Source, given: Given) -> Condition:
     if is_hexadecimal:
         condition = condition._replace(test=Hexadecimal(condition.test))
     if field := given.get("field"):
-        condition = condition._replace(test=Field(field, condition.test), part=f"field {field} of ")
+        condition = condition._replace(test=Field(condition.test, field), part=f"field {field} of ")
     return condition
 
 

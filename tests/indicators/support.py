@@ -8,6 +8,7 @@ from leddaemon.api.indicators import indicator_methods
 from leddaemon.bus.connection import plain
 from leddaemon.service.indicators import controller
 from leddaemon.sources.base import Source
+from leddaemon.sources.comparisons import Charge
 from leddaemon.sources.files import File
 from leddaemon.sources.reading import Reading
 from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT
@@ -127,6 +128,8 @@ class World(Rig):
 
     def _report(self, label):
         value = self.values[label]
+        if label == "battery" and isinstance(value, str):  # only the state is given
+            value = Reading(Charge(frozenset([value]), 50.0), value)
         self.reports[label](value if isinstance(value, Reading) else Reading(value, str(value)))
 
     def try_out(self, names, seconds):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from leddaemon.config.conditions import read_all
 from leddaemon.config.impossible import why_never
 from leddaemon.errors import InvalidInputError
-from leddaemon.sources.comparisons import OneOf, Threshold, UnfitValueError
+from leddaemon.sources.comparisons import Charge, OneOf, Threshold, UnfitValueError
 from leddaemon.sources.evaluation import NOT_EVALUATED
-from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Truth, missing, unreadable
+from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Truth, missing, of_matches, unreadable
 
 PROPERTY = 'service = "a.b", interface = "a.b", name = "X"'
 
@@ -131,6 +131,33 @@ def test_hysteresis_outlasts_a_failed_reading_but_not_its_source(between, truth,
         evaluation = hot.evaluate(reading, evaluation)
         truths.append(evaluation.truth)
     assert truths == [Truth.TRUE, truth, afterwards]
+
+
+@pytest.mark.parametrize(
+    ("written", "value", "number"),
+    [
+        (on_file("above = 1"), "41.5", 41.5),
+        (on_file("above = 50"), "41.5", None),
+        (on_file('is_not = "idle"'), "0", 0),
+        (on_file('is_not = "idle"'), "busy", None),
+        (on_file("field = 2, base = 16, above = 1"), "7 ff", 255),
+        ('file = "/a"', True, None),
+        ('battery = "discharging"', Charge(frozenset({"discharging"}), 37.0), 37),
+        ("battery = { below = 50 }", Charge(frozenset(), 37.0), 37),
+    ],
+)
+def test_a_true_condition_gives_the_number_that_it_read(written, value, number):
+    assert condition(written).evaluate(Reading(value, "")).number == number
+
+
+def test_the_highest_number_among_the_true_matches_counts():
+    matches = of_matches({f"/{text}": Reading(text, "") for text in ("10", "40", "90", "hot")})
+    assert condition('file = { path = "/*", below = 50 }').evaluate(matches).number == 40
+
+
+def test_a_changed_number_alone_is_not_a_changed_evaluation():
+    first, second = (condition(on_file("above = 1")).evaluate(Reading(text, "")) for text in "23")
+    assert (first == second, first.number, second.number) == (True, 2, 3)
 
 
 @pytest.mark.parametrize(
