@@ -44,7 +44,7 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
         rf"fault +code:4 +active, showing \(id {id}\)",
         r"minor +info +active, not showing \(id \d\)",
         r"idle +error +inactive\n +file\s+\S+/absent:.*",
-        r"night +mute, cap 15% +active",
+        r"night +mute, max 15% +active",
     ):
         assert re.search(f"^{line}$", leddctl("indicators").out, re.MULTILINE), line
     status = leddctl().out
@@ -52,7 +52,7 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
     assert 'status: capped at 15% by the indicator "night"' in status
 
     for line, hint in {
-        "on": f'status: covered by the indicator "fault"; to see it now: leddctl cancel {id}\n',
+        "on": f'status: hidden by the indicator "fault"; to see it now: leddctl cancel {id}\n',
         "notify blink": 'status: muted below priority 200 by the indicator "night"',
         "unmute": 'status: muted below priority 200 by the indicator "night"',
         "max-brightness 50": 'status: capped at 15% by the indicator "night"',

@@ -51,7 +51,7 @@ def active(leddctl):
 def test_a_trial_shows_is_told_of_and_ends_when_interrupted(leddctl, shell, board, interrupt):
     process = shell.start("leddctl", "try", "hot", "night", "--for", "10min")
     until(lambda: process.out().count("\n") == 2)
-    assert re.fullmatch(r"hot on status: .*red.*\nnight: cap 0% on power\n", process.out())
+    assert re.fullmatch(r"hot on status: .*red.*\nnight: max 0% on power\n", process.out())
     assert (light(board), active(leddctl)) == ("#ff0000", ["hot", "night"])
     assert 0 < leddctl("--json").json["trial_ms"] <= 600_000
     for subcommand in ("status", "indicators"):
@@ -114,7 +114,7 @@ def test_mistakes_change_nothing(leddctl, board):
         "try hot --led power": "leave out --led",
         "indicators rael": 'did you mean "real"?',
         "cancel real rael": 'unknown indicator "rael"',
-        "cancel real night": "is a mute or a cap",
+        "cancel real night": "only mutes or dims",
         "cancel 0": "is not between 1 and",
     }.items():
         status, out, err = leddctl(*line.split())
@@ -129,13 +129,13 @@ def test_indicators_by_name_show_the_match_and_what_cannot_hold(leddctl, board, 
         "typo",
     ]
     assert f"{tmp_path}/match" in leddctl("indicators", "real").out
-    until(lambda: "A condition cannot hold; see: leddctl indicators typo\n" in leddctl().out)
+    until(lambda: "A condition has a problem; see: leddctl indicators typo\n" in leddctl().out)
     out = leddctl("indicators", "typo").out
     assert (
-        re.search(r"^typo +code:4 +inactive; a condition cannot hold$", out, re.MULTILINE)
+        re.search(r"^typo +code:4 +inactive; a condition has a problem$", out, re.MULTILINE)
         and out.count("not a number") == 1
     )
-    assert "cannot hold" not in leddctl("indicators", "hot").out  # an absent flag file is no fault
+    assert "has a problem" not in leddctl("indicators", "hot").out  # an absent flag file is no fault
 
 
 def test_cancel_acknowledges_by_name(leddctl, board):

@@ -112,13 +112,14 @@ def test_a_line_without_a_subcommand_gets_the_line_to_type_and_changes_nothing(l
     assert leddctl("list", "--json").json == before
 
 
-def test_a_change_that_cannot_be_seen_says_why_and_its_remedy_works(leddctl, daemon):
+def test_a_change_that_cannot_be_seen_says_why_and_its_remedy_works(leddctl, daemon, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "300")
     for set_up, change, cause in [
         (["notify solid --color blue", "notify solid --priority 9"], "color red", "notification 1 (solid)"),
         (
             ["notify solid --color blue --priority 150"],
             "notify solid --color red",
-            "status: covered by notification",
+            "status: hidden by notification",
         ),
         (["cancel all", "off", "mute"], "notify solid --color red", "muted"),
         (["cancel all", "max-brightness 0"], "on", "capped at 0%"),

@@ -100,7 +100,7 @@ LED = Argument(
 )
 GLOBAL_FLAGS = (
     LED,
-    Argument("--all", "every LED but a screen"),
+    Argument("--all", "every LED except screen backlights"),
     BUS,
     Argument("--json", "print the result as JSON"),
     HELP,

@@ -12,7 +12,8 @@ examples:
   leddctl brightness +10%
   leddctl notify blink --color red --timeout 10s
 
-Without --led, a change goes to the first LED in the configuration.
+Without --led, a change goes to the first LED in the configuration, and a
+pattern to the first one that is not a screen.
 LEDDCTL_LED and LEDDCTL_BUS give defaults for --led and --bus.
 `leddctl SUBCOMMAND --help` describes a subcommand."""
 

@@ -98,7 +98,7 @@ def _describe_cause(client: Client, cause: DimmingCause) -> str:
     if cause.kind == "ambient":
         return f"dimmed to {percent} by the ambient light at the sensor {source}"
     if cause.kind == "as-found":
-        return "keeps the light found at start, which neither ambient light nor a cap on all LEDs dims"
+        return "keeps the light that it had when the daemon started, which only its own max_brightness dims"
     effect = f"muted below priority {MUTED_BELOW}" if cause.kind == "mute" else f"capped at {percent}"
     if cause.kind == "own-cap":
         return f"{effect} by max_brightness in the configuration"
@@ -130,4 +130,4 @@ def _describe_covering(client: Client, leds: list[LedState], above: int) -> Iter
         all_here = ["--all", *(f"--led={led.name}" for led in covered)]
         line = leddctl_command(client, "cancel", *(ids if len(ids) <= _MAX_LISTED_IDS else all_here))
         sudo = "" if all(map(may_cancel, covering)) else "sudo "
-        yield f"{', '.join(led.name for led in covered)}: covered by {what}; to see it now: {sudo}{line}"
+        yield f"{', '.join(led.name for led in covered)}: hidden by {what}; to see it now: {sudo}{line}"

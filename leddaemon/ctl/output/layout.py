@@ -1,20 +1,23 @@
 """Fits tables and sentences into the terminal's width, without cutting off any text."""
 
-import textwrap
 from collections.abc import Sequence
 
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.output.terminal import DIM, Cell, Span
-from leddaemon.text import printable
 
 _INDENT = "    "
-_NARROWEST = 20
 
 
-def fitted_table(header: Sequence[str], rows: Sequence[Sequence[Cell]], movable: Sequence[str]) -> list[Cell]:
+def fitted_table(
+    header: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    movable: Sequence[str],
+    details: Sequence[Sequence[Cell]] = (),
+) -> list[Cell]:
     """Makes a table that fits the terminal.
 
     While the table is too wide, the next column named in `movable` is taken out and printed below each row.
+    `details` holds further lines to print below each row.
     """
     for count in range(len(movable) + 1):
         moved = [header.index(title) for title in movable[:count]]
@@ -24,22 +27,15 @@ def fitted_table(header: Sequence[str], rows: Sequence[Sequence[Cell]], movable:
         if all(terminal.width_of(line[:-1]) <= terminal.columns() for line in table):
             break
     lines: list[Cell] = [table[0]]
-    for row, line in zip(rows, table[1:], strict=True):
+    for row, line, more in zip(rows, table[1:], details or [()] * len(rows), strict=True):
         lines.append(line)
         for index in moved:
             if text := terminal.text_of(row[index]):
                 lines += wrapped(f"{header[index].lower()}: {text}", DIM, _INDENT)
+        lines += more
     return lines
 
 
 def wrapped(text: str, style: str = "", indent: str = "", hang: int = 2) -> list[Span]:
-    """Wraps a text to the terminal's width. Lines after the first are indented by `hang` more columns."""
-    lines = textwrap.wrap(
-        printable(text),
-        max(terminal.columns(), hang + _NARROWEST),
-        initial_indent=indent,
-        subsequent_indent=indent + " " * hang,
-        break_long_words=False,  # a path or a name stays in one piece, so that it can be copied
-        break_on_hyphens=False,
-    )
-    return [Span(line, style) for line in lines]
+    """Wraps a text as `terminal.wrap` does, and gives each line this style."""
+    return [Span(line, style) for line in terminal.wrap(text, indent, hang)]

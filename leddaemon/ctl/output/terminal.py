@@ -4,6 +4,7 @@ Every text passes through `printable`, so that a name or a tag cannot send escap
 """
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
 
 _DEFAULT_COLUMNS = 80
+_MIN_TEXT_COLUMNS = 20
+_COMMAND = r"`[^`]*`|(?<=: )(sudo |leddctl |leddaemon --).*"  # in backticks, or after a colon up to the end
 _SHADES = "_.:-=+*#"  # from dark to full, for output without colour
 _CUBE_LEVELS = (0, 95, 135, 175, 215, 255)  # of the 256-colour palette
 
@@ -121,10 +124,31 @@ def redraw(lines: Sequence[Cell]) -> None:
     _write(f"\x1b[H{frame}\x1b[J")
 
 
+def wrap(text: str, indent: str = "", hang: int = 2) -> list[str]:
+    """Wraps a text to the terminal's width. Lines after the first are indented by `hang` more columns.
+
+    A path, a name or a command to type stays on one line, so that it can be copied.
+    """
+    import textwrap  # imported here to keep the start fast
+
+    # textwrap does not break at NUL, which `printable` has removed from the text itself.
+    lines = textwrap.wrap(
+        re.sub(_COMMAND, lambda command: command[0].replace(" ", "\0"), printable(text)),
+        max(columns(), hang + _MIN_TEXT_COLUMNS),
+        initial_indent=indent,
+        subsequent_indent=indent + " " * hang,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [line.replace("\0", " ") for line in lines]
+
+
 def warn(*problems: object) -> None:
-    """Prints each problem to standard error, after the program's name."""
+    """Prints each problem to standard error. It is wrapped for a terminal, but stays one line in a log."""
     for problem in problems:
-        prompt(f"leddctl: {problem}", end="\n")
+        text = f"leddctl: {problem}"
+        for line in wrap(text) if stderr_is_terminal() else [text]:
+            prompt(line, end="\n")
 
 
 def prompt(text: str, end: str = "") -> None:

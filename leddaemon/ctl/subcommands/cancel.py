@@ -86,7 +86,7 @@ def _to_acknowledge(client: Client, indicator: Dictionary) -> list[Dictionary]:
     """Returns the notification of an indicator, even if it is queued and so not listed yet."""
     name = quoted(indicator["name"])
     if "pattern" not in indicator:
-        raise InvalidInputError(f"the indicator {name} is a mute or a cap, which cannot be acknowledged")
+        raise InvalidInputError(f"the indicator {name} only mutes or dims, so it cannot be acknowledged")
     if "trial_ms" in indicator:
         line = leddctl_command(client, "try", "--for", 0)
         raise LedError(f"nothing can be acknowledged during a trial; to end it: {line}")

@@ -16,7 +16,7 @@ from leddaemon.ctl.desktop.relay import Relay
 from leddaemon.ctl.desktop.rules import DEFAULTS, OPTION_KEYS, Rule, is_desktop_tag, load_rules
 from leddaemon.ctl.failures import OldDaemonError, UnreachableError
 from leddaemon.ctl.notification_list import may_cancel
-from leddaemon.ctl.output import terminal
+from leddaemon.ctl.output import layout, terminal
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.options import OPTIONS, Kind
 
@@ -71,7 +71,7 @@ def _print_rules(rules: list[Rule], as_json: bool) -> None:
         ]
         for rule, effects in described
     ]
-    terminal.show(*terminal.table(("RULE", "MATCHES", "SHOWS"), rows))
+    terminal.show(*layout.fitted_table(("RULE", "MATCHES", "SHOWS"), rows, movable=("SHOWS", "MATCHES")))
 
 
 def _as_written(key: str, value: Any) -> Any:

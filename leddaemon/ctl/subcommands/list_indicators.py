@@ -25,10 +25,8 @@ def indicators(client: Client, args: Args) -> None:
         terminal.show("No indicator is configured. Add one to /etc/leddaemon/config.toml.")
     else:
         rows: list[list[Cell]] = [[Span(row["name"], BOLD), effect_of(row), _state(row)] for row in found]
-        header, *lines = terminal.table(("INDICATOR", "EFFECT", "STATE"), rows)
-        terminal.show(header)
-        for entry, line in zip(found, lines, strict=True):
-            terminal.show(line, *_details(entry))
+        header, details = ("INDICATOR", "EFFECT", "STATE"), [_details(entry) for entry in found]
+        terminal.show(*layout.fitted_table(header, rows, movable=("EFFECT", "STATE"), details=details))
         if left_ms := trial_left_ms(found):
             terminal.show("", *layout.wrapped(trial_note(client, left_ms), YELLOW))
 
@@ -63,8 +61,8 @@ def effect_of(indicator: Dictionary) -> str:
         return str(indicator["pattern"] or "(steps)")
     effects = ["mute"] if indicator["mute"] else []
     if indicator["max_brightness"] < 100:
-        effects.append(f"cap {format_percent(indicator['max_brightness'])}")
-    return ", ".join(effects) + (f" on {','.join(indicator['leds'])}" if "leds" in indicator else "")
+        effects.append(f"max {format_percent(indicator['max_brightness'])}")
+    return ", ".join(effects) + (f" on {', '.join(indicator['leds'])}" if "leds" in indicator else "")
 
 
 def _details(indicator: Dictionary) -> list[Span]:
@@ -86,7 +84,7 @@ def _state(indicator: Dictionary) -> Span:
     state, is_in_trial = indicator["state"], "trial_ms" in indicator
     if not indicator["active"]:
         if indicator.get("faults") and state in ("inactive", "undecided"):
-            return Span(f"{state}; a condition cannot hold", RED)
+            return Span(f"{state}; a condition has a problem", RED)
         return Span(f"{state}, left out of the trial" if is_in_trial else state, DIM)
     state = "tried" if is_in_trial else state
     id = f" (id {indicator['id']})" if "id" in indicator else ""

@@ -24,7 +24,7 @@ def unmute(client: Client, args: Args) -> None:
     _set_muted(client, args, False)
 
 
-@subcommand(percent_argument("percent", "100% lifts the cap"), takes_leds=False)
+@subcommand(percent_argument("percent", "100% removes the limit"), takes_leds=False)
 def max_brightness(client: Client, args: Args) -> None:
     if args.percent is not None:
         client.set_setting("MaxBrightness", args.percent)

@@ -85,7 +85,7 @@ def _led_lines(lit: list[tuple[LedState, Color]]) -> list[Cell]:
         ]
         for led, light in lit
     ]
-    header = ("LED", "NOW", "RESTING", "CHIP", "CURRENT", "HEALTH")
+    header = ("LED", "NOW", "SET TO", "CHIP", "CURRENT", "HEALTH")
     return layout.fitted_table(header, rows, movable=("CURRENT", "CHIP"))
 
 
@@ -102,7 +102,7 @@ def _current_text(led: LedState) -> str:
 def _indicator_warnings(client: Client, indicators: list[Dictionary]) -> list[str]:
     warnings = []
     if faulty := [entry["name"] for entry in indicators if entry.get("faults")]:
-        warnings.append(f"A condition cannot hold; see: {leddctl_command(client, 'indicators', *faulty)}")
+        warnings.append(f"A condition has a problem; see: {leddctl_command(client, 'indicators', *faulty)}")
     if left_ms := trial_left_ms(indicators):
         warnings.append(trial_note(client, left_ms))
     return warnings
@@ -133,7 +133,7 @@ def _shortened(tag: str) -> str:
 def _time_left(notification: Dictionary) -> str:
     if "remaining_ms" in notification:
         return format_duration(notification["remaining_ms"])
-    return "bound" if notification["bind"] else "no end"
+    return "until exit" if notification["bind"] else "no end"
 
 
 def _sender_text(notification: Dictionary) -> str:
