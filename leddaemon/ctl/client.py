@@ -96,11 +96,15 @@ class Client:
                 raise LedError("no LED is configured; add one to /etc/leddaemon/config.toml") from None
             raise UnknownLedError(str(error)) from None
 
-    def light(self, led: LedState) -> "Color":
-        """Reads the colour that the LED shows at this moment, even in the middle of a fade or a pattern."""
+    def light(self, led: LedState) -> "Color | None":
+        """Reads the colour that the LED shows at this moment, even in the middle of a fade or a pattern.
+
+        Returns None for a light that was on before the daemon started, on a chip that cannot be read.
+        """
         from leddaemon.light.color import parse_color
 
-        return parse_color(self.call(names.LED, "GetLight", path=names.led_path(led.name))[0])
+        (text,) = self.call(names.LED, "GetLight", path=names.led_path(led.name))
+        return parse_color(text) if text else None
 
     def notify(self, pattern: str, options: Dictionary) -> NotificationRef:
         call = ("Notify", "sa{sv}", pattern, variants(options))

@@ -32,7 +32,7 @@ line = { red = "GPIO17", green = "GPIO27", blue = "GPIO22" }
 """
 
 
-def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tmp_path):
+def test_indicators_are_explained_wherever_they_matter(monkeypatch, leddctl, start_daemon, tmp_path):
     daemon = start_daemon(RGB + INDICATORS.format(folder=tmp_path, cap=15))
 
     def active():
@@ -59,6 +59,7 @@ def test_indicators_are_explained_wherever_they_matter(leddctl, start_daemon, tm
         "cancel --tag t": f'"fault" stays; to acknowledge it: leddctl cancel {id}\n',
         "cancel --all": '"fault" stays',
     }.items():
+        monkeypatch.setenv("COLUMNS", "300")
         assert hint in leddctl(*line.split(), on_terminal=True).err, line
     assert sorted(entry["indicator"] for entry in daemon.listed()) == ["fault", "minor"]
     assert leddctl("cancel", id, "--json").json == {"cancelled": [id]}
@@ -84,3 +85,14 @@ def test_reload_and_identify(leddctl, start_daemon):
     assert "active_low" in leddctl("identify", "run").out
     assert "`line` is a table of colours" in leddctl("identify", "knob").out
     assert list(dict.fromkeys(re.findall(r"notification \d+ on \W*(\w+)", daemon.log))) == ["run", "knob"]
+
+
+def test_a_light_that_the_daemon_cannot_know_is_reported_as_unknown(leddctl, shell, start_daemon):
+    start_daemon(RGB + 'startup = "keep"\n')
+    assert leddctl("--json").json["leds"][0]["light"] is leddctl("color", "--json").json["light"] is None
+    assert re.search(r"^status +\?\?\? ", leddctl().out, re.MULTILINE)
+    text, lines = shell.start("leddctl", "watch"), shell.start("leddctl", "watch", "--json")
+    until(lambda: " status unknown " in text.out() and '"light": null' in lines.out())
+    shell.start_in_terminal("leddctl", "watch").expect("unknown")
+    leddctl("color", "red")
+    until(lambda: " status #ff0000 " in text.out())

@@ -42,7 +42,7 @@ def test_no_output_has_a_callers_control_characters(leddctl, shell, start_daemon
         ["--bus", NASTY],
         ["color", NASTY],
         [f"code:{NASTY}"],
-        ["cancel", NASTY],
+        ["cancel", f"no{NASTY}"],
         ["try", NASTY],
         ["notify", NASTY],
         ["notify", "blink", "--timeout", NASTY],

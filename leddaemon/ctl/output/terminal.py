@@ -59,8 +59,10 @@ def has_color() -> bool:
     return not os.environ.get("NO_COLOR") and (bool(os.environ.get("FORCE_COLOR")) or is_interactive())
 
 
-def swatch(color: "Color", width: int = 2) -> Span:
+def swatch(color: "Color | None", width: int = 2) -> Span:
     """Draws a block of this colour, or of a character for its brightness if the output has no colours."""
+    if color is None:  # the light is unknown
+        return Span("?" * width, DIM)
     if not has_color():
         shade = max(round(max(color) / 255 * (len(_SHADES) - 1)), any(color))
         return Span(_SHADES[shade] * width)
@@ -72,7 +74,7 @@ def swatch(color: "Color", width: int = 2) -> Span:
     return Span(" " * width, f"48;5;{16 + 36 * red + 6 * green + blue}")
 
 
-def strip(colors: Iterable["Color"]) -> list[Span]:
+def strip(colors: Iterable["Color | None"]) -> list[Span]:
     """Draws colours side by side, in a frame, since dark cells vanish on a dark terminal."""
     return [Span("|", DIM), *(swatch(color, 1) for color in colors), Span("|", DIM)]
 

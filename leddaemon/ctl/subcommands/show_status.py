@@ -53,13 +53,13 @@ def status(client: Client, args: Args) -> int:
     return 0 if all(led.available for led in leds) else os.EX_IOERR
 
 
-def led_as_json(led: LedState, light: Color) -> dict[str, Any]:
+def led_as_json(led: LedState, light: Color | None) -> dict[str, Any]:
     """Returns the JSON form of an LED, which the subcommands that change an LED print too."""
     kind, _ = _INDUCTOR_CURRENTS.get(led.chip, _LED_CURRENT)
     return led._asdict() | {
         "causes": [cause._asdict() for cause in led.causes],
         "current_kind": kind if led.currents_ma else None,
-        "light": light.hex,
+        "light": light and light.hex,
     }
 
 
@@ -71,7 +71,7 @@ def resting_text(led: LedState) -> str:
     return color + format_percent(led.brightness)
 
 
-def _led_lines(lit: list[tuple[LedState, Color]]) -> list[Cell]:
+def _led_lines(lit: list[tuple[LedState, Color | None]]) -> list[Cell]:
     if not lit:
         return ["No LED is configured. Add one to /etc/leddaemon/config.toml."]
     rows: list[list[Cell]] = [

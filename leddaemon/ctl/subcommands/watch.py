@@ -36,8 +36,12 @@ class _Sample(NamedTuple):
     """The state of one LED and its light at one moment."""
 
     led: LedState
-    light: Color
+    light: Color | None  # None if the daemon cannot know it
     notification: Dictionary  # the notification that the LED shows, or empty
+
+    @property
+    def light_text(self) -> str:
+        return self.light.hex if self.light else "unknown"
 
     @property
     def cause(self) -> str:
@@ -141,7 +145,7 @@ class _LiveView:
     """Draws one line for each LED, with as much of its last two seconds as fits."""
 
     def __init__(self) -> None:
-        self._histories: defaultdict[str, deque[Color]] = defaultdict(
+        self._histories: defaultdict[str, deque[Color | None]] = defaultdict(
             lambda: deque([BLACK] * _HISTORY_TICKS, _HISTORY_TICKS)
         )
 
@@ -158,7 +162,7 @@ class _LiveView:
         history = self._histories[sample.led.name]
         history.append(sample.light)
         cause = Span(sample.cause, "" if sample.led.available else RED)
-        return [Span(sample.led.name, BOLD), terminal.strip(list(history)[-cells:]), sample.light.hex, cause]
+        return [Span(sample.led.name, BOLD), terminal.strip(list(history)[-cells:]), sample.light_text, cause]
 
 
 class _ChangeLog:
@@ -166,7 +170,7 @@ class _ChangeLog:
 
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
-        self._printed: dict[str, tuple[Color, str]] = {}
+        self._printed: dict[str, tuple[Color | None, str]] = {}
 
     def update(self, samples: list[_Sample] | None) -> None:
         if samples is None and self._printed:
@@ -184,8 +188,8 @@ class _ChangeLog:
             state = {
                 key: getattr(led, key) for key in ("on", "color", "brightness", "notification", "available")
             }
-            moment = {"time": round(time.time(), 3), "led": led.name, "light": light.hex, "pattern": pattern}
-            terminal.show_json(moment | state | {"indicator": indicator})
+            moment = {"time": round(time.time(), 3), "led": led.name, "light": light and light.hex}
+            terminal.show_json(moment | {"pattern": pattern} | state | {"indicator": indicator})
         else:
             moment_text = datetime.now().time().isoformat("milliseconds")
-            terminal.show(f"{moment_text} {led.name} {light.hex} {sample.cause}")
+            terminal.show(f"{moment_text} {led.name} {sample.light_text} {sample.cause}")
