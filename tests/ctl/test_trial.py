@@ -79,6 +79,36 @@ def test_it_stops_waiting_for_a_trial_that_another_has_ended_or_replaced(leddctl
     assert active(leddctl) == (["night"] if length_ms else ["real"])
 
 
+@pytest.mark.parametrize("name", ["hot", "night"])
+def test_an_interrupt_does_not_end_another_callers_trial(leddctl, shell, board, name):
+    process = shell.start("leddctl", "try", "hot", "--for", "10min")
+    until(process.out)
+    process.send_signal(signal.SIGSTOP)  # so that it cannot notice the other trial before the interrupt
+    board.manager.call("TryIndicators", "asu", 1, name, 599_000)
+    process.send_signal(signal.SIGINT)
+    process.send_signal(signal.SIGCONT)
+    assert process.wait(30) == -signal.SIGINT
+    assert active(leddctl) == [name]
+
+
+def test_no_further_indicator_is_tried_after_a_short_trial_was_ended(leddctl, board, monkeypatch):
+    def end_it(client, entry, **_how):
+        seen.append(entry["name"])
+        board.manager.call("TryIndicators", "asu", 0, 0)
+
+    seen = []
+    monkeypatch.setattr(trial, "_describe", end_it)
+    assert leddctl("try", "--for", "1s").status == 0
+    assert seen == ["real"]
+
+
+def test_names_may_be_wildcards(leddctl, board):
+    assert leddctl("try", "*t", "h?t", "--for", "1ms", "--json").json == {"tried": ["hot", "night"]}
+    assert [entry["name"] for entry in leddctl("indicators", "[rt]*", "--json").json] == ["real", "typo"]
+    refused = leddctl("try", "hot", "x*")
+    assert refused.status == 2 and 'no indicator matches "x*"' in refused.err and active(leddctl) == ["real"]
+
+
 def test_without_names_each_is_tried_in_turn(leddctl, board, monkeypatch):
     seen, describe = [], trial._describe
     monkeypatch.setattr(

@@ -98,7 +98,7 @@ def _describe_cause(client: Client, cause: DimmingCause) -> str:
     if cause.kind == "ambient":
         return f"dimmed to {percent} by the ambient light at the sensor {source}"
     if cause.kind == "as-found":
-        return "keeps the light that it had when the daemon started, which only its own max_brightness dims"
+        return "keeps the light found at start, which neither ambient light nor a cap on all LEDs dims"
     effect = f"muted below priority {MUTED_BELOW}" if cause.kind == "mute" else f"capped at {percent}"
     if cause.kind == "own-cap":
         return f"{effect} by max_brightness in the configuration"

@@ -12,8 +12,9 @@ from leddaemon.ctl.output.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, S
 from leddaemon.ctl.snapshot import Dictionary
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted, suggestion
+from leddaemon.wildcards import is_wildcard, matching
 
-NAMES = Argument("names", "indicators; without any, all", "NAME", nonempty, "indicators", repeats=True)
+NAMES = Argument("names", "names or wildcards; default: all", "NAME", nonempty, "indicators", repeats=True)
 
 
 @subcommand(NAMES, takes_leds=False)
@@ -32,15 +33,18 @@ def indicators(client: Client, args: Args) -> None:
 
 
 def find_indicators(client: Client, names: Sequence[str]) -> list[Dictionary]:
-    """Returns the entries of ListIndicators that have these names, or all entries if no name is given."""
+    """Returns the entries of ListIndicators that match these names or wildcards, or all if none is given."""
     known: dict[str, Dictionary] = {entry["name"]: entry for entry in client.indicators()}
     if any("state" not in entry for entry in known.values()):
         raise OldDaemonError
+    wanted = set()
     for name in names:
-        if name not in known:
+        if not (matches := matching(name, known)):
             remedy = suggestion(name, known) if known else "none is configured"
-            raise InvalidInputError(f"unknown indicator {quoted(name)}; {remedy}")
-    return [entry for name, entry in known.items() if name in names or not names]
+            problem = "no indicator matches" if is_wildcard(name) else "unknown indicator"
+            raise InvalidInputError(f"{problem} {quoted(name)}; {remedy}")
+        wanted.update(matches)
+    return [entry for name, entry in known.items() if name in wanted or not names]
 
 
 def trial_left_ms(indicators: Sequence[Dictionary]) -> int:

@@ -5,78 +5,118 @@ import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Literal
 
 from leddaemon import values
 from leddaemon.bus.names import MANAGER
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import Args, subcommand, time_argument
-from leddaemon.ctl.daemon_events import DaemonTracker
+from leddaemon.ctl.daemon_events import DaemonTracker, is_answering
 from leddaemon.ctl.failures import OverLimitError, UnreachableError
 from leddaemon.ctl.output import hints, layout, terminal
 from leddaemon.ctl.snapshot import Dictionary
 from leddaemon.ctl.subcommands.list_indicators import NAMES, effect_of, find_indicators, trial_left_ms
 from leddaemon.errors import InvalidInputError, LedError
 
-_FOR = time_argument("--for", "how long a trial lasts; 0 ends one", values.written_duration_ms, "10s")
+_FOR = time_argument(
+    "--for", "how long to show them; 0 ends a running try", values.written_duration_ms, "10s"
+)
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_POLL_S = 1.0
-_HANDOVER_S = 0.1  # the next trial comes this early, so that the real state never shows in between
+_POLL_S = 0.5  # no signal announces the end of a trial, so it is polled for
+_OVERLAP_S = 0.1  # the next trial starts this early, so that the real state never shows in between
+_ROUNDING_S = 0.002  # the daemon rounds the time that is left to a millisecond
 
 
 @subcommand(NAMES, _FOR, takes_leds=False)
 def try_(client: Client, args: Args) -> int:
     found = find_indicators(client, args.names)
-    names = [entry["name"] for entry in found]
-    length_ms = getattr(args, _FOR.key)
-    if not length_ms:
-        names = []
-        _call(client, names, 0)
-    elif not names:
+    tried: list[Dictionary] = []
+    if not getattr(args, _FOR.key):
+        _call(client, [], 0)
+    elif not found:
         raise LedError("no indicator is configured; add one to /etc/leddaemon/config.toml")
-    elif interrupt := _try_in_turn(client, [names] if args.names else [[name] for name in names], args):
+    elif interrupt := _try_in_turn(
+        client, [found] if args.names else [[each] for each in found], args, tried
+    ):
         return -interrupt
     if args.json:
-        terminal.show_json({"tried": names})
-    client.check_available(
-        {led for entry in found if entry["name"] in names for led in entry.get("leds", ())}
-    )
+        terminal.show_json({"tried": [entry["name"] for entry in tried]})
+    client.check_available({led for entry in tried for led in entry.get("leds", ())})
     return 0
 
 
-def _try_in_turn(client: Client, trials: list[list[str]], args: Args) -> int | None:
-    """Runs each trial for its time. Gives the number of the signal that interrupted them, if one did."""
-    tracker = DaemonTracker(client, lambda _news: None, "Ended")
-    daemon, length_ms = tracker.name, getattr(args, _FOR.key)
+def _now() -> float:
+    """Reads the clock by which the daemon times a trial. It keeps running during a suspend."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME)
+
+
+class _Trial:
+    """A trial that this process has started, which another caller may end or replace at any time.
+
+    The daemon does not say whose trial is running, so it is recognized by its indicators and by the moment at
+    which it will end. That moment is known to within the duration of a call.
+    """
+
+    def __init__(self, client: Client, names: list[str], length_ms: int) -> None:
+        self._client = client
+        self._names = set(names)
+        self.earliest_end = _now() + length_ms / 1000
+        _call(client, names, length_ms)
+        self.latest_end = _now() + length_ms / 1000
+
+    def state(self) -> Literal["running", "expired", "taken away"]:
+        """Asks the daemon what has become of the trial."""
+        before, indicators, after = _now(), self._client.indicators(), _now()
+        left_s = trial_left_ms(indicators) / 1000
+        if not left_s:
+            return "expired" if after + _ROUNDING_S >= self.earliest_end else "taken away"
+        earliest, latest = before + left_s - _ROUNDING_S, after + left_s
+        active = {entry["name"] for entry in indicators if entry["active"]}
+        known = {entry["name"] for entry in indicators}  # a reload may have removed some
+        if active != self._names & known or earliest > self.latest_end or latest < self.earliest_end:
+            return "taken away"
+        self.earliest_end, self.latest_end = earliest, latest
+        return "running"
+
+    def end(self) -> None:
+        """Ends the trial, unless the one that is running by now is another caller's."""
+        with suppress(LedError):
+            if self.state() == "running":
+                _call(self._client, [], 0)
+
+
+def _try_in_turn(
+    client: Client, groups: list[list[Dictionary]], args: Args, tried: list[Dictionary]
+) -> int | None:
+    """Runs a trial of each group of indicators, and adds the group to `tried`.
+
+    It stops early if another caller ends or replaces a trial. If a signal interrupts it, it returns the
+    signal's number.
+    """
+    tracker = DaemonTracker(client, lambda _event: None, "Ended")
+    daemon = tracker.name
     with _interrupts() as interrupts:
-        for names in trials:
-            _call(client, names, length_ms)
-            end = time.monotonic() + length_ms / 1000 - (0 if names is trials[-1] else _HANDOVER_S)
+        for group in groups:
+            names = [entry["name"] for entry in group]
+            trial = _Trial(client, names, getattr(args, _FOR.key))
+            tried += group
+            end = trial.latest_end - (0 if group is groups[-1] else _OVERLAP_S)
+            is_unfinished = True
             try:
                 for entry in [] if args.json else find_indicators(client, names):
                     _describe(client, entry, is_alone=len(names) == 1)
-                while (left_s := end - time.monotonic()) > 0:
-                    if client.bus.wait(min(left_s, _POLL_S), [interrupts]):
+                while is_unfinished:
+                    if client.bus.wait(min(max(end - _now(), 0), _POLL_S), [interrupts]):
                         return os.read(interrupts, 1)[0]
-                    if tracker.name != daemon:
+                    if tracker.name != daemon or not is_answering(client, daemon):
                         raise UnreachableError("leddaemon has stopped, and the trial with it")
-                    if _has_lost_its_trial(client, end):
-                        end = 0
+                    if trial.state() == "taken away":
                         return None
+                    is_unfinished = _now() < end
             finally:
-                if time.monotonic() < end and tracker.name == daemon:
-                    with suppress(LedError):
-                        _call(client, [], 0)
+                if is_unfinished and tracker.name == daemon:
+                    trial.end()
     return None
-
-
-def _has_lost_its_trial(client: Client, end: float) -> bool:
-    """Whether somebody has ended or replaced it. No signal says so."""
-    try:
-        left_s = trial_left_ms(client.indicators()) / 1000
-    except UnreachableError:  # it is stopping, which the caller is about to hear of
-        return False
-    own_left_s = end - time.monotonic()
-    return own_left_s > _POLL_S and abs(left_s - own_left_s) > _POLL_S
 
 
 def _call(client: Client, names: list[str], length_ms: int) -> None:
@@ -87,22 +127,22 @@ def _call(client: Client, names: list[str], length_ms: int) -> None:
 
 
 def _describe(client: Client, indicator: Dictionary, is_alone: bool) -> None:
-    """Says what it should look like, and why it cannot be seen, unless others of the trial may cover it."""
+    """Prints what an indicator should look like. If it is tried alone, this also warns when it is hidden."""
     where = f" on {', '.join(indicator['leds'])}" if "pattern" in indicator else ""
-    look = indicator.get("look") or effect_of(indicator)
-    terminal.show(*layout.wrapped(f"{indicator['name']}{where}: {look}"))
+    appearance = indicator.get("look") or effect_of(indicator)
+    terminal.show(*layout.wrapped(f"{indicator['name']}{where}: {appearance}"))
     if is_alone and "id" in indicator and terminal.stderr_is_terminal():
         hints.after_notify(client, indicator["id"], {})
 
 
 @contextmanager
 def _interrupts() -> Iterator[int]:
-    """Gives a file from which the number of each interrupting signal can be read."""
+    """Catches the interrupting signals, and yields a file descriptor from which their numbers can be read."""
     reading, writing = os.pipe()
     before = {
         number: signal.signal(number, lambda number, _frame: os.write(writing, bytes([number])))
         for number in _INTERRUPTS
-        if signal.getsignal(number) is not signal.SIG_IGN  # as under nohup
+        if signal.getsignal(number) is not signal.SIG_IGN  # an ignored signal, as under nohup, stays so
     }
     try:
         yield reading
