@@ -80,6 +80,14 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
     return document | {"indicators": {}}
 
 
+def _from_format_3(document: dict[str, Any]) -> dict[str, Any]:
+    """Upgrades format 3, which has no bars, spinners or mandatory indicators."""
+    for entry in _items(document.get("notifications")):
+        if isinstance(entry, dict):
+            entry |= {"fill": 100.0, "spin": "none", "is_mandatory": False}
+    return document
+
+
 def _items(value: object, length: int | None = None) -> list[Any]:
     if not isinstance(value, list) or length not in (None, len(value)):
         raise InvalidInputError(f"expected a list{f' of {length}' if length else ''}")
@@ -126,7 +134,7 @@ _CALLER: dict[str, values.Check[Any]] = {
     "program": values.string,
 }
 _NOTIFICATION: dict[str, values.Check[Any]] = {
-    **{key: CHECKS[key] for key in ("brightness", "priority", "tag")},
+    **{key: CHECKS[key] for key in ("brightness", "priority", "tag", "fill", "spin")},
     "leds": lambda value: tuple(dict.fromkeys(map(values.string, _items(value)))),
     "indicator": values.string,
     "id": lambda value: values.integer(value, 1),
@@ -138,6 +146,7 @@ _NOTIFICATION: dict[str, values.Check[Any]] = {
     "end": _time_or_never,
     "end_reason": values.one_of("finished", "expired"),
     "is_code": values.boolean,
+    "is_mandatory": values.boolean,
 }
 _STATE: dict[str, values.Check[Any]] = {
     "state": lambda value: IndicatorState(values.one_of(*IndicatorState)(value)),
@@ -159,5 +168,10 @@ _DOCUMENT: dict[str, values.Check[Any]] = {
 }
 
 NOTIFICATIONS_FORMAT = Format(
-    "notifications.json", 3, _SAVE_DELAY, _encode, _decode, upgrades={1: _from_format_1, 2: _from_format_2}
+    "notifications.json",
+    4,
+    _SAVE_DELAY,
+    _encode,
+    _decode,
+    upgrades={1: _from_format_1, 2: _from_format_2, 3: _from_format_3},
 )

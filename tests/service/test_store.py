@@ -25,6 +25,8 @@ STATE_1 = (ROOT / "tests/fixtures/state-format-1.json").read_bytes()
 NOTIFICATIONS_1 = (ROOT / "tests/fixtures/notifications-format-1.json").read_bytes()
 NOTIFICATIONS_2 = (ROOT / "tests/fixtures/notifications-format-2.json").read_bytes()
 NOTIFICATIONS_3 = (ROOT / "tests/fixtures/notifications-format-3.json").read_bytes()
+NOTIFICATIONS_4 = (ROOT / "tests/fixtures/notifications-format-4.json").read_bytes()
+NEW_IN_FORMAT_4 = {"fill": 100, "spin": "none", "is_mandatory": False}
 CHANGED = SavedState({}, muted=True)
 
 
@@ -53,7 +55,7 @@ def test_format_1_opens_whole():
     (stored,) = json.loads(NOTIFICATIONS_1)["notifications"]
     (upgraded,) = json.loads(dumps(NOTIFICATIONS_FORMAT, pending))["notifications"]
     assert upgraded.pop("leds") == [stored.pop("led")]
-    assert upgraded == stored | {"indicator": "", "is_code": False}
+    assert upgraded == stored | {"indicator": "", "is_code": False} | NEW_IN_FORMAT_4
 
 
 def test_format_2_of_the_notifications_opens_whole():
@@ -63,8 +65,8 @@ def test_format_2_of_the_notifications_opens_whole():
         (("status",), "offline"),
     ]
     stored = json.loads(NOTIFICATIONS_2)
-    added = {"format": 3, "indicators": {}}
-    added["notifications"] = [one | {"is_code": False} for one in stored["notifications"]]
+    added = {"format": 4, "indicators": {}}
+    added["notifications"] = [one | {"is_code": False} | NEW_IN_FORMAT_4 for one in stored["notifications"]]
     assert json.loads(dumps(NOTIFICATIONS_FORMAT, pending)) == stored | added
     with_codes = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_2.replace(b'"blink"', b'"code:1"'))
     assert all(one.is_code for one in with_codes.notifications)
@@ -76,7 +78,18 @@ def test_format_3_of_the_notifications_opens_whole():
         "offline": ("active", inf, "due"),
         "hot": ("lingering", 150.5, "acknowledged"),
     }
-    assert json.loads(dumps(NOTIFICATIONS_FORMAT, pending)) == json.loads(NOTIFICATIONS_3)
+    stored = json.loads(NOTIFICATIONS_3)
+    added = {"format": 4, "notifications": [entry | NEW_IN_FORMAT_4 for entry in stored["notifications"]]}
+    assert json.loads(dumps(NOTIFICATIONS_FORMAT, pending)) == stored | added
+
+
+def test_format_4_of_the_notifications_opens_whole():
+    pending = NOTIFICATIONS_FORMAT.loads(NOTIFICATIONS_4)
+    assert [(each.fill, each.spin, each.is_mandatory) for each in pending.notifications] == [
+        (37.5, "backward", False),
+        (100, "none", True),
+    ]
+    assert json.loads(dumps(NOTIFICATIONS_FORMAT, pending)) == json.loads(NOTIFICATIONS_4)
 
 
 @pytest.mark.parametrize(
@@ -86,8 +99,9 @@ def test_format_3_of_the_notifications_opens_whole():
         (NOTIFICATIONS_FORMAT, NOTIFICATIONS_1),
         (NOTIFICATIONS_FORMAT, NOTIFICATIONS_2),
         (NOTIFICATIONS_FORMAT, NOTIFICATIONS_3),
+        (NOTIFICATIONS_FORMAT, NOTIFICATIONS_4),
     ],
-    ids=["state", "notifications 1", "notifications 2", "notifications 3"],
+    ids=["state", "notifications 1", "notifications 2", "notifications 3", "notifications 4"],
 )
 @given(data=st.data())
 def test_any_file_is_a_value_or_a_clean_error(format, sample, data):

@@ -31,6 +31,7 @@ def effect_checksum(indicator: Indicator) -> int:
 
     The LEDs are left out, so that the pattern does not start again when a wildcard matches other LEDs.
     A field of `Notification` that `_EFFECT_TEXT` does not name counts only if it differs from its default.
+    `has_count` never counts, because `end` and `end_reason` already depend on the count.
     """
     notification = indicator.effect
     if isinstance(notification, Limit):
@@ -39,6 +40,6 @@ def effect_checksum(indicator: Indicator) -> int:
     steps = [_STEP_TEXT.format(*color, fade_ms, hold_ms) for color, fade_ms, hold_ms in notification.steps]
     text = _EFFECT_TEXT.format_map(fields | {"steps": ", ".join(steps) + "," * (len(steps) == 1)})
     for key, default in sorted(notification._field_defaults.items()):
-        if key not in ("indicator", "is_code") and fields[key] != default:
+        if key not in ("indicator", "is_code", "has_count") and fields[key] != default:
             text += f" {key}={fields[key]!r}"
     return crc32(text.encode())
