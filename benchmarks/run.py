@@ -14,7 +14,7 @@ from statistics import median
 from benchmarks.color_error import mean_error, pwm_only_mix
 from benchmarks.contenders import Contender, Feedbackd, Floor, I2csetScript, Leddaemon
 from benchmarks.install import install
-from benchmarks.pixels import measure_pixels
+from benchmarks.pixels import measure_pixels, measure_spinners
 from benchmarks.router import Router
 from leddaemon.light.color import WHITE
 from tests.support.look import largest_jump, lightness
@@ -147,6 +147,7 @@ PARTS = {
     "start": measure_start,
     "scale": measure_scale,
     "pixels": lambda tap: measure_pixels(tap, row, ratio),
+    "spinners": lambda tap: measure_spinners(tap, ratio),
     "color": lambda _tap: measure_color(),
 }
 
