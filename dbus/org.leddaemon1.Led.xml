@@ -98,9 +98,21 @@
       @color: The colour, as "#rrggbb".
 
       Returns the colour that the LED is driven to at this moment, with fades and notifications.
+      For an LED made of pixels, it is the colour of the brightest pixel.
     -->
     <method name="GetLight">
       <arg name="color" type="s" direction="out"/>
+    </method>
+
+    <!--
+      GetPixels:
+      @colors: Each pixel's colour, as "#rrggbb", in the order of the LED's pixels key.
+
+      Like GetLight, but for each pixel. An LED that is not made of pixels gives one colour.
+      The list is empty if the light is unknown.
+    -->
+    <method name="GetPixels">
+      <arg name="colors" type="as" direction="out"/>
     </method>
 
     <!-- Color: The resting colour, as "#rrggbb". It may be written in any form that SetColor takes. -->

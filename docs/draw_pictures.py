@@ -1,7 +1,8 @@
-"""`make pictures`: draws fades.svg and breath.svg from the real driver on a simulated chip."""
+"""`make pictures`: draws the manual's pictures from the real drivers on simulated chips."""
 
 from html import escape
 from itertools import pairwise
+from math import cos, sin, tau
 from pathlib import Path
 from typing import NamedTuple
 
@@ -150,6 +151,35 @@ def draw_breath() -> str:
     return svg(820, 262, "white", "sans-serif", parts)
 
 
+def ring(rig: Rig, x: float, y: float, caption: str) -> list[str]:
+    """The simulated strip as a ring, with pixel 0 at the top and the others following clockwise."""
+    pixels = rig.board.models["/dev/spidev0.0"].pixels
+    parts = [f'<text x="{x}" y="{y + 4}" text-anchor="middle" fill="#d4d4d8">{caption}</text>']
+    for number, (red, green, blue) in enumerate(pixels):
+        angle, color = tau * number / len(pixels), Color.of_light((red / 255, green / 255, blue / 255))
+        place = f'cx="{x + 42 * sin(angle):.1f}" cy="{y - 42 * cos(angle):.1f}"'
+        parts.append(f'<circle {place} r="8" fill="{color.hex}" stroke="#52525b"/>')
+    return parts
+
+
+def draw_rows() -> str:
+    """A bar at several values of `fill`, and a spinner at several moments."""
+    parts = [
+        f'<text x="16" y="{y}" fill="white" font-weight="bold" font-size="13">{title}</text>'
+        for y, title in ((74, "fill"), (199, "spinner"))
+    ]
+    with Rig('[leds.ring]\nchip = "ws2812"\nspi = "0.0"\npixels = 12') as rig:
+        for column, fill in enumerate((10, 25, 55, 80, 100)):
+            rig.notify("solid", color="lime", fill=fill, tag="picture")
+            parts += ring(rig, 145 + column * 125, 70, f"{fill} %")
+        rig.notify("spinner", color="cyan", tag="picture")
+        for column in range(5):
+            parts += ring(rig, 145 + column * 125, 195, f"{column * 0.2:.1f} s")
+            rig.wait(0.2)
+    return svg(715, 265, "#18181b", "sans-serif", parts)
+
+
 if __name__ == "__main__":
     (DOCS / "fades.svg").write_text(draw_fades())
     (DOCS / "breath.svg").write_text(draw_breath())
+    (DOCS / "rows.svg").write_text(draw_rows())

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from docs.draw_pictures import draw_fades
+from docs.draw_pictures import draw_fades, draw_rows
 from leddaemon.check import report
 from leddaemon.light.pattern import BUILT_IN
 from tests.support.bus import ROOT
@@ -72,6 +72,7 @@ def test_the_legends_in_the_manual_are_what_check_prints():
 
 def test_the_plot_is_the_planner_s():
     assert (ROOT / "docs/fades.svg").read_text() == draw_fades(), "run: make pictures"
+    assert (ROOT / "docs/rows.svg").read_text() == draw_rows(), "run: make pictures"
 
 
 @pytest.mark.slow

@@ -65,6 +65,9 @@ def led_interface(led: Led) -> Interface:
         "Apply": Method(lambda changes: apply_all(read_dictionary(changes)), {"changes": "a{sv}"}),
         "Resync": Method(lambda: DeferredReply(led.resync())),
         "GetLight": Method(light, gives={"color": "s"}),
+        "GetPixels": Method(
+            lambda: [[Color.of_light(pixel).hex for pixel in led.pixels()]], gives={"colors": "as"}
+        ),
     }
     properties = {
         "Color": Property(

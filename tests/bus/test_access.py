@@ -21,6 +21,7 @@ def test_anyone_may_read_but_not_change(bus, daemon):
     led = daemon.led()
     assert bus.busctl("get-property", SERVICE, led.path, LED, "On", **STRANGER) is False
     assert led.call("GetLight", **STRANGER) == ["#000000"]
+    assert led.call("GetPixels", **STRANGER) == [["#000000"]]
     assert daemon.notifications.call("List", **STRANGER) == [[]]
     assert daemon.manager.call("GetLed", "s", "", **STRANGER) == [led.path]
     assert daemon.manager.call("FindLeds", "as", 1, "st*", **STRANGER) == [["status"]]

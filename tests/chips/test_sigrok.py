@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.chips.lamps import edges, strip
+from tests.chips.lamps import LINEAR, edges, strip
 from tests.support.virtual import RGB, Rig
 
 pytestmark = pytest.mark.slow
@@ -45,8 +45,43 @@ MEANT = [
 def test_a_ws2812_strip(decode):
     first, second = two_frames("ws2812")
     samples = [bit for bit in bits_of(first.data + second.data) for _ in range(4)]
-    assert decode(samples, 4 * first.hz, "rgb_led_ws281x:din=0", "rgb_led_ws281x=rgb") == MEANT
+    assert decode_pulses(decode, [first, second]) == MEANT
     assert decode(samples, 4 * first.hz, "rgb_led_ws281x:din=0", "rgb_led_ws281x=reset") == ["RESET"] * 2
+
+
+def decode_pulses(decode, transfers):
+    samples = [bit for transfer in transfers for bit in bits_of(transfer.data) for _ in range(4)]
+    return decode(samples, 4 * transfers[0].hz, "rgb_led_ws281x:din=0", "rgb_led_ws281x=rgb")
+
+
+RATES = pytest.mark.parametrize(("keys", "hz"), [("", 6_400_000), ("spi_hz = 4000000", 4_000_000)])
+
+
+@RATES
+def test_a_bar(decode, keys, hz):
+    with Rig(strip("ws2812", '"4-0"') + LINEAR + keys) as rig:
+        rig.notify("solid", color="yellow", fill=44)  # two pixels and a fifth
+        _, transfer = edges(rig)[-1]
+    assert transfer.hz == hz
+    assert decode_pulses(decode, [transfer]) == ["#000000", "#000000", "#333300", "#ffff00", "#ffff00"]
+
+
+@RATES
+def test_a_spinner(decode, keys, hz):
+    with Rig(strip("ws2812", 5) + keys) as rig:
+        rig.take_writes()
+        rig.notify("spinner", color="blue")
+        rig.wait(0.99)
+        transfers = [transfer for _, transfer in edges(rig)]
+    assert (len(transfers), {transfer.hz for transfer in transfers}) == (50, {hz})
+    colors = decode_pulses(decode, transfers)
+    assert (len(colors), {color[:5] for color in colors}) == (50 * 5, {"#0000"})
+    frames = [[int(color[5:], 16) for color in colors[n : n + 5]] for n in range(0, 250, 5)]
+    # The head has just reached pixel 0, and the tail fades behind it, around the end of the ring.
+    head, ahead, faintest, faint, behind = frames[1]
+    assert 255 == head > behind > faint > faintest >= ahead == 0
+    # A fifth of a second later, each pixel shows what the one before it did.
+    assert [frame[-1:] + frame[:-1] for frame in frames[:40]] == frames[10:]
 
 
 def test_an_apa102_strip(decode):

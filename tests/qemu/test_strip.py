@@ -58,6 +58,28 @@ def test_two_leds_share_a_strip_which_is_dark_after_a_crash_and_after_a_stop(ser
     assert sent() == dark
 
 
+def test_a_bar_and_a_spinner_at_another_rate(service):
+    ring = service.add(**RING | {"pixels": "3-0"})
+    shown = ["--led", ring.name, "--color", "red", "--tag", "row", "--timeout", "0"]
+    run("leddctl", "notify", "solid", "--fill", "50", *shown)
+    assert sent() == pulses("000000 000000 00ff00 00ff00")
+    assert ring.call("GetPixels") == ["#ff0000", "#ff0000", "#000000", "#000000"]
+    service.leds[ring.name]["spi_hz"] = 4_000_000
+    service.apply()
+    dark, full = (int(bit * 8, 2).to_bytes(5) for bit in ("10000", "11100"))
+    eventually(sent, bytes(150) + dark * 6 + (dark + full + dark) * 2 + bytes(150))
+    assert transfers()[1] == 4_000_000
+    run("leddctl", "notify", "spinner", "--period", "4s", *shown)
+    heads = set()
+
+    def heads_seen():
+        frame = sent()
+        heads.update(pixel for pixel in range(4) if frame.startswith(full, 150 + 15 * pixel + 5))
+        return heads
+
+    eventually(heads_seen, {0, 1, 2, 3})
+
+
 def test_a_clocked_strip_and_its_power(service):
     ring = service.add(chip="apa102", spi="spidev0.0", enable="RGB_EN")
     (power,) = Path("/sys/devices/platform/gpio-sim.0").glob("gpiochip*/sim_gpio3/value")

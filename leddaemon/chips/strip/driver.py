@@ -1,10 +1,10 @@
-"""Drives a strip: computes each LED's fade in software, and sends a whole frame when any level changes."""
+"""Drives a strip: computes each LED's fade in software, and sends a whole frame when any pixel changes."""
 
 import logging
 import time
 from collections.abc import Sequence
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,7 +12,7 @@ from leddaemon.chips.driver import BRIGHTNESS, COLOR, Driver, Plan
 from leddaemon.chips.levels import Levels
 from leddaemon.chips.strip.frames import PARTS
 from leddaemon.chips.strip.pixel_mixer import FULL_LEVEL
-from leddaemon.light.color import DARK, Light
+from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue, Layer
 from leddaemon.light.transition import Transition, next_change
 from leddaemon.ports.base import Ports
@@ -27,16 +27,24 @@ _POWER_UP_S = 0.01  # for a load switch to charge the strip's capacitors; no dat
 
 
 class _LampState(NamedTuple):
-    """The cue that a lamp was last given, and the fade toward it."""
+    """The cue that a lamp was last given, and the fade toward it. A cue with `pixels` has no fade."""
 
     cue: Cue = Cue()
     transition: Transition = Transition()
+
+    def toward(self, cue: Cue, now: float) -> "_LampState":
+        """The state in which the lamp heads for a new cue."""
+        if cue.pixels:
+            return _LampState(cue)
+        # All pixels fade alike. Where they differ, they start from the dimmest, so that none flashes up.
+        present = min(self.cue.pixels, key=sum, default=self.transition.at(now))
+        return _LampState(cue, Transition.toward(cue, present, now))
 
 
 class _Output(NamedTuple):
     """Everything that the driver writes to a strip."""
 
-    levels: list[Levels]  # of each lamp
+    levels: list[list[Levels]]  # of each pixel of each lamp
     has_power: bool  # always, on a strip with no `enable`
 
 
@@ -54,10 +62,8 @@ class StripDriver(Driver):
         self.adopt(settings)
 
     def adopt(self, settings: "StripSettings") -> None:
-        if (
-            settings.max_level_sum < self._settings.max_level_sum
-        ):  # a light that was found may be over the new limit
-            self._is_left_as_found = False
+        if settings.max_level_sum < self._settings.max_level_sum:
+            self._is_left_as_found = False  # the light that was found may be over the new limit
         self._settings = settings
         self._mixers = [settings.mixer(lamp) for lamp in range(len(settings.lamps))]
         self._states = {lamp.pixels: self._states.get(lamp.pixels, _LampState()) for lamp in settings.lamps}
@@ -73,7 +79,7 @@ class StripDriver(Driver):
         self._is_left_as_found = False
         for (pixels, state), cue in zip(self._states.items(), cues, strict=True):
             if cue != state.cue:
-                self._states[pixels] = _LampState(cue, Transition.toward(cue, state.transition.at(now), now))
+                self._states[pixels] = state.toward(cue, now)
 
         levels, wake_at = self._levels_at(now), inf
         transitions = [state.transition for state in self._states.values()]
@@ -81,15 +87,15 @@ class StripDriver(Driver):
             wake_at = next_change(now, transitions, lambda then: self._levels_at(then) != levels)
         is_at_rest = wake_at == inf and all(cue.next_at == inf for cue in cues)
         # Even dark pixels draw current. The power stays on through the dark moments of a pattern.
-        has_power = not self._enable or any(map(any, levels)) or (self._is_powered and not is_at_rest)
+        is_lit = any(map(any, chain.from_iterable(levels)))
+        has_power = not self._enable or is_lit or (self._is_powered and not is_at_rest)
         output = _Output(levels, has_power)
 
         job = None
         if output != self._sent or now >= self._refresh_at:
             self._sent, job = output, partial(self._send, self._settings, output)
-            self._refresh_at = (
-                now + self._settings.refresh_s if self._settings.refresh_s and has_power else inf
-            )
+            refresh_s = self._settings.refresh_s
+            self._refresh_at = now + refresh_s if refresh_s and has_power else inf
         return Plan(job, min(wake_at, self._refresh_at))
 
     def finished(self, now: float, failed: bool) -> None:
@@ -112,19 +118,30 @@ class StripDriver(Driver):
         return self._mixers[lamp].rounded(light)
 
     def light(self, lamp: int, now: float) -> Light:
-        return self.rounded(lamp, self._requested(lamp, now))
+        return self.rounded(lamp, max(self._requested(lamp, now), key=sum))
+
+    def pixel_lights(self, lamp: int, now: float) -> list[Light]:
+        requested = self._requested(lamp, now)
+        rounded = {light: self.rounded(lamp, light) for light in set(requested)}
+        return [rounded[light] for light in requested]
 
     def currents_ma(self, lamp: int, now: float) -> list[float]:
-        ma_per_level = len(self._settings.lamps[lamp].pixels) * self._settings.pixel_ma / FULL_LEVEL
-        return [level * ma_per_level for level in self._mixers[lamp].levels_for(self._requested(lamp, now))]
+        pixels = map(self._mixers[lamp].levels_for, self._requested(lamp, now))
+        return [sum(levels) * self._settings.pixel_ma / FULL_LEVEL for levels in zip(*pixels, strict=True)]
 
-    def _requested(self, lamp: int, now: float) -> Light:
-        """The light that the lamp is set to. It counts as dark while the strip fails."""
-        return self._states[self._settings.lamps[lamp].pixels].transition.at(now) if self._sent else DARK
+    def _requested(self, lamp: int, now: float) -> Sequence[Light]:
+        """The light that each of the lamp's pixels is set to. They count as dark while the strip fails."""
+        pixels = self._settings.lamps[lamp].pixels
+        cue, transition = self._states[pixels] if self._sent else _LampState()
+        return cue.pixels or [transition.at(now)] * len(pixels)
 
-    def _levels_at(self, then: float) -> list[Levels]:
-        lamps = zip(self._mixers, self._states.values(), strict=True)
-        return [mixer.levels_for(state.transition.at(then)) for mixer, state in lamps]
+    def _levels_at(self, then: float) -> list[list[Levels]]:
+        """For each lamp, the levels of each of its pixels."""
+        lamps = zip(self._mixers, self._states.items(), strict=True)
+        return [
+            list(map(mixer.levels_for, cue.pixels)) or [mixer.levels_for(transition.at(then))] * len(pixels)
+            for mixer, (pixels, (cue, transition)) in lamps
+        ]
 
     def _send(self, settings: "StripSettings", output: _Output) -> None:
         """Sends one frame, and switches the power on before it or off after it. This blocks."""
@@ -133,8 +150,8 @@ class StripDriver(Driver):
             time.sleep(_POWER_UP_S)
         self._is_powered = output.has_power
         pixels: list[Levels] = [(0,) * len(settings.order)] * max(settings.length, self._sent_length)
-        for lamp, levels in zip(settings.lamps, output.levels, strict=True):
-            for pixel in lamp.pixels:
+        for lamp, lamp_levels in zip(settings.lamps, output.levels, strict=True):
+            for pixel, levels in zip(lamp.pixels, lamp_levels, strict=True):
                 pixels[pixel] = levels
         try:
             self._spi.send(PARTS[settings.part].encode(pixels, settings.spi_hz), settings.spi_hz)

@@ -49,8 +49,10 @@ class PixelMixer:
         self._max_level_sum = max_level_sum
         self._dark = (0,) * len(order)
         self._cached_range = lru_cache(maxsize=4)(self._compute_range)
+        # A moving pattern asks for the same lights in every frame.
+        self.levels_for = lru_cache(maxsize=1024)(self._compute_levels)
 
-    def levels_for(self, light: Light) -> Levels:
+    def _compute_levels(self, light: Light) -> Levels:
         """The pixel's levels, in the order of the wire."""
         if max(light) <= 0:
             return self._dark

@@ -99,6 +99,9 @@ class StripSettings(ChipSettings):
         lowest_level = PARTS[self.part].lowest_level
         return PixelMixer(self.order, self.lamps[lamp].balance, lowest_level, self.max_level_sum)
 
+    def pixel_count(self, lamp: int) -> int:
+        return len(self.lamps[lamp].pixels)
+
     def can_become(self, other: ChipSettings) -> bool:
         if not isinstance(other, StripSettings) or (other.part, other.enable) != (self.part, self.enable):
             return False
@@ -110,7 +113,7 @@ class StripSettings(ChipSettings):
         return other.frame_size <= max(self.frame_size, USUAL_BUFSIZ)
 
     def describe(self, lamp: int) -> str:
-        mixer, count = self.mixer(lamp), len(self.lamps[lamp].pixels)
+        mixer, count = self.mixer(lamp), self.pixel_count(lamp)
         white_ma = count * self.pixel_ma * sum(mixer.levels_for(_WHITE)) / FULL_LEVEL
         text = (
             f"{count} of {self.length} pixel{'s' * (self.length > 1)} on {self.spi}, order {self.order}, "
