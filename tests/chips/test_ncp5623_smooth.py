@@ -101,8 +101,8 @@ def test_no_jump_is_seen_in_many_more_fades(unknowns):
         check_random_fade(f"{unknowns} {n}", unknowns)
 
 
-def check_the_manuals_bound(wiring, color, first, last, fade_ms, unknowns):
-    """As "Smooth fades" in docs/chips.md states it. Returns the largest jump on the colour's own scale."""
+def check_the_stated_bound(wiring, color, first, last, fade_ms, unknowns):
+    """As the top of smooth_fade.py states it. Returns the largest jump on the colour's own scale."""
     with Rig(wiring, unknowns) as rig:
         rig.set(color=color, brightness=first)
         rig.wait(0.1)
@@ -120,7 +120,7 @@ def check_the_manuals_bound(wiring, color, first, last, fade_ms, unknowns):
 
 
 @EACH_UNKNOWN
-def test_the_manuals_bound_holds_for_random_colours_ranges_times_and_limits(unknowns):
+def test_the_stated_bound_holds_for_random_colours_ranges_times_and_limits(unknowns):
     chance, results = random.Random(str(unknowns)), []
     for _ in range(50):
         limits = (
@@ -130,12 +130,12 @@ def test_the_manuals_bound_holds_for_random_colours_ranges_times_and_limits(unkn
         wiring, color = RGB + chance.choice(["", limits]), f"#{chance.randrange(1, 2**24):06x}"
         fade_ms = chance.choice([1500, chance.randrange(1500, 2500), chance.randrange(1500, 60_000)])
         ends = random_brightness(chance), chance.uniform(0, 100)
-        results.append(check_the_manuals_bound(wiring, color, *chance.sample(ends, 2), fade_ms, unknowns))
+        results.append(check_the_stated_bound(wiring, color, *chance.sample(ends, 2), fade_ms, unknowns))
     assert results.count(None) < len(results) / 2
 
 
 def test_a_darker_colour_jumps_further_on_its_own_scale():
-    assert 3 < check_the_manuals_bound(RGB, "#c0e000", 85, 15, 1600, EVERY_UNKNOWN[2]) <= 3.31
+    assert 3 < check_the_stated_bound(RGB, "#c0e000", 85, 15, 1600, EVERY_UNKNOWN[2]) <= 3.31
 
 
 def test_a_dim_breath_wakes_the_daemon_seldom():

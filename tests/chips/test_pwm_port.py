@@ -1,15 +1,18 @@
 """The real port on controllers with quirks that the system test's machine lacks."""
 
 import errno
+import logging
 from math import inf
+from unittest.mock import Mock
 
 import pytest
 
 from leddaemon.errors import HardwareError
-from leddaemon.ports import pwm
+from leddaemon.ports import gpio, pwm
 from leddaemon.ports.base import PwmChannel
 from leddaemon.ports.linux import LinuxPorts
 from leddaemon.service.lights import Lights, SavedState
+from leddaemon.simulator.board import Board
 from tests.chips.lamps import BOOST, FB, LOCAL, PWM
 from tests.support.virtual import config_of
 
@@ -91,3 +94,16 @@ def test_a_chip_is_found_by_its_device(monkeypatch, tmp_path):
         pwm.PwmOutput(PwmChannel("gone", 0), False).run(0.5, 1000)
     with pytest.raises(HardwareError, match='use "pwmchip2:0" or "pwmchip3:0"'):
         pwm.PwmOutput(PwmChannel("twin.pwm", 0), False).run(0.5, 1000)
+
+
+def test_real_pins_log_their_writes_as_the_simulated_ones_do(monkeypatch, caplog):
+    monkeypatch.setattr(pwm, "_StaysExported", lambda *_place: Channel(lambda _new: False))
+    monkeypatch.setattr(gpio.GpioLine, "_request", Mock())
+    caplog.set_level(logging.DEBUG)
+    for ports in (LinuxPorts(None), Board(lambda: 0)):
+        caplog.clear()
+        line = ports.gpio("EN")
+        line.set(True)
+        line.set(False)
+        ports.pwm(PwmChannel(0, 1), True).run(0.25, 1000)
+        assert caplog.messages == ["wire EN: high", "wire EN: low", "wire pwmchip0:1: 25.0%"]
