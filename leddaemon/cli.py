@@ -60,14 +60,15 @@ def main() -> int:
     try:
         if args.check:
             return _check(load(), args.strict)
+        load_usable = partial(load, skip_mistakes=True)  # only --check and a reload are strict
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
             environment = _environment(args, runner.get_loop())
             if args.halt:
-                work = halt(environment, load())
+                work = halt(environment, load_usable())
             elif args.clean_up:
-                work = clean_up(environment, load)
+                work = clean_up(environment, load_usable)
             else:
-                work = serve(args.bus, environment, load)
+                work = serve(args.bus, environment, load_usable(), load)
             return 0 if runner.run(work) else 1
     except ConfigError as error:
         for problem in error.problems:

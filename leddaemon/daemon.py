@@ -21,9 +21,13 @@ from leddaemon.system.uleds import Exports
 log = logging.getLogger(__name__)
 
 
-async def serve(bus_address: str, environment: Environment, load_config: Callable[[], Config]) -> bool:
-    """Runs the daemon until a signal stops it (True) or the bus goes away (False)."""
-    config = load_config()
+async def serve(
+    bus_address: str, environment: Environment, config: Config, load_config: Callable[[], Config]
+) -> bool:
+    """Runs the daemon until a signal stops it (True) or the bus goes away (False).
+
+    It starts with `config`, and calls `load_config` at each reload.
+    """
     server = Server(await connect(bus_address))
     await server.take_name()  # before any file or device is touched, as another daemon may own them
     return await _Daemon(server, environment, load_config).run(config)
@@ -107,6 +111,11 @@ class _Daemon:
 def _log_warnings(config: Config) -> None:
     for warning in config.warnings:
         log.warning("%s", warning)
+    for problems in config.skipped.values():
+        for problem in problems:
+            log.error("%s", problem)
+    if config.skipped:
+        log.error("%s; correct that, and reload", config.describe_skipped())
 
 
 def _summary(config: Config) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.chips.families import FAMILIES, chip_name
+from leddaemon.config import skipping
 from leddaemon.config.indicators import Indicator, read_indicators
 from leddaemon.config.led import LedSettings, read_led
 from leddaemon.config.patterns import read_patterns
@@ -15,7 +16,7 @@ from leddaemon.light.pattern import Pattern
 from leddaemon.tables import fields
 from leddaemon.tables.table import Table, Validation
 from leddaemon.tables.toml_file import read_toml
-from leddaemon.text import as_identifier, quoted, suggestion
+from leddaemon.text import as_identifier, printable, quoted, suggestion
 from leddaemon.wildcards import LedNames
 
 DEFAULT_PATH = Path("/etc/leddaemon/config.toml")
@@ -32,10 +33,19 @@ class Config(NamedTuple):
     indicators: Mapping[str, Indicator] = {}
     led_names: LedNames = LedNames()
     warnings: tuple[str, ...] = ()
+    skipped: Mapping[str, tuple[str, ...]] = {}  # the mistakes in each part that the start has left out
+
+    def describe_skipped(self) -> str:
+        """Names the first few skipped parts, for the journal and for `systemctl status`."""
+        more = f" and {len(self.skipped) - 5} more" if len(self.skipped) > 5 else ""
+        return printable(f"skipped because of mistakes: {', '.join(list(self.skipped)[:5])}{more}")
 
 
-def load_config(path: Path | None) -> Config:
-    """Reads and checks a file and its drop-ins. Only the default file may be missing."""
+def load_config(path: Path | None, skip_mistakes: bool = False) -> Config:
+    """Reads and checks a file and its drop-ins. Only the default file may be missing.
+
+    With `skip_mistakes`, wrong indicators and patterns are left out instead of causing a ConfigError.
+    """
     validation = Validation()
     main = path or DEFAULT_PATH
     files = [main] if path or os.path.lexists(main) else []
@@ -45,7 +55,22 @@ def load_config(path: Path | None) -> Config:
             documents[file] = read_toml(file)
         except InvalidInputError as error:
             validation.report(file, "", error)
-    return build_config(documents, validation)
+    return (build_usable_config if skip_mistakes else build_config)(documents, validation)
+
+
+def build_usable_config(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> Config:
+    """Like `build_config`, but removes wrong indicators and patterns until the rest is valid."""
+    skipped: dict[str, tuple[str, ...]] = {}
+    while True:
+        try:
+            return build_config(documents, validation)._replace(skipped=skipped)
+        except ConfigError:
+            if not skipping.can_skip_all_mistakes(validation):
+                raise
+        sections = _merge(documents, validation)
+        skipping.report_dependents(sections, validation)
+        skipped |= skipping.describe_skipped(validation)
+        documents, validation = skipping.usable_documents(documents, sections, validation), Validation()
 
 
 def build_config(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> Config:
@@ -94,7 +119,7 @@ def _merge(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> 
             if section not in sections or not isinstance(tables, dict):
                 remedy = "keys go under [leds.NAME], [patterns.NAME] or [indicators.NAME]"
                 hint = remedy if section in sections else suggestion(section, _SECTIONS, remedy)
-                validation.report(file, quoted(section), f"not a section; {hint}")
+                validation.report(file, quoted(section), f"not a section; {hint}", (section,))
                 continue
             for name, entries in tables.items():
                 table = sections[section].get(name) or Table(section, name, file, validation)
@@ -103,7 +128,7 @@ def _merge(documents: Mapping[Path, dict[str, Any]], validation: Validation) -> 
                     if not isinstance(entries, dict):
                         raise InvalidInputError(f"not a table; keys go under [{section}.NAME]")
                 except InvalidInputError as error:
-                    validation.report(file, table.heading, error)
+                    validation.report(file, table.heading, error, (section, name))
                 else:
                     table.update(_flatten_conditions(entries) if section == "indicators" else entries, file)
                     sections[section][name] = table

@@ -29,11 +29,14 @@ def read_patterns(tables: Mapping[str, Table], leds: LedNames) -> dict[str, Patt
         if any(key in options for key in _LED_KEYS):  # either of them overrides both
             inherited = {key: value for key, value in inherited.items() if key not in _LED_KEYS}
         steps = options.pop("steps", base.steps)
-        patterns[name] = Pattern(steps, inherited | options, base.is_code)
+        pattern = Pattern(steps, inherited | options, base.is_code)
         try:
-            restyled(steps, None, patterns[name].defaults.get("period_ms"))
+            restyled(steps, None, pattern.defaults.get("period_ms"))
         except InvalidInputError as error:
             table.report("", error)
+        # A wrong pattern is entered too, unless the built-in one can stand in, so that its name is known.
+        if not (table.has_problems and name in BUILT_IN):
+            patterns[name] = pattern
     return patterns
 
 

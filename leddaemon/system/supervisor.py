@@ -49,6 +49,8 @@ class Supervisor:
             count = len(lights.leds)
             summary = f"{count - len(errors)} of {count} LEDs available" if count else "No LED is configured"
             text = "; ".join([summary, *(f"{name}: {error}" for name, error in errors.items())][:3])
+            if lights.config.skipped:
+                text += f"; {lights.config.describe_skipped()}"
             if text != self._status:
                 self._status = text
                 self._notify(f"STATUS={printable(text)}")

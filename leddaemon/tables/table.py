@@ -18,11 +18,15 @@ class Validation:
 
     def __init__(self) -> None:
         self.problems: list[str] = []
+        # The same problems, by (section, table), by (section,), or by () if they concern a whole file.
+        self.problems_by_place: dict[tuple[str, ...], list[str]] = {}
         self.warnings: list[str] = []
         self.claims: dict[str, str] = {}  # from each device to the key that uses it
 
-    def report(self, file: Path, heading: str, problem: object) -> None:
-        self.problems.append(printable(": ".join(str(part) for part in (file, heading, problem) if part)))
+    def report(self, file: Path, heading: str, problem: object, place: tuple[str, ...] = ()) -> None:
+        text = printable(": ".join(str(part) for part in (file, heading, problem) if part))
+        self.problems.append(text)
+        self.problems_by_place.setdefault(place, []).append(text)
 
 
 class Table:
@@ -34,6 +38,7 @@ class Table:
     def __init__(self, section: str, name: str, file: Path, validation: Validation) -> None:
         self.name = name
         self.heading = f"{section}.{name if re.fullmatch(r'[-_A-Za-z0-9]{1,80}', name) else quoted(name)}"
+        self._place = (section, name)
         self._file = file
         self._validation = validation
         self._entries: dict[str, tuple[object, Path]] = {}
@@ -41,6 +46,10 @@ class Table:
 
     def __contains__(self, key: str) -> bool:
         return key in self._entries
+
+    @property
+    def has_problems(self) -> bool:
+        return self._place in self._validation.problems_by_place
 
     def update(self, entries: dict[str, object], file: Path) -> None:
         """Adds the keys from one file, which override those from earlier files."""
@@ -78,7 +87,9 @@ class Table:
     def report(self, key: str, problem: object) -> None:
         """Records an error in a key, or in the table as a whole if `key` is ""."""
         file = self._entries[key][1] if key in self else self._file
-        self._validation.report(file, f"{self.heading}.{key[:80]}" if key else self.heading, problem)
+        self._validation.report(
+            file, f"{self.heading}.{key[:80]}" if key else self.heading, problem, self._place
+        )
 
     def warn(self, key: str, warning: str) -> None:
         """Records that a key is valid but probably a mistake. --check prints this, and the daemon logs it."""
