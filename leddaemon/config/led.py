@@ -63,7 +63,7 @@ class LedSettings(NamedTuple):
     export: Annotated[str | None, _export_name] = None
     on_removal: ParkedLight = ParkMode.OFF
     is_screen: bool = False
-    has_startup: bool = False  # the key is given
+    unblanks_at_start: bool = False  # a screen whose `startup` asks for a light
 
     @property
     def starts_as_found(self) -> bool:
@@ -83,7 +83,7 @@ def read_led(table: Table, part: str, chip_id: str, lamp: int, chip: ChipSetting
     for key, value in keys.items():
         if isinstance(value, Preset) and value.color and not chip.may_show_color:
             table.report(key, "this LED has one colour; remove color")
-    led = LedSettings(table.name, part, chip_id, lamp, **keys, has_startup="startup" in table)
+    led = LedSettings(table.name, part, chip_id, lamp, **keys)
     if led.export:
         table.claim("export", f"the kernel LED {led.export}")
     return _as_screen(led, table) if chip.is_screen else led
@@ -96,7 +96,7 @@ def _as_screen(led: LedSettings, table: Table) -> LedSettings:
         # ParkMode.OFF spares a light that is as it was found, and a screen's usually is.
         return default if key not in table else _DARK if given is ParkMode.OFF else given
 
-    startup, ambient = led.startup if led.has_startup else None, led.ambient
+    startup, ambient = led.startup if "startup" in table else None, led.ambient
     if ambient and ambient.levels is DEFAULT_LEVELS:
         ambient = ambient._replace(levels=SCREEN_AMBIENT_LEVELS)
     return led._replace(
@@ -107,4 +107,5 @@ def _as_screen(led: LedSettings, table: Table) -> LedSettings:
         min_brightness=led.min_brightness if "min_brightness" in table else SCREEN_MIN_BRIGHTNESS,
         ambient=ambient,
         is_screen=True,
+        unblanks_at_start=startup is not None,
     )

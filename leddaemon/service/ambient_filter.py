@@ -59,7 +59,7 @@ class AmbientFilter:
             FULL_SCALE if self._settled_lux is None else percent_at(self.settings.levels, self._settled_lux)
         )
 
-    def note(self, lux: float | None, now: float) -> None:
+    def add_reading(self, lux: float | None, now: float) -> None:
         """Takes a reading, which is None when the sensor cannot be read."""
         if lux is None:
             self._lost_at = min(self._lost_at, now)

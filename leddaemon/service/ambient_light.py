@@ -21,7 +21,7 @@ class AmbientLight:
     def __init__(self, lights: Lights, context: Context) -> None:
         self._lights = lights
         self._readings = SourceWatcher(context, self._on_reading)
-        self._dimmers: dict[str, AmbientFilter] = {}  # by LED
+        self._filters: dict[str, AmbientFilter] = {}  # by LED
         self._known_leds = set(lights.leds)
         self._warned_of: set[Source] = set()
 
@@ -32,20 +32,20 @@ class AmbientLight:
 
     def apply(self, config: Config) -> None:
         """Switches to a configuration. Call it right after the LEDs have been configured."""
-        before, self._dimmers = self._dimmers, {}
+        before, self._filters = self._filters, {}
         for name, led in config.leds.items():
             if led.ambient and name in before and before[name].settings == led.ambient:
-                self._dimmers[name] = before[name]
+                self._filters[name] = before[name]
             elif led.ambient:
-                self._dimmers[name] = AmbientFilter(led.ambient)
+                self._filters[name] = AmbientFilter(led.ambient)
                 self._feed_filter(name, self._readings[_sensor(led.ambient)])
                 # An LED that has shown nothing yet starts at its scale, rather than fading down to it.
                 fade_s = FADE_S if name in self._known_leds else 0
-                self._lights.leds[name].set_ambient(self._dimmers[name].percent, fade_s)
+                self._lights.leds[name].set_ambient(self._filters[name].percent, fade_s)
             elif name in before:
                 self._lights.leds[name].set_ambient(FULL_SCALE, FADE_S)
         self._known_leds = set(config.leds)
-        sensors = {_sensor(dimmer.settings) for dimmer in self._dimmers.values()}
+        sensors = {_sensor(smoothed.settings) for smoothed in self._filters.values()}
         self._readings.keep_only(sensors)
         self._warned_of &= sensors
 
@@ -54,25 +54,25 @@ class AmbientLight:
         self._readings.keep_only(())
 
     def _on_reading(self, sensor: Source, reading: Reading) -> None:
-        for name, dimmer in self._dimmers.items():
-            if _sensor(dimmer.settings) == sensor:
-                before = dimmer.percent
+        for name, smoothed in self._filters.items():
+            if _sensor(smoothed.settings) == sensor:
+                before = smoothed.percent
                 self._feed_filter(name, reading)
-                if dimmer.percent != before:
-                    log.debug("%s: %s, so it shows at %.0f%%", name, reading.text, dimmer.percent)
-                    self._lights.leds[name].set_ambient(dimmer.percent, FADE_S)
+                if smoothed.percent != before:
+                    log.debug("%s: %s, so it shows at %.0f%%", name, reading.text, smoothed.percent)
+                    self._lights.leds[name].set_ambient(smoothed.percent, FADE_S)
 
     def _feed_filter(self, name: str, reading: Reading) -> None:
         """Gives a reading to an LED's filter, and logs when the sensor fails or works again."""
         if reading is NO_ANSWER_YET:
             return
-        dimmer = self._dimmers[name]
-        dimmer.note(reading.value if isinstance(reading.value, float) else None, clock.now())
-        sensor = _sensor(dimmer.settings)
+        smoothed = self._filters[name]
+        smoothed.add_reading(reading.value if isinstance(reading.value, float) else None, clock.now())
+        sensor = _sensor(smoothed.settings)
         if reading.value is not None and sensor in self._warned_of:
             self._warned_of.remove(sensor)
             log.info("%s works", sensor.label)
-        elif not dimmer.has_sensor and sensor not in self._warned_of:
+        elif not smoothed.has_sensor and sensor not in self._warned_of:
             self._warned_of.add(sensor)
             log.warning("%s: %s; until it works, its LEDs are not dimmed", sensor.label, reading.text)
 

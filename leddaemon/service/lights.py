@@ -237,7 +237,7 @@ class Lights:
             led.park(self._parked_for)
         else:
             led.unpark()
-            if name not in self.leds and settings.has_startup and not settings.starts_as_found:
+            if name not in self.leds and settings.unblanks_at_start:
                 led.unblank_if_on()
         return led
 

@@ -45,7 +45,7 @@ class Notifier:
         self._finishing: dict[str, Notification] = {}  # codes in their last cycle, by indicator
         lights.muting_changed.listen(lambda: self._assign_turns(lights.leds, clock.now()))
         lights.reconfigured.listen(self._on_reconfigured)
-        lights.uncapped.listen(self._restart_codes)
+        lights.uncapped.listen(self._on_uncapped)
 
     # Requests from callers.
 
@@ -314,6 +314,10 @@ class Notifier:
         self._assign_turns(self._lights.leds, clock.now())
 
     # Turns.
+
+    def _on_uncapped(self, leds: list[Led]) -> None:
+        # No cap has hidden a mandatory code, and restarting it again and again would keep it in its pause.
+        self._restart_codes([led for led in leds if not (led.notification and led.notification.is_mandatory)])
 
     def _restart_codes(self, leds: list[Led]) -> None:
         """Starts the codes again on LEDs that were kept dark, which has hidden a part of the cycle."""

@@ -25,7 +25,7 @@ def scales(room_lux, levels=DEFAULT_LEVELS, own_lux=0):
     dimmer, shown, percents = AmbientFilter(Ambient("eye", levels, 1)), [100.0] * int(FADE_S), []
     for second, lux in enumerate(room_lux):
         fading = sum(shown[-int(FADE_S) :]) / FADE_S
-        dimmer.note(None if lux is None else lux + own_lux * fading / 100, second)
+        dimmer.add_reading(None if lux is None else lux + own_lux * fading / 100, second)
         shown.append(dimmer.percent)
         percents.append(dimmer.percent)
     return percents

@@ -105,17 +105,36 @@ def test_other_writers_are_followed_and_not_answered(service, trace):
     assert (led.get("On"), led.get("Brightness")) == (True, 60)
 
 
-def test_a_stop_lifts_the_cap_and_systemd_backlight_saves_that(service):
+def test_a_panel_that_its_driver_blanks_wakes_under_the_cap_and_stays_lit(service, trace):
     plug(3)
-    led = service.add(chip="backlight", name=CURVED, max_brightness=10)
-    eventually(lambda: state(CURVED), (10, 0))
+    blanked = Path("/sys/module/board_backlight/parameters/blanked")
+    led = service.add(chip="backlight", name=CURVED)
+    write(blanked, 1)
+    trace.forget()
+    try:
+        run("leddctl", "max-brightness", "30")
+        assert state(CURVED) == (30, 4)
+        run("leddctl", "notify", "solid", "--led", led.name, "--brightness", "20", "--tag", "t")
+        assert state(CURVED) == (20, 4)
+        write(blanked, 0)
+        run("leddctl", "cancel", "--tag", "t")
+        assert states(trace, CURVED) == [(30, 4), (20, 4), (20, 0), (30, 0)]
+    finally:
+        run("leddctl", "max-brightness", "100")
+    assert state(CURVED) == (50, 0)
+
+
+def test_a_stop_leaves_it_lit_under_its_own_cap_and_systemd_backlight_saves_that(service):
+    plug(3)
+    led = service.add(chip="backlight", name=CURVED, max_brightness=40)
+    eventually(lambda: state(CURVED), (40, 0))
     led.brightness(70)
     led.call("TurnOff", "u", 0)
     service.systemctl("stop")
-    assert state(CURVED) == (70, 0)
+    assert state(CURVED) == (40, 0)
     unplug()
     plug(3)
-    assert state(CURVED) == (70, 0)
+    assert state(CURVED) == (40, 0)
 
 
 def test_no_crash_bad_configuration_or_removal_leaves_it_dark(service):

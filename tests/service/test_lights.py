@@ -49,10 +49,10 @@ def test_steps_are_clamped(start, delta, end):
 @pytest.mark.parametrize(
     ("startup", "frames"),
     [
-        ('"restore"', "40 60 80 3e 7f"),
-        ('"off"', "40 60 80 20 00"),
-        ('{ color = "blue" }', "40 60 80 3e 9f"),
-        ("{ brightness = 0 }", "40 60 80 20 00"),
+        ('"restore"', "40 60 80 e0 3e 7f"),
+        ('"off"', "40 60 80 e0 20 00"),
+        ('{ color = "blue" }', "40 60 80 e0 3e 9f"),
+        ("{ brightness = 0 }", "40 60 80 e0 20 00"),
     ],
 )
 def test_the_first_write_is_the_right_light(startup, frames):
