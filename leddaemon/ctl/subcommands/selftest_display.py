@@ -11,7 +11,7 @@ from leddaemon.ctl.client import Client, NotificationRef
 from leddaemon.ctl.output import hints, layout, terminal
 from leddaemon.ctl.snapshot import LedState
 from leddaemon.errors import HardwareError, InvalidInputError, LedError
-from leddaemon.light.color import parse_color
+from leddaemon.light.color import BLACK, parse_color
 from leddaemon.text import quoted
 
 Steps = Sequence[tuple[str, int, int]]  # each is a colour, the ms to fade to it, and the ms to hold it
@@ -101,7 +101,7 @@ class Display:
         found: dict[str, str] = {}
         for primary in PRIMARIES.values():
             self.hold(primary)
-            light = self.client.light(self.led).light()
+            light = (self.client.light(self.led) or BLACK).light()
             hue = [part / (max(light) or 1) for part in light]
             distances = {
                 name: dist(parse_color(color).light(), hue) for name, color in _EMITTER_COLORS.items()
