@@ -120,3 +120,13 @@ def test_a_spinner_goes_on_through_a_reload_that_changes_its_pixels(written, use
         assert {number for numbers in frames for number in numbers} == set(used)
         assert len(frames) > len(used)
         assert (rig.led().error, len(rig.do(rig.led().pixels))) == ("", len(used))
+
+
+def test_a_bar_returns_after_a_crash_a_restart_and_a_suspend():
+    with Rig(strip("ws2812", 4) + EN) as rig:
+        bar(rig, 50)
+        for interrupt in (rig.kill_and_restart, rig.restart, lambda: (rig.sleep(), rig.wake())):
+            model_of(rig).brown_out()
+            interrupt()
+            rig.wait(0.1)
+            assert pixels(rig) == [RED, RED, OFF, OFF]
