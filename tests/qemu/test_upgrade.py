@@ -1,6 +1,8 @@
-"""A board that runs the package of 1.1.0 takes this one."""
+"""A board that runs the package of an earlier release takes this one."""
 
 import json
+
+import pytest
 
 from tests.qemu.guest import bus
 from tests.qemu.guest.service import CONFIG, KEYS, PACKAGE, PWM, RGB, STATE, Service, as_toml
@@ -9,6 +11,7 @@ from tests.qemu.guest.shell import JOB, eventually, read, run, unit_property, wr
 EXPORT = "upgraded::kbd_backlight"
 LEDS = {"status": RGB, "keys": KEYS | PWM | {"export": EXPORT, "curve": "linear"}}
 INDICATOR = '[indicators.flag]\nwhen.file = "/etc/passwd"\npattern = "solid"\npriority = 1\nled = "status"'
+ALARM = '[indicators.alarm]\nwhen.file = "/etc/group"\npattern = "error"\npriority = 250\nled = "status"'
 
 
 def what_callers_see():
@@ -22,11 +25,12 @@ def what_callers_see():
     return leds, notifications, indicators, bus.manager.get("MaxBrightness")
 
 
-def test_an_upgrade_from_1_1_0_loses_nothing(bare_machine, trace):
-    service = Service()
-    run("dpkg", "--install", JOB / "released.deb")
-    assert run("leddaemon", "--version") == "leddaemon 1.1.0"
-    configuration = f"{as_toml(LEDS)}\n{INDICATOR}"
+@pytest.mark.parametrize(("version", "commit"), [("1.1.0", "fa1cb51"), ("1.2.0", "fb5633b")])
+def test_an_upgrade_loses_nothing(version, commit, bare_machine, trace):
+    service, keeps_acknowledgements = Service(), version != "1.1.0"
+    run("dpkg", "--install", JOB / f"{commit}.deb")
+    assert run("leddaemon", "--version") == f"leddaemon {version}"
+    configuration = f"{as_toml(LEDS)}\n{INDICATOR}\n{ALARM * keeps_acknowledgements}".strip()
     write(CONFIG, configuration)
     service.systemctl("reload")
     status, keys = map(bus.Led, LEDS)
@@ -35,6 +39,9 @@ def test_an_upgrade_from_1_1_0_loses_nothing(bare_machine, trace):
     status.color("blue")
     bus.manager.set("MaxBrightness", "d", 90)
     notification = bus.notify(status, "red")
+    assert [one.get("remaining_ms") for one in bus.pending() if one["id"] == notification] == [None]
+    if keeps_acknowledgements:
+        run("leddctl", "cancel", "alarm")
     eventually(lambda: STATE.exists() and json.loads(read(STATE))["max_brightness"], 90)
     pid, before, stored = service.pid, what_callers_see(), json.loads(read(STATE))
     lights = trace.currents_ma(), trace.duties()[-1]
@@ -44,6 +51,9 @@ def test_an_upgrade_from_1_1_0_loses_nothing(bare_machine, trace):
     assert unit_property("leddaemon-shutdown.service", "ActiveState") == "active"
     eventually(what_callers_see, before)
     eventually(lambda: (trace.currents_ma(), trace.duties()[-1]), lights)
+    if keeps_acknowledgements:
+        (alarm,) = json.loads(run("leddctl", "indicators", "alarm", "--json"))
+        assert (alarm["active"], alarm["acknowledged"]) == (True, True)
     assert (read(CONFIG), read(f"/sys/class/leds/{EXPORT}/brightness")) == (configuration, "40")
     assert bus.notify(keys, "white") > notification
 
