@@ -9,8 +9,8 @@ import time
 from itertools import count
 from types import ModuleType
 
-# Without Adafruit's hardware layer, its libraries lack these modules, from which they only take type names.
-for missing in ("busio", "digitalio"):
+# Without Adafruit's hardware layer, its libraries lack these modules. Comet uses nothing from them.
+for missing in ("busio", "digitalio", "rainbowio"):
     sys.modules[missing] = ModuleType(missing)
     sys.modules[missing].__getattr__ = lambda _name: object
 
