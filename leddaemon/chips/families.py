@@ -10,8 +10,8 @@ from leddaemon.chips.ncp5623.keys import ADDRESSES
 from leddaemon.chips.ncp9003 import Ncp9003Settings
 from leddaemon.chips.plain import GpioSettings, PwmSettings
 from leddaemon.chips.screen import ScreenSettings
+from leddaemon.chips.strip.driver import StripSettings
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.settings import StripSettings
 from leddaemon.chips.sysfs import SysfsSettings
 from leddaemon.errors import InvalidInputError
 from leddaemon.text import quoted

@@ -9,7 +9,7 @@ from leddaemon.chips.ncp5623.driver import Ncp5623Settings
 from leddaemon.chips.ncp9003 import Ncp9003Settings
 from leddaemon.chips.plain import GpioSettings, PwmSettings
 from leddaemon.chips.screen import ScreenSettings
-from leddaemon.chips.strip.settings import StripSettings
+from leddaemon.chips.strip.driver import StripSettings
 from leddaemon.ports.base import P, PwmChannel, Worker
 from leddaemon.ports.worker import ThreadWorker
 from leddaemon.simulator import ncp5623, panel, pins, strip

@@ -5,7 +5,7 @@ import re
 from itertools import groupby
 from typing import NamedTuple
 
-from leddaemon.chips.strip.settings import StripSettings
+from leddaemon.chips.strip.driver import StripSettings
 from leddaemon.ports.spi import USUAL_BUFSIZ, SpiDevice, too_long_error
 from leddaemon.simulator.wires import Circuit, GpioWire, Wire
 

@@ -1,29 +1,145 @@
-"""Drives a strip: computes each LED's fade in software, and sends a whole frame when any pixel changes."""
+"""A strip's settings, and its driver.
+
+The driver computes each LED's fade in software, and sends a whole frame when any pixel changes.
+"""
 
 import logging
+import re
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain, groupby
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Self
 
-from leddaemon.chips.driver import BRIGHTNESS, COLOR, Driver, Plan
+from leddaemon import values
+from leddaemon.chips.driver import BRIGHTNESS, COLOR, ChipSettings, Driver, Plan
 from leddaemon.chips.levels import Levels
+from leddaemon.chips.strip import keys
 from leddaemon.chips.strip.frames import PARTS
-from leddaemon.chips.strip.pixel_mixer import FULL_LEVEL
+from leddaemon.chips.strip.pixel_mixer import COLORS, FULL_LEVEL, PixelMixer, smallest_level_sum
 from leddaemon.light.color import Light
 from leddaemon.light.cue import Cue, Layer
 from leddaemon.light.transition import Transition, next_change
 from leddaemon.ports.base import Ports
-from leddaemon.ports.spi import SpiDevice
-
-if TYPE_CHECKING:  # the settings make the driver, so they import this module
-    from leddaemon.chips.strip.settings import StripSettings
+from leddaemon.ports.spi import USUAL_BUFSIZ, SpiDevice, bufsiz_for
+from leddaemon.tables import fields
+from leddaemon.tables.table import Table, shared_setting, table_with
 
 log = logging.getLogger(__name__)
 
 _POWER_UP_S = 0.01  # for a load switch to charge the strip's capacitors; no datasheet gives a figure
+_WHITE = (1.0, 1.0, 1.0)
+_MIXED_CHAIN = "a chain of different kinds of pixel is not supported, so give each kind its own SPI bus"
+
+
+@dataclass(frozen=True)
+class StripSettings(ChipSettings):
+    """One strip of pixels, with a segment for each LED on it."""
+
+    part: str
+    spi: str  # the device's path
+    spi_hz: int
+    enable: str | None  # the GPIO that switches the strip's power
+    order: str
+    length: int
+    max_total_ma: float
+    pixel_ma: float
+    refresh_s: float
+    lamps: tuple[keys.Segment, ...]
+
+    @classmethod
+    def shared_chip_id(cls, table: Table, part: str) -> str | None:
+        return table.require("spi", keys.spi_device, '"0.0"')
+
+    @classmethod
+    def read(cls, tables: Sequence[Table]) -> Self:
+        part = shared_setting(tables, "chip", values.one_of(*PARTS), "ws2812", _MIXED_CHAIN)
+        spi = tables[0].get("spi", keys.spi_device, "")
+        if bus := re.fullmatch(r"/dev/spidev([0-9]+)\.[0-9]+", spi):
+            tables[0].claim("spi", f"the data line of SPI bus {bus[1]} (pixels have no chip select)")
+        enable = shared_setting(tables, "enable", fields.gpio_line, None)
+        if enable:
+            table_with(tables, "enable").claim("enable", f"GPIO {enable}")
+        order = shared_setting(tables, "order", keys.order_of(part), PARTS[part].default_order, _MIXED_CHAIN)
+        lamps = keys.read_segments(tables, [COLORS[letter] for letter in order])
+        strip = cls(
+            part=part,
+            spi=spi,
+            spi_hz=shared_setting(tables, "spi_hz", keys.rate_of(part), PARTS[part].default_hz),
+            enable=enable,
+            order=order,
+            length=keys.read_length(tables, lamps),
+            max_total_ma=shared_setting(tables, "max_total_ma", fields.quantity(1, 100_000, "mA"), 500.0),
+            pixel_ma=shared_setting(tables, "pixel_ma", fields.quantity(1, 1000, "mA"), 20.0),
+            refresh_s=shared_setting(tables, "refresh_s", fields.refresh_s, 0.0),
+            lamps=lamps,
+        )
+        _check_limit(strip, table_with(tables, "max_total_ma"))
+        return strip
+
+    @property
+    def may_show_color(self) -> bool:
+        return True
+
+    @property
+    def used_pixels(self) -> int:
+        return sum(len(lamp.pixels) for lamp in self.lamps)
+
+    @property
+    def max_level_sum(self) -> int:
+        """The most that one pixel's levels may add up to. This share is fixed, so no LED can dim another."""
+        return int(FULL_LEVEL * self.max_total_ma / self.pixel_ma / self.used_pixels)
+
+    @property
+    def frame_size(self) -> int:
+        return len(PARTS[self.part].encode([(0,) * len(self.order)] * self.length, self.spi_hz))
+
+    def mixer(self, lamp: int) -> PixelMixer:
+        lowest_level = PARTS[self.part].lowest_level
+        return PixelMixer(self.order, self.lamps[lamp].balance, lowest_level, self.max_level_sum)
+
+    def pixel_count(self, lamp: int) -> int:
+        return len(self.lamps[lamp].pixels)
+
+    def can_become(self, other: ChipSettings) -> bool:
+        if not isinstance(other, StripSettings) or (other.part, other.enable) != (self.part, self.enable):
+            return False
+        if other.spi_hz != self.spi_hz:  # the rate is set when the device is opened
+            return False
+        if len(other.order) != len(self.order):  # each pixel's data would move within the frame
+            return False
+        # If the new frames may be too long for the device, the old driver has to darken the strip first.
+        return other.frame_size <= max(self.frame_size, USUAL_BUFSIZ)
+
+    def describe(self, lamp: int) -> str:
+        mixer, count = self.mixer(lamp), self.pixel_count(lamp)
+        white_ma = count * self.pixel_ma * sum(mixer.levels_for(_WHITE)) / FULL_LEVEL
+        text = (
+            f"{count} of {self.length} pixel{'s' * (self.length > 1)} on {self.spi}, order {self.order}, "
+            f"white is {white_ma:.1f} mA"
+        )
+        if (share := mixer.allowed_share(_WHITE)) < 1:
+            text += f", dimmed to {share:.0%} by max_total_ma"
+        if self.frame_size > USUAL_BUFSIZ:
+            text += f"; it needs spidev.bufsiz={bufsiz_for(self.frame_size)}"
+        return text
+
+    def driver(self, ports: Ports, crashed_at: float) -> Driver:
+        return StripDriver(self, ports)
+
+
+def _check_limit(strip: StripSettings, table: Table) -> None:
+    """Reports a current limit that is too low for the pixels to show every colour."""
+    needed = smallest_level_sum(PARTS[strip.part].lowest_level)
+    if strip.used_pixels and strip.max_level_sum < needed:
+        needed_ma = int(needed * strip.used_pixels * strip.pixel_ma / FULL_LEVEL) + 1
+        table.report(
+            "max_total_ma",
+            f"{strip.max_total_ma:g} mA is too little for {strip.used_pixels} pixels to show every colour; "
+            f"raise it to {needed_ma} if the supply allows, or use fewer pixels",
+        )
 
 
 class _LampState(NamedTuple):
@@ -51,7 +167,7 @@ class _Output(NamedTuple):
 class StripDriver(Driver):
     """Drives all the LEDs of one strip."""
 
-    def __init__(self, settings: "StripSettings", ports: Ports) -> None:
+    def __init__(self, settings: StripSettings, ports: Ports) -> None:
         self._spi = ports.device(SpiDevice, settings.spi)
         self._enable = ports.gpio(settings.enable) if settings.enable else None
         self._is_left_as_found = True
@@ -61,7 +177,7 @@ class StripDriver(Driver):
         self._settings = settings
         self.adopt(settings)
 
-    def adopt(self, settings: "StripSettings") -> None:
+    def adopt(self, settings: StripSettings) -> None:
         if settings.max_level_sum < self._settings.max_level_sum:
             self._is_left_as_found = False  # the light that was found may be over the new limit
         self._settings = settings
@@ -143,7 +259,7 @@ class StripDriver(Driver):
             for mixer, (pixels, (cue, transition)) in lamps
         ]
 
-    def _send(self, settings: "StripSettings", output: _Output) -> None:
+    def _send(self, settings: StripSettings, output: _Output) -> None:
         """Sends one frame, and switches the power on before it or off after it. This blocks."""
         if self._enable and output.has_power and not self._is_powered:
             self._enable.set(True)
