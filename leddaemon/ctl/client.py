@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from leddaemon.bus import names
 from leddaemon.ctl.blocking_connection import BlockingConnection, Reply
-from leddaemon.ctl.failures import UnknownLedError
+from leddaemon.ctl.failures import OldDaemonError, UnknownLedError
 from leddaemon.ctl.snapshot import Dictionary, LedState, Snapshot
 from leddaemon.errors import HardwareError, InvalidInputError, LedError
 
@@ -105,6 +105,16 @@ class Client:
 
         (text,) = self.call(names.LED, "GetLight", path=names.led_path(led.name))
         return parse_color(text) if text else None
+
+    def pixels(self, led: LedState) -> list["Color"]:
+        """Reads the colour of each of the LED's pixels. A daemon before 1.3.0 cannot tell them."""
+        from leddaemon.light.color import parse_color
+
+        try:
+            (colors,) = self.call(names.LED, "GetPixels", path=names.led_path(led.name))
+        except OldDaemonError:
+            return []
+        return [parse_color(color) for color in colors]
 
     def notify(self, pattern: str, options: Dictionary) -> NotificationRef:
         call = ("Notify", "sa{sv}", pattern, variants(options))

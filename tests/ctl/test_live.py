@@ -32,6 +32,26 @@ def test_watch_follows_changes_patterns_and_a_restart(shell, start_daemon):
     assert process.wait(30) == 69
 
 
+def test_watch_draws_each_pixel_within_the_width(shell, start_daemon, monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    daemon = start_daemon('[leds.ring]\nchip = "apa102"\nspi = "0.0"\npixels = 48\nmax_total_ma = 3000')
+    terminal = shell.start_in_terminal("leddctl", "watch")
+    terminal.resize(24, 80)
+    daemon.notify("solid", color="red", fill=25.0)
+    assert daemon.led("ring").call("GetPixels") == [["#ff0000"] * 12 + ["#000000"] * 36]
+
+    def pixel_lines():
+        frame = terminal.text.rpartition("\x1b[J")[0].rpartition("\x1b[H")[2]
+        return re.findall(r"\|(.*)\|", frame)
+
+    until(lambda: pixel_lines() == ["#" * 12 + "_" * 22, "_" * 14])
+    terminal.resize(24, 52)  # six cells a line, so that each stands for two pixels
+    until(lambda: pixel_lines() == ["#" * 6, *["_" * 6] * 3])
+    daemon.notify("spinner", color="red", period_ms=3000)
+    until(lambda: pixel_lines()[-1].endswith("#"))
+    until(lambda: pixel_lines()[-1].endswith("_"))
+
+
 def test_watch_in_a_terminal_and_into_a_closed_pipe(shell, daemon, monkeypatch):
     monkeypatch.setenv("COLUMNS", "200")  # as some shells export it; a resize does not change it
     terminal = shell.start_in_terminal("leddctl", "watch")

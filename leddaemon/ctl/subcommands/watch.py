@@ -9,6 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
+from math import ceil
 from typing import NamedTuple
 
 from leddaemon.ctl.client import Client
@@ -28,6 +29,7 @@ _SETTLING_TICKS = 20  # polling goes on this long after a signal, because the ha
 _IDLE_TICKS = 40
 _HISTORY_TICKS = 40
 _MIN_CELLS = 4
+_MAX_LINES_OF_PIXELS = 5
 _COLUMNS_FOR_TEXT = 42  # what a row needs besides the LED's name and its history
 _STOPPED = "leddaemon has stopped; waiting for it"
 
@@ -37,6 +39,7 @@ class _Sample(NamedTuple):
 
     led: LedState
     light: Color | None  # None if the daemon cannot know it
+    pixels: list[Color]
     notification: Dictionary  # the notification that the LED shows, or empty
 
     @property
@@ -114,7 +117,7 @@ class _Poller:
                 self._samples = self._read_everything()
             else:
                 self._samples = [
-                    sample._replace(light=self._client.light(sample.led))
+                    self._read_light(sample)
                     if sample.led.fading or sample.led.notification or ticks < _SETTLING_TICKS
                     else sample
                     for sample in self._samples
@@ -134,7 +137,14 @@ class _Poller:
                 watched += self._client.find_leds([name])
         leds = self._client.led_states(watched) if self._wanted else self._client.snapshot().leds
         by_id = {entry["id"]: entry for entry in self._client.notifications()}
-        return [_Sample(led, self._client.light(led), by_id.get(led.notification, {})) for led in leds]
+        return [
+            _Sample(led, self._client.light(led), self._client.pixels(led), by_id.get(led.notification, {}))
+            for led in leds
+        ]
+
+    def _read_light(self, sample: _Sample) -> _Sample:
+        pixels = self._client.pixels(sample.led) if len(sample.pixels) > 1 else sample.pixels
+        return sample._replace(light=self._client.light(sample.led), pixels=pixels)
 
     def _poll_soon(self, *_event: object) -> None:
         """Makes the next poll read everything again."""
@@ -142,7 +152,7 @@ class _Poller:
 
 
 class _LiveView:
-    """Draws one line for each LED, with as much of its last two seconds as fits."""
+    """Draws each LED with as much of its last two seconds as fits, or with its pixels if it has several."""
 
     def __init__(self) -> None:
         self._histories: defaultdict[str, deque[Color | None]] = defaultdict(
@@ -155,14 +165,24 @@ class _LiveView:
             return [Span(_STOPPED, RED), *footer]
         longest_name = max((terminal.width_of(sample.led.name) for sample in samples), default=0)
         cells = max(columns - longest_name - _COLUMNS_FOR_TEXT, _MIN_CELLS)
-        rows = [self._row(sample, cells) for sample in samples]
+        rows = [row for sample in samples for row in self._rows(sample, cells)]
         return [*terminal.table(("LED", "LIGHT", "NOW", "SHOWS"), rows), *footer]
 
-    def _row(self, sample: _Sample, cells: int) -> list[Cell]:
+    def _rows(self, sample: _Sample, cells: int) -> list[list[Cell]]:
         history = self._histories[sample.led.name]
         history.append(sample.light)
         cause = Span(sample.cause, "" if sample.led.available else RED)
-        return [Span(sample.led.name, BOLD), terminal.strip(list(history)[-cells:]), sample.light_text, cause]
+        lines = _wrapped(sample.pixels, cells) if len(sample.pixels) > 1 else [list(history)[-cells:]]
+        first, *more = map(terminal.strip, lines)
+        rows: list[list[Cell]] = [[Span(sample.led.name, BOLD), first, sample.light_text, cause]]
+        return rows + [["", line, "", ""] for line in more]
+
+
+def _wrapped(pixels: list[Color], cells: int) -> Sequence[Sequence[Color | None]]:
+    """Breaks pixels into a few lines. If there are too many, a cell shows the brightest of several."""
+    per_cell = ceil(len(pixels) / (cells * _MAX_LINES_OF_PIXELS))
+    shown = [max(pixels[n : n + per_cell], key=sum) for n in range(0, len(pixels), per_cell)]
+    return [shown[n : n + cells] for n in range(0, len(shown), cells)]
 
 
 class _ChangeLog:
@@ -182,7 +202,7 @@ class _ChangeLog:
                 self._print(sample)
 
     def _print(self, sample: _Sample) -> None:
-        led, light, shown = sample
+        led, light, shown = sample.led, sample.light, sample.notification
         pattern, indicator = shown.get("pattern"), shown.get("indicator")
         if self._as_json:
             state = {
