@@ -5,7 +5,7 @@ BIN := .venv/bin
 BUS := dbus-daemon:dbus-daemon busctl:systemd
 COMPILER := cc:gcc /usr/include/stdio.h:libc6-dev
 TEST_NEEDS := $(BUS) dbus-send:dbus-bin gdbus:libglib2.0-bin notify-send:libnotify-bin $(COMPILER) \
-  lowdown:lowdown busybox:busybox
+  lowdown:lowdown busybox:busybox ip:iproute2
 SLOW_TEST_NEEDS := $(TEST_NEEDS) dunst:dunst Xvfb:xvfb xfconf-query:xfconf xfce4-notifyd-config:xfce4-notifyd \
   gdbus-codegen:libglib2.0-dev-bin /usr/lib/qt5/bin/qdbusxml2cpp:qtbase5-dev-tools sigrok-cli:sigrok-cli \
   python3-dbusmock python3-gi

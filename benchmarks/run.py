@@ -16,6 +16,7 @@ from benchmarks.contenders import Contender, Feedbackd, Floor, I2csetScript, Led
 from benchmarks.install import install
 from benchmarks.pixels import measure_pixels, measure_spinners
 from benchmarks.router import Router
+from benchmarks.routes import measure_routes
 from leddaemon.light.color import WHITE
 from tests.support.look import largest_jump, lightness
 from tests.support.tap import build_tap
@@ -148,6 +149,7 @@ PARTS = {
     "scale": measure_scale,
     "pixels": lambda tap: measure_pixels(tap, row, ratio),
     "spinners": lambda tap: measure_spinners(tap, ratio),
+    "routes": lambda tap: measure_routes(tap, row, ratio),
     "color": lambda _tap: measure_color(),
 }
 

@@ -6,16 +6,18 @@ from functools import cached_property
 from typing import ClassVar
 from weakref import WeakValueDictionary
 
+from leddaemon.sources.network_monitor import NetworkMonitor
 from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Services
 from leddaemon.sources.wall_clock import WallClock
 
 
 class Context:
-    """The resources that all sources share: the other services on the bus, and the time-of-day timer."""
+    """What all sources share: the other services on the bus, the network and the time-of-day timer."""
 
     def __init__(self, services: Services) -> None:
         self.services = services
+        self.network = NetworkMonitor()
         self.system_is_stopping = False  # set by the source of when.system
         # Each source that polls registers an event here. Setting the event makes it read again at once.
         self.read_now: WeakValueDictionary[Source, asyncio.Event] = WeakValueDictionary()

@@ -5,10 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from leddaemon.sources import netlink, parsing
+from leddaemon.sources import parsing
 from leddaemon.sources.base import Context, Source
 from leddaemon.sources.evaluation import Alternatives, Condition
-from leddaemon.sources.polling import in_a_thread
 from leddaemon.sources.properties import PropertiesWatcher, Values
 from leddaemon.sources.reading import Reading, Report
 from leddaemon.sources.services import Owner, start_task
@@ -18,7 +17,6 @@ from leddaemon.wildcards import is_wildcard
 
 NETWORK_STATES = ("offline", "local", "online")
 
-SETTLE_S = 0.1  # changes come in bursts, as when a route is deleted and added again
 FIRST_ANSWER_S = 1  # the wait for NetworkManager, so that a login portal does not count as online at first
 
 _NETWORK_MANAGER = "org.freedesktop.NetworkManager"
@@ -51,18 +49,17 @@ class NetworkState(Source):
             context.services.watch(_NETWORK_MANAGER, _watch_connectivity, on_connectivity), _NETWORK_MANAGER
         )
         try:
-            with netlink.listening(changed.set):
+            with context.network.listening(changed.set):
                 with suppress(TimeoutError):
                     async with asyncio.timeout(FIRST_ANSWER_S):
                         await has_answered.wait()
                 while True:
                     changed.clear()
-                    state = network_state(await in_a_thread(netlink.read_network), self.links)
+                    state = network_state(await context.network.snapshot(), self.links)
                     if obstacle and state.value == "online":
                         state = Reading("local", f"local, as NetworkManager finds {obstacle}")
                     report(state)
                     await changed.wait()
-                    await asyncio.sleep(SETTLE_S)
         finally:
             checking.cancel()
 

@@ -1,7 +1,7 @@
 """Finds the uplinks, the links that can lead off the board, and derives the network's state. No I/O."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from leddaemon.sources.netlink import Link, Network
 from leddaemon.sources.reading import Reading
@@ -24,15 +24,21 @@ def network_state(network: Network, named: tuple[str, ...] = ()) -> Reading:
     alive = [link for link in uplinks if _has_carrier(network, link)]
     if not alive:
         return Reading("offline", f"offline, with no carrier on {_names(uplinks)}")
-    routed = [
+    if routed := _leading_to(network, network.default_routes, alive):
+        return Reading("online", f"online by {_names(routed)}")
+    # A VPN that replaces the default route leaves the uplink only a route to its server, through the gateway.
+    if network.vpns and (routed := _leading_to(network, network.gateway_routes, alive)):
+        return Reading("online", f"online by {_names(network.vpns)} over {_names(routed)}")
+    return Reading("local", f"local, with no default route by {_names(alive)}")
+
+
+def _leading_to(network: Network, numbers: Container[int], uplinks: list[Link]) -> list[Link]:
+    """Returns the links with these numbers that are one of the uplinks, or are built on one."""
+    return [
         link
         for link in network.links
-        if link.number in network.default_routes
-        and any(lower in alive for lower in _reachable_links(network, link))
+        if link.number in numbers and any(lower in uplinks for lower in _reachable_links(network, link))
     ]
-    if routed:
-        return Reading("online", f"online by {_names(routed)}")
-    return Reading("local", f"local, with no default route by {_names(alive)}")
 
 
 def _named(network: Network, named: tuple[str, ...]) -> list[Link]:
@@ -45,13 +51,14 @@ def _uplinks(network: Network) -> Iterator[Link]:
     """Yields the links that can lead off the board, as opposed to bridges, tunnels and the like."""
     # A switch's ports name its processor port as their parent. Before Linux 6.1 they have no kind.
     processor_ports = {link.parent for link in network.links if link.kind in ("dsa", "")}
+    routed = network.default_routes.union(network.gateway_routes if network.vpns else ())
     for link in network.links:
         if link.kind in _HARDWARE_KINDS:
             is_uplink = link.hardware_type in _CARRIES_IP and link.number not in processor_ports
         elif link.kind in _CONTAINER_KINDS:
             # Both ends of such a pair look alike. The end inside a container, which is the uplink, is
-            # recognised by its usual name or by having the default route.
-            is_uplink = _has_container_name(link) or link.number in network.default_routes
+            # recognised by its usual name or by having the default route, or the route to a VPN's server.
+            is_uplink = _has_container_name(link) or link.number in routed
         elif link.kind == "tun":
             is_uplink = _has_container_name(link)  # a rootless container has a tun device as its uplink
         else:

@@ -115,6 +115,28 @@ def test_a_bridge_a_vlan_and_a_tunnel(service, ports):
 
 
 @needs_full_kernel
+def test_a_vpn_that_replaces_the_default_route(service, ports):
+    run("modprobe", "tun")
+    ip("link set wan up", "address add 192.0.2.2/24 dev wan", "route add 198.51.100.1 via 192.0.2.1")
+    ip("tuntap add mode tun name tun0", "link set tun0 up")
+    with Path("/dev/net/tun").open("r+b", buffering=0) as tunnel:
+        fcntl.ioctl(tunnel, TUNSETIFF, struct.pack("16sH22x", b"tun0", IFF_TUN_NO_PI))
+        await_state("local")
+        ip("route add default dev tun0")
+        await_state("online by tun0 over wan")
+        ip("route delete 198.51.100.1")
+        await_state("local")
+        ip("-6 route add 2001:db8::1 via fe80::1 dev wan")
+        await_state("online by tun0 over wan")
+        ip("route delete default")
+        await_state("local")
+        ip("route add 0.0.0.0/1 dev tun0", "route add 128.0.0.0/1 dev tun0")
+        await_state("online by tun0 over wan")
+        ip("link set wan carrier off")
+        await_state("offline")
+
+
+@needs_full_kernel
 def test_ipv6_alone_and_a_route_with_two_hops(service, ports):
     ip(
         "link set wan up",

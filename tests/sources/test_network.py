@@ -1,14 +1,16 @@
-"""Which links are uplinks, and what NetworkManager adds. tests/qemu has real links."""
+"""Which links are uplinks, and what NetworkManager adds. test_network_kernel.py has real links."""
 
 import asyncio
+import errno
 import socket
+from unittest.mock import Mock
 
 import pytest
 
 from leddaemon.bus.connection import connect
 from leddaemon.sources import netlink
 from leddaemon.sources.base import Context
-from leddaemon.sources.netlink import Link, Network
+from leddaemon.sources.netlink import Destination, Link, Network
 from leddaemon.sources.network import NetworkState
 from leddaemon.sources.services import Services
 from leddaemon.sources.uplinks import network_state
@@ -74,7 +76,51 @@ BOARDS = {
 
 @pytest.mark.parametrize(("links", "routes", "state"), BOARDS.values(), ids=BOARDS)
 def test_the_state_of_a_board(links, routes, state):
-    assert network_state(Network([Link(1, "lo", "", LOOPBACK), *links], routes, set())).value == state
+    assert network_state(Network([Link(1, "lo", "", LOOPBACK), *links], routes, {}, set())).value == state
+
+
+WLAN, BRIDGE = Link(4, "wlan0"), Link(4, "br0", "bridge")
+SERVER = {Destination(socket.AF_INET, 32, bytes([198, 51, 100, 1]))}
+
+# The links, of which number 3 has the default route; the link with a route through a gateway; the uplinks'
+# names; and the state.
+VPN_BOARDS = {
+    "OpenVPN": ([ETH, TUNNEL], 2, (), "online"),
+    "WireGuard": ([ETH, Link(3, "wg0", "wireguard", NO_HEADER)], 2, (), "online"),
+    "over a bridge": ([ETH._replace(master=4), TUNNEL, BRIDGE], 4, (), "online"),
+    "over a named uplink": ([ETH, TUNNEL, WLAN], 2, ("eth0",), "online"),
+    "over another than the named uplink": ([ETH, TUNNEL, WLAN], 4, ("eth0",), "local"),
+    "over the dead one of two": ([UNPLUGGED, TUNNEL, WLAN], 2, (), "local"),
+    "unplugged": ([UNPLUGGED, TUNNEL], 2, (), "offline"),
+    "a gateway only in the tunnel": ([ETH, TUNNEL], 3, (), "local"),
+    "a gateway only in a container": ([ETH, TUNNEL, *DOCKER], 8, (), "local"),
+    "a tunnel with no carrier": ([ETH, TUNNEL._replace(has_carrier=False)], 2, (), "local"),
+    "a dummy is no VPN": ([ETH, Link(3, "dummy0", "dummy")], 2, (), "local"),
+    "another uplink is no VPN": ([ETH, Link(3, "wwan0", "", NO_HEADER)], 2, ("eth0",), "local"),
+    "in a container, by any name": ([Link(2, "net1", "veth"), TUNNEL], 2, (), "online"),
+}
+
+
+@pytest.mark.parametrize(("links", "gateway", "named", "state"), VPN_BOARDS.values(), ids=VPN_BOARDS)
+def test_the_state_behind_a_vpn(links, gateway, named, state):
+    assert network_state(Network(links, {3}, {gateway: SERVER}, set()), named).value == state
+
+
+def test_a_static_route_with_no_default_route_is_local():
+    assert network_state(Network([ETH, TUNNEL], set(), {2: SERVER}, set())).value == "local"
+
+
+async def test_a_failed_reading_reaches_every_listener_and_the_next_listener_starts_afresh(monkeypatch):
+    def fail():
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    monitor = Context(None).network
+    with monkeypatch.context() as patch, monitor.listening(Mock()), monitor.listening(Mock()):
+        patch.setattr(netlink, "read_network", fail)
+        results = await asyncio.gather(monitor.snapshot(), monitor.snapshot(), return_exceptions=True)
+    assert [error.errno for error in results] == [errno.EMFILE] * 2
+    with monitor.listening(Mock()):
+        assert "lo" in [link.name for link in (await monitor.snapshot()).links]
 
 
 @pytest.mark.parametrize("named", [(), ("eth0", "ppp*")])
@@ -83,12 +129,12 @@ def test_ppp_over_ethernet_goes_by_its_cable(named, tmp_path, monkeypatch):
     sessions.write_text("Id       Address              Device\n00000100 02:00:00:00:00:01     eth0\n")
     monkeypatch.setattr(netlink, "PPPOE_SESSIONS", sessions)
     carriers = netlink.read_network().pppoe_links
-    assert network_state(Network([ETH, PPP0], {3}, carriers), named).value == "online"
-    assert network_state(Network([UNPLUGGED, PPP0], {3}, carriers), named).value == "offline"
+    assert network_state(Network([ETH, PPP0], {3}, {}, carriers), named).value == "online"
+    assert network_state(Network([UNPLUGGED, PPP0], {3}, {}, carriers), named).value == "offline"
 
 
 def test_named_links_are_the_only_uplinks_whatever_their_kind():
-    router = Network([UNPLUGGED, TUNNEL, Link(4, "lan1")], {2}, set())
+    router = Network([UNPLUGGED, TUNNEL, Link(4, "lan1")], {2}, {}, set())
     assert [network_state(router, named).text for named in [(), ("eth*",), ("tun0", "wg0"), ("wg0",)]] == [
         "local, with no default route by lan1",
         "offline, with no carrier on eth0",
@@ -108,7 +154,7 @@ async def test_network_manager_is_believed_only_while_its_check_is_on(bus, stand
         while words not in (await asyncio.wait_for(readings.get(), 20)).text:
             pass
 
-    monkeypatch.setattr(netlink, "read_network", lambda: Network([ETH], {2}, set()))
+    monkeypatch.setattr(netlink, "read_network", lambda: Network([ETH], {2}, {}, set()))
     monkeypatch.setattr("leddaemon.sources.network.FIRST_ANSWER_S", 20)
     manager = stand_in(
         [NETWORK_MANAGER],
