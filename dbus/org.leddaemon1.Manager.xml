@@ -69,6 +69,45 @@
       <arg name="duration_ms" type="u" direction="in"/>
     </method>
 
+    <!--
+      SetState:
+      @name: What the application reports on, such as "mode". No indicator has to use it.
+      @value: Any text, or "".
+      @options: timeout_ms (u) clears the state after that time. bind (b) ties it to your connection.
+
+      Sets or updates a state, which indicators test with when.state. It survives a restart of the daemon,
+      but not a reboot. The reply comes after the first write of any light that changes at once.
+    -->
+    <method name="SetState">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="value" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
+    </method>
+
+    <!--
+      ClearState:
+      @name: The state's name. It is not an error if it is not set.
+
+      Clears the unbound state of this name, and the one that your connection has bound. Only root can clear
+      one that another connection has bound.
+    -->
+    <method name="ClearState">
+      <arg name="name" type="s" direction="in"/>
+    </method>
+
+    <!--
+      ListStates:
+      @states: One dictionary for each state and holder, in the order of their names.
+
+      Each has name (s), value (s) and bind (b), and where they apply remaining_ms (t), uid (u), pid (u) and
+      program (s).
+    -->
+    <method name="ListStates">
+      <arg name="states" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
+    </method>
+
     <!-- Version: The daemon's version. -->
     <property name="Version" type="s" access="read"/>
 

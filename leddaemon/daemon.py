@@ -41,7 +41,7 @@ class _Daemon:
         self._load_config = load_config
         self._supervisor = supervisor = Supervisor()
         self._sources = Context(Services(server.bus))
-        self._service = service = Service(environment, self._sources)
+        self._service = service = Service(environment, self._sources, server.callers)
         self._reloads: set[asyncio.Task[None]] = set()  # asyncio keeps no strong reference to a task
         service.reloading.listen(supervisor.reloading)
         service.reloaded.listen(supervisor.ready)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leddaemon import clock
+from leddaemon.bus.callers import Callers
 from leddaemon.chips.driver import ChipSettings
 from leddaemon.config.load import Config
 from leddaemon.events import Event
@@ -22,7 +23,9 @@ from leddaemon.service.ambient_light import AmbientLight
 from leddaemon.service.indicators.controller import Indicators
 from leddaemon.service.lights import Lights, SavedState
 from leddaemon.service.notifier import Notifier
+from leddaemon.service.states import States
 from leddaemon.sources.base import Context
+from leddaemon.system.application_states_file import APPLICATION_STATES_FORMAT, SavedStates
 from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT, SavedNotifications, boot_id
 from leddaemon.system.run_marker import RunMarker
 from leddaemon.system.state_file import STATE_FORMAT
@@ -48,18 +51,27 @@ class Environment(NamedTuple):
 
 
 class Service:
-    """The running LEDs, notifications, indicators and ambient dimming, with the files that store them."""
+    """The running LEDs, notifications, states, indicators and ambient dimming, with their stored files."""
 
-    def __init__(self, environment: Environment, sources: Context) -> None:
+    def __init__(self, environment: Environment, sources: Context, callers: Callers) -> None:
         """Locks the runtime folder and loads the resting states. No chip is touched before `start`."""
         self.marker = RunMarker(environment.runtime_dir)
         self._state_store = Store(environment.state_dir, STATE_FORMAT, environment.file_worker)
         self._notifications_store = Store(
             environment.runtime_dir, NOTIFICATIONS_FORMAT, environment.file_worker
         )
-        self.stores: list[Store[Any]] = [self._state_store, self._notifications_store]
+        self._applications_store = Store(
+            environment.runtime_dir, APPLICATION_STATES_FORMAT, environment.file_worker
+        )
+        self.stores: list[Store[Any]] = [
+            self._state_store,
+            self._notifications_store,
+            self._applications_store,
+        ]
+        self._callers = callers
         self.lights = environment.make_lights(self.marker, self._state_store.load())
         self.notifier = Notifier(self.lights)
+        self.states = States(self.lights, sources, callers, self._applications_store.flush)
         self.indicators = Indicators(self.lights, self.notifier, sources, self._notifications_store.changed)
         self.reloading: Event[[]] = Event()
         self.reloaded: Event[[]] = Event()
@@ -69,9 +81,10 @@ class Service:
         self.marker.record_handovers_of(self.lights)
 
     async def start(self, config: Config) -> None:
-        """Sets up the LEDs, and resumes the notifications and indicators of the previous daemon."""
+        """Sets up the LEDs, and resumes the notifications, states and indicators of the previous daemon."""
         async with self._one_at_a_time:
             self.marker.record_config(config)
+            await self._restore_states()
             await self._await_first_readings(config)
             with self.lights.writes_delayed():
                 await self.lights.configure(config)
@@ -108,6 +121,7 @@ class Service:
 
     def wake(self) -> None:
         """Restores the lights after a suspend."""
+        self.states.wake()
         self.indicators.wake()
         self.notifier.wake()
         self.lights.wake()
@@ -125,6 +139,13 @@ class Service:
         if is_clean:
             self.marker.remove()
         return bool(is_clean)
+
+    async def _restore_states(self) -> None:
+        """Restores the applications' states before any indicator reads them, so that no wrong light shows."""
+        bus_id, saved = await self._callers.bus_id(), self._applications_store.load()
+        if saved and saved.boot_id == boot_id():
+            await self.states.restore(saved.states, is_same_bus=saved.bus_id == bus_id)
+        self._applications_store.keep_saved(lambda: SavedStates(boot_id(), bus_id, list(self.states)))
 
     async def _await_first_readings(self, config: Config) -> None:
         """Gives the conditions and light sensors a moment to answer, so that the first light is right."""

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from leddaemon.errors import InvalidInputError
+from leddaemon.system.application_states_file import APPLICATION_STATES_FORMAT
 from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT
 from leddaemon.system.run_marker import RunMarker
 from leddaemon.system.state_file import STATE_FORMAT
@@ -15,6 +16,9 @@ from tests.support.bus import ROOT
 from tests.support.daemon import RGB
 
 FIXTURES = ROOT / "tests/fixtures"
+FORMATS = {
+    stored.file_name: stored for stored in (STATE_FORMAT, NOTIFICATIONS_FORMAT, APPLICATION_STATES_FORMAT)
+}
 # The JSON parser accepts the first two, so they reach the code that checks the values.
 NESTED = ["[" * 800 + "]" * 800, '{"all":' * 800 + "1" + "}" * 800, "[" * 200_000 + "]" * 200_000]
 
@@ -36,7 +40,7 @@ def nested_variants(document):
 
 @pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("*-format-*.json")), ids=lambda path: path.name)
 def test_nesting_anywhere_in_a_versioned_file_counts_as_damage(fixture):
-    stored = STATE_FORMAT if fixture.name.startswith("state") else NOTIFICATIONS_FORMAT
+    stored = FORMATS[fixture.name.split("-format-")[0] + ".json"]
     for data in nested_variants(json.loads(fixture.read_text())):
         with pytest.raises(InvalidInputError):
             stored.loads(data)
@@ -70,7 +74,7 @@ def test_the_clean_up_and_the_next_start_go_on(start_daemon, nested):
 
     def damage():
         (daemon.state_dir / "state.json").write_text(nested)
-        for name in ("running", "handover.json", "notifications.json"):
+        for name in ("running", "handover.json", "notifications.json", "application-states.json"):
             (daemon.runtime_dir / name).write_text(nested)
 
     damage()

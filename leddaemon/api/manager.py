@@ -8,6 +8,7 @@ from leddaemon import __version__, values
 from leddaemon.api.indicators import indicator_methods
 from leddaemon.api.led import led_interface
 from leddaemon.api.notifications import notifications_interface
+from leddaemon.api.states import state_methods
 from leddaemon.bus.interface import DeferredReply, Interface, Method, Property
 from leddaemon.bus.names import MANAGER, ROOT_PATH, led_path
 from leddaemon.bus.server import Server
@@ -78,5 +79,6 @@ def _manager_interface(service: Service, reload: Reload) -> Interface:
         "GetLed": Method(get_led, {"name": "s"}, {"path": "o"}),
         "FindLeds": Method(find_leds, {"names": "as"}, {"leds": "as"}),
         **indicator_methods(service),
+        **state_methods(service.states),
     }
     return Interface(MANAGER, methods, properties)

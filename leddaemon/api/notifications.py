@@ -84,7 +84,7 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
 
 
 def _describe(notification: Notification, notifier: Notifier, now: float) -> dict[str, Variant]:
-    caller, leds, left_s = notification.caller, notifier.leds_of(notification), notification.end - now
+    leds = notifier.leds_of(notification)
     entries = {
         "id": ("u", notification.id),
         "led": ("s", leds[0].name),
@@ -95,13 +95,19 @@ def _describe(notification: Notification, notifier: Notifier, now: float) -> dic
         "tag": ("s", notification.tag),
         "bind": ("b", notification.bound),
         "showing": ("b", notifier.is_showing(notification)),
-        "sender": ("s", caller.sender),
+        "sender": ("s", notification.caller.sender),
+    }
+    return variants(entries | caller_and_time_left(notification.caller, notification.end - now))
+
+
+def caller_and_time_left(caller: Caller, left_s: float) -> dict[str, tuple[str, object]]:
+    """The entries that a listed notification and a listed state have in common."""
+    return {
         "uid": ("u", caller.uid),
         "pid": ("u", caller.pid),
         "program": ("s", caller.program or None),
         "remaining_ms": ("t", min(max(ceil(left_s * 1000), 0), 2**63) if left_s < inf else None),
     }
-    return variants(entries)
 
 
 def variants(entries: Mapping[str, tuple[str, object]]) -> dict[str, Variant]:

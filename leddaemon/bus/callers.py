@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
@@ -40,6 +40,17 @@ class Callers:
             reply = self._bus.ask_bus("GetConnectionCredentials", "s", sender)
             reply.add_done_callback(partial(self._on_credentials, sender))
         self._waiting[sender].append(callback)
+
+    async def bus_id(self) -> str:
+        """Returns the random id of this run of the bus. A unique name means nothing in another run."""
+        return str((await self._bus.ask_bus("GetId")).body[0])
+
+    async def connected(self, senders: Collection[str]) -> set[str]:
+        """Returns those of the senders that are still on the bus."""
+        replies = await asyncio.gather(
+            *(self._bus.ask_bus("NameHasOwner", "s", sender) for sender in senders)
+        )
+        return {sender for sender, reply in zip(senders, replies, strict=True) if reply.body[0]}
 
     def watch(self, sender: str) -> None:
         """Makes the event `left` fire when this sender disconnects. Each call needs one call of `unwatch`.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
-from leddaemon.sources import battery, bus_property, files, local_time, network, systemd
+from leddaemon.sources import battery, bus_property, files, local_time, network, states, systemd
 from leddaemon.sources.base import Source
 from leddaemon.sources.evaluation import Alternatives, Condition
 from leddaemon.tables import fields
@@ -24,6 +24,7 @@ KINDS: Mapping[str, values.Check[Alternatives]] = {
     "time": local_time.read_conditions,
     "property": bus_property.read_conditions,
     "file": files.read_conditions,
+    "state": states.read_conditions,
 }
 
 

@@ -21,6 +21,9 @@ class Context:
         self.system_is_stopping = False  # set by the source of when.system
         # Each source that polls registers an event here. Setting the event makes it read again at once.
         self.read_now: WeakValueDictionary[Source, asyncio.Event] = WeakValueDictionary()
+        # service/states.py keeps the reading of each application state here, and reports each change of it.
+        self.state_readings: dict[str, Reading] = {}
+        self.state_reports: dict[str, Report] = {}
 
     @cached_property
     def wall_clock(self) -> WallClock:

@@ -58,7 +58,11 @@ class Condition(NamedTuple):
             return self._evaluate_path("", reading, previous)
         by_path = reading.value.by_path
         results = {path: self._evaluate_path(path, match, previous) for path, match in by_path.items()}
-        problems = [f"{printable(path)}: {each.problem}" for path, each in results.items() if each.problem]
+        problems = [
+            f"{printable(path)}: {result.problem}" if path else result.problem
+            for path, result in results.items()
+            if result.problem
+        ]
         return Evaluation(
             max(result.truth for result in results.values()),
             problems[0] if len(problems) == len(results) else "",  # one match that works is enough
@@ -75,7 +79,8 @@ class Condition(NamedTuple):
         true_paths = [path for path in by_path if truths[path] is Truth.TRUE]
         paths = true_paths or sorted(by_path, key=truths.__getitem__, reverse=True)
         text = ", ".join(
-            f"{self._describe_value(by_path[path])} at {path}" for path in paths[:_MATCHES_SHOWN]
+            self._describe_value(by_path[path]) + (f" at {path}" if path else "")
+            for path in paths[:_MATCHES_SHOWN]
         )
         more = len(paths) - _MATCHES_SHOWN
         return printable(f"{self.source.label}: {text}" + (f" and {more} more" if more > 0 else ""))

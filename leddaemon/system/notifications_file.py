@@ -66,7 +66,7 @@ def _decode(document: dict[str, Any]) -> SavedNotifications:
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
     """Upgrades format 1, in which a notification has a single `led` and there are no indicators."""
-    for entry in _items(document.get("notifications")):
+    for entry in read_list(document.get("notifications")):
         if isinstance(entry, dict):
             entry |= {"leds": [entry.pop("led", None)], "indicator": ""}
     return document
@@ -74,7 +74,7 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
 
 def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
     """Upgrades format 2, which stores the notifications of indicators but not their states."""
-    for entry in _items(document.get("notifications")):
+    for entry in read_list(document.get("notifications")):
         if isinstance(entry, dict):
             entry["is_code"] = str(entry.get("pattern")).lower().startswith(("code:", "morse:"))
     return document | {"indicators": {}}
@@ -82,13 +82,13 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 def _from_format_3(document: dict[str, Any]) -> dict[str, Any]:
     """Upgrades format 3, which has no bars, spinners or mandatory indicators."""
-    for entry in _items(document.get("notifications")):
+    for entry in read_list(document.get("notifications")):
         if isinstance(entry, dict):
             entry |= {"fill": 100.0, "spin": "none", "is_mandatory": False}
     return document
 
 
-def _items(value: object, length: int | None = None) -> list[Any]:
+def read_list(value: object, length: int | None = None) -> list[Any]:
     if not isinstance(value, list) or length not in (None, len(value)):
         raise InvalidInputError(f"expected a list{f' of {length}' if length else ''}")
     return value
@@ -98,7 +98,7 @@ def _time(value: object) -> float:
     return values.number(value, 0, 1e30)
 
 
-def _time_or_never(value: object) -> float:
+def read_time_or_never(value: object) -> float:
     return inf if value is None else _time(value)
 
 
@@ -116,11 +116,15 @@ def _indicators(value: object) -> dict[str, SavedIndicator]:
 
 
 def _steps(value: object) -> Steps:
-    triples = (_items(step, 3) for step in _items(value))
+    triples = (read_list(step, 3) for step in read_list(value))
     steps = tuple(Step(parse_color(color), _time(fade), _time(hold)) for color, fade, hold in triples)
     if round(period_of(steps)) < MIN_PERIOD_MS:
         raise InvalidInputError("the period is too short")
     return steps
+
+
+def read_caller(value: object) -> Caller:
+    return Caller(**values.fields(value, _CALLER))
 
 
 def _id_or_none(value: object) -> int | None:
@@ -135,34 +139,35 @@ _CALLER: dict[str, values.Check[Any]] = {
 }
 _NOTIFICATION: dict[str, values.Check[Any]] = {
     **{key: CHECKS[key] for key in ("brightness", "priority", "tag", "fill", "spin")},
-    "leds": lambda value: tuple(dict.fromkeys(map(values.string, _items(value)))),
+    "leds": lambda value: tuple(dict.fromkeys(map(values.string, read_list(value)))),
     "indicator": values.string,
     "id": lambda value: values.integer(value, 1),
     "pattern": values.string,
     "steps": _steps,
     "bound": values.boolean,
-    "caller": lambda value: Caller(**values.fields(value, _CALLER)),
+    "caller": read_caller,
     "start": _time,
-    "end": _time_or_never,
+    "end": read_time_or_never,
     "end_reason": values.one_of("finished", "expired"),
     "is_code": values.boolean,
     "is_mandatory": values.boolean,
 }
 _STATE: dict[str, values.Check[Any]] = {
     "state": lambda value: IndicatorState(values.one_of(*IndicatorState)(value)),
-    "until": _time_or_never,
+    "until": read_time_or_never,
 }
 _INDICATOR: dict[str, values.Check[Any]] = {
     **dict.fromkeys(("when_sum", "effect_sum", "notification_id"), values.integer),
     "life": lambda value: itemgetter("state", "until")(values.fields(value, _STATE, required=_STATE)),
     "progress": lambda value: Progress(values.one_of(*Progress)(value)),
-    "held": lambda value: tuple(frozenset(map(_text, _items(matches))) for matches in _items(value)),
+    "held": lambda value: tuple(frozenset(map(_text, read_list(matches))) for matches in read_list(value)),
 }
 _DOCUMENT: dict[str, values.Check[Any]] = {
     "boot_id": values.string,
     "last_id": values.integer,
     "notifications": lambda value: [
-        Notification(**values.fields(item, _NOTIFICATION, required=_NOTIFICATION)) for item in _items(value)
+        Notification(**values.fields(item, _NOTIFICATION, required=_NOTIFICATION))
+        for item in read_list(value)
     ],
     "indicators": _indicators,
 }

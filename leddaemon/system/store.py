@@ -73,6 +73,7 @@ class Store(Generic[T]):
         self._loop = asyncio.get_running_loop()
         self._new_worker = new_worker
         self._worker: Worker | None = None
+        self._last_write: asyncio.Future[Any] | None = None
         self._saved: T | None = None
         self._snapshot: Callable[[], T] | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -112,15 +113,28 @@ class Store(Generic[T]):
                 self._due_at = self._changed_at + self._format.delay.longest_s
                 self._timer = self._loop.call_later(self._format.delay.quiet_s, self._save_when_due)
 
+    async def flush(self) -> None:
+        """Saves without delay, and waits until the file is written.
+
+        A write that is under way finishes first, so that all who have waited for it share the next one.
+        """
+        await self._await_last_write()
+        self.save_now()
+        await self._await_last_write()
+
     async def close(self) -> None:
         """Saves at once, and waits until the file is written."""
         if self._timer:
             self._timer.cancel()
         self.save_now()
         self._path = None
+        await self._await_last_write()
         if self._worker:
-            await asyncio.wait([self._worker.run(lambda: None)], timeout=SAVE_LIMIT_S)
             self._worker.close()
+
+    async def _await_last_write(self) -> None:
+        if self._last_write and not self._last_write.done():
+            await asyncio.wait([self._last_write], timeout=SAVE_LIMIT_S)
 
     def _save_when_due(self) -> None:
         due_at = min(self._changed_at + self._format.delay.quiet_s, self._due_at)
@@ -135,7 +149,7 @@ class Store(Generic[T]):
         if self._path and self._snapshot and ((value := self._snapshot()) != self._saved or self._is_failing):
             self._saved = value
             self._worker = self._worker or self._new_worker()
-            self._worker.run(partial(self._write, self._path, value))
+            self._last_write = self._worker.run(partial(self._write, self._path, value))
 
     def _write(self, path: Path, value: T) -> None:
         """Writes the file, on the worker thread. After a failure, the next change tries again."""

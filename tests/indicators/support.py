@@ -11,6 +11,7 @@ from leddaemon.sources.base import Source
 from leddaemon.sources.comparisons import Charge
 from leddaemon.sources.files import File
 from leddaemon.sources.reading import Reading
+from leddaemon.sources.states import StateSource
 from leddaemon.system.notifications_file import NOTIFICATIONS_FORMAT
 from tests.support.bus import until
 from tests.support.virtual import ROOT_USER, Rig, config_of
@@ -18,7 +19,7 @@ from tests.support.virtual import ROOT_USER, Rig, config_of
 LAN_1 = '[leds.lan1]\nchip = "ncp9003"\nenable = "LAN1"\n'
 LAN_2 = '[leds.lan2]\nchip = "ncp9003"\nenable = "LAN2"\n'
 
-SOURCES = Source.__subclasses__()
+SOURCES = [kind for kind in Source.__subclasses__() if kind is not StateSource]  # see Rig.set_state
 
 
 def indicator(name, *lines):

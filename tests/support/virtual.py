@@ -5,12 +5,14 @@ import selectors
 import shutil
 import tempfile
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 from leddaemon.chips.runner import WRITTEN
 from leddaemon.clean_up import clean_up, halt
 from leddaemon.config.load import build_config
 from leddaemon.errors import HardwareError
+from leddaemon.events import Event
 from leddaemon.json_file import write_json
 from leddaemon.lifecycle import Environment, Service
 from leddaemon.light.color import parse_color
@@ -131,6 +133,29 @@ class WatchedBoard(Board):
             self.faults.append(f"{self.loop.now:.6f}: the chip draws {total_ma:.1f} mA, {peak_ma:.1f} peak")
 
 
+class VirtualCallers:
+    """Stands in for the bus's `Callers`. Every sender is connected, except those in `gone`."""
+
+    def __init__(self):
+        self.id, self.gone = "first bus", set()
+        self.forget_daemon()
+
+    def forget_daemon(self):
+        self.left, self.watched = Event(), Counter()
+
+    async def bus_id(self):
+        return self.id
+
+    async def connected(self, senders):
+        return set(senders) - self.gone
+
+    def watch(self, sender):
+        self.watched[sender] += 1
+
+    def unwatch(self, sender):
+        self.watched[sender] -= 1
+
+
 class Rig:
     """Drives a real `Service`. Its methods are plain calls: each runs the loop for as long as it needs."""
 
@@ -140,6 +165,7 @@ class Rig:
         self.board.unplugged.update(unplugged)
         self.config = config_of(config)
         self.ended = []
+        self.callers = VirtualCallers()
         self.folder = Path(tempfile.mkdtemp(dir=MEMORY if MEMORY.is_dir() else None))
         self.environment = Environment(
             self.board.wire_up, self.folder / "state", self.folder / "run", file_worker=ImmediateWorker
@@ -164,7 +190,7 @@ class Rig:
         write_json(self.folder / "state" / STATE_FORMAT.file_name, STATE_FORMAT.document(saved_state))
 
     def start(self):
-        self.service = self.do(Service, self.environment, Context(None))
+        self.service = self.do(Service, self.environment, Context(None), self.callers)
         self.lights, self.notifier = self.service.lights, self.service.notifier
         self.notifier.ended.listen(lambda notification, reason: self.ended.append((notification.id, reason)))
         self.run(self.service.start(self.config))
@@ -193,6 +219,7 @@ class Rig:
         for timer in self.loop._scheduled:
             timer.cancel()
         self.service.marker._locked_file.close()
+        self.callers.forget_daemon()
 
     def kill_and_restart(self):
         self.kill()
@@ -274,6 +301,20 @@ class Rig:
         id, shown = self.do(self.notifier.notify, pattern, options, caller)
         self.run(shown)
         return id
+
+    def set_state(self, name, value="", caller=ROOT_USER, **options):
+        """Calls SetState, until it is answered."""
+        self.run(self.do(self.service.states.set, name, value, options, caller))
+
+    def clear_state(self, name, caller=ROOT_USER):
+        self.run(self.do(self.service.states.clear, name, caller))
+
+    def disconnect(self, caller):
+        """Lets a caller leave the bus for good, whether or not a daemon is running."""
+        self.callers.gone.add(caller.sender)
+        if self.callers.watched[caller.sender]:
+            self.do(self.callers.left.emit, caller.sender)
+        self.wait(0)
 
     def take_writes(self):
         """Since the last call: (time, wire, value)."""
