@@ -143,9 +143,12 @@ def test_one_reading_serves_all_conditions(net, board):
 
 
 @pytest.mark.parametrize("has_vpn", [False, True])
-def test_a_change_that_cannot_matter_causes_no_reading(net, board, vpn, has_vpn):
-    if not has_vpn:
-        net.ip(f"route replace {DEFAULT}")
+def test_a_change_that_cannot_matter_causes_no_reading(net, board, has_vpn, request):
+    if has_vpn:
+        request.getfixturevalue("vpn")
+    else:
+        net.ip(f"route add {SERVER}", f"route add {DEFAULT}")
+        board.await_state(ONLINE)
     before, routes = board.settle(), many_routes(20)
     net.ip(*(f"route add {route}" for route in routes))
     net.ip(f"route delete {SERVER}", *(f"route delete {route}" for route in routes[1:]))
