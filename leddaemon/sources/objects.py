@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from leddaemon.bus.connection import RemoteError, plain
-from leddaemon.bus.names import DBUS_ERROR, OBJECT_MANAGER
-from leddaemon.sources.properties import PropertiesWatcher, Values, error_reading, keep_fresh
+from leddaemon.bus.names import OBJECT_MANAGER
+from leddaemon.sources.properties import ACCESS_DENIED, PropertiesWatcher, Values, error_reading, keep_fresh
 from leddaemon.sources.reading import (
     MAX_MATCHES,
     NO_ANSWER_YET,
@@ -73,14 +73,17 @@ class ObjectsWatcher:
 
         If that fails, it returns a reading that gives the reason.
         """
+        failure = _NO_MANAGER
         for folder in PurePosixPath(self._wildcard.partition("*")[0] + "*").parents:
             try:
                 reply = await self._owner.call(str(folder), OBJECT_MANAGER, "GetManagedObjects")
             except RemoteError as error:
-                # A bus policy may allow the call only where the manager is.
-                if error_reading(error).is_missing or error.name == DBUS_ERROR + "AccessDenied":
-                    continue
-                return error_reading(error)
+                reading = error_reading(error)
+                if reading is ACCESS_DENIED:  # a bus policy may allow the call only where the manager is
+                    failure = reading
+                elif not reading.is_missing:
+                    return reading
+                continue
             if reply.signature == "a{oa{sa{sv}}}":
                 listed = {
                     path: plain(interfaces[self._interface])
@@ -88,7 +91,7 @@ class ObjectsWatcher:
                     if self._matches(path) and self._interface in interfaces
                 }
                 return listed if len(listed) <= MAX_MATCHES else TOO_MANY_MATCHES
-        return _NO_MANAGER
+        return failure
 
     def _watch_only(self, listed: dict[str, Values]) -> None:
         """Starts watching the listed objects that are new, and stops watching all that are not listed."""

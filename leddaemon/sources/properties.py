@@ -18,6 +18,12 @@ RETRY_AFTER_S = (0.25, 0.5, 1, 2, 4, 8, 16)
 
 _NO_SUCH_OBJECT = ("UnknownObject", "UnknownInterface", "UnknownMethod")  # GLib answers with the last
 
+# The bus's own message is long, and the part that fits into a quotation does not give the cause.
+ACCESS_DENIED = unreadable(
+    "the bus's policy or the service denies the daemon access; add the group that it admits to "
+    "SupplementaryGroups= in leddaemon.service, or allow the user leddaemon in /etc/dbus-1/system.d"
+)
+
 Values = dict[str, Any]  # by property name; a value has whatever type the service chose to send
 
 
@@ -33,6 +39,8 @@ def unknown_value(name: str, value: object) -> Reading:
 
 def error_reading(error: RemoteError) -> Reading:
     """Turns a D-Bus error into a reading, which is "missing" if the object does not exist."""
+    if error.name == DBUS_ERROR + "AccessDenied":
+        return ACCESS_DENIED
     make_reading = missing if error.name.removeprefix(DBUS_ERROR) in _NO_SUCH_OBJECT else unreadable
     return make_reading(f"cannot be read: {quoted(str(error).strip() or error.name)}")
 

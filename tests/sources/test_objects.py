@@ -1,8 +1,11 @@
 """A wildcard in an object's path, in the real daemon on a private bus."""
 
+import pytest
+
 from leddaemon.sources.reading import MAX_MATCHES
 from tests.indicators.support import await_active, await_detail, listed
 from tests.sources.test_services import on_property
+from tests.support import bus as bus_support
 from tests.support.bus import until
 from tests.support.daemon import RGB
 
@@ -66,3 +69,26 @@ def test_too_many_objects_and_a_service_that_cannot_list_them(start_daemon, stan
     stand_in([SERVICE])
     await_detail(daemon, "bar1", "a wildcard needs an ObjectManager")
     await_active(daemon)
+
+
+@pytest.fixture
+def denied(request, monkeypatch):
+    """Gives the bus a rule against the modem's service. A test must name it before the bus's fixtures."""
+    rule = f'<policy context="mandatory"><deny send_destination="{SERVICE}" {request.param}/></policy>'
+    monkeypatch.setattr(bus_support, "_SESSION", bus_support._SESSION + rule)
+
+
+@pytest.mark.parametrize("denied", ["", f'send_path="{ROOT}"'], indirect=True, ids=["all", "manager"])
+def test_a_refusal_by_the_bus_s_policy_is_named_with_its_remedy(denied, start_daemon, stand_in):
+    ModemManager(stand_in).add(0, 30)
+    daemon = start_daemon(BARS + on_property("root", "is = 1", SERVICE, ROOT, MODEM, "Version"))
+    for name in ("bar1", "root"):  # with a wildcard, and without
+        await_detail(daemon, name, "denies the daemon access")
+        assert "SupplementaryGroups=" in listed(daemon)[name]["faults"][0]
+    assert "SupplementaryGroups=" in daemon.log and "ObjectManager" not in daemon.log
+
+
+@pytest.mark.parametrize("denied", [f'send_path="{ROOT}/Modem"'], indirect=True)
+def test_a_refusal_below_the_object_manager_does_no_harm(denied, start_daemon, stand_in):
+    ModemManager(stand_in).add(0, 30)
+    await_active(start_daemon(BARS), "bar1")
