@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from leddaemon import values
 from leddaemon.errors import InvalidInputError, LimitError
-from leddaemon.sources import battery, bus_property, files, local_time, network, states, systemd
+from leddaemon.sources import battery, bus_property, disk, files, local_time, network, states, systemd
 from leddaemon.sources.base import Source
 from leddaemon.sources.evaluation import Alternatives, Condition
 from leddaemon.tables import fields
@@ -25,6 +25,7 @@ KINDS: Mapping[str, values.Check[Alternatives]] = {
     "property": bus_property.read_conditions,
     "file": files.read_conditions,
     "state": states.read_conditions,
+    "disk": disk.read_conditions,
 }
 
 
@@ -47,8 +48,10 @@ def read_when(table: Table) -> When:
     """Reads these keys from an indicator's table, and reports any problem to the table."""
     conditions, unless = (_read_kinds(table, prefix) for prefix in ("when", "unless"))
     conditions += table.get("when.all", read_all, ())
+    if alternatives := table.get("when.any", read_any, None):
+        conditions += (alternatives,)
     kind_keys = (f"{prefix}.{kind}" for prefix in ("when", "unless") for kind in KINDS)
-    if not any(key in table for key in ("when", "unless", "when.all", *kind_keys)):
+    if not any(key in table for key in ("when", "unless", "when.all", "when.any", *kind_keys)):
         table.report("", 'it has no condition; add one such as when.network = "offline"')
     seconds = fields.quantity(0, MAX_DELAY_S, "s")
     return When(conditions, unless, table.get("after_s", seconds, 0.0), table.get("linger_s", seconds, 0.0))
@@ -65,15 +68,29 @@ def _refuse_bare(prefix: str, _value: object) -> None:
 
 
 def read_all(value: object) -> tuple[Alternatives, ...]:
-    """Parses `when.all`, a list of tables whose keys are kinds of condition."""
+    """Parses `when.all`. Every key of every table must be satisfied."""
+    return tuple(alternatives for table in _read_list(value) for alternatives in table.values())
+
+
+def read_any(value: object) -> Alternatives:
+    """Parses `when.any`, whose conditions are all alternatives to each other."""
+    conditions: list[Condition] = []
+    for number, table in enumerate(_read_list(value), 1):
+        if len(table) > 1:  # some would read this as "and", and others as "or"
+            raise InvalidInputError(f"condition {number} has {' and '.join(table)}; give each its own table")
+        conditions += next(iter(table.values()))
+    return tuple(conditions)
+
+
+def _read_list(value: object) -> list[dict[str, Alternatives]]:
+    """Parses a list of tables whose keys are kinds of condition."""
     if not isinstance(value, list) or not value or not all(isinstance(item, dict) and item for item in value):
         raise InvalidInputError(
             'expected a list of conditions; write it as [{ file = "/run/a" }, { file = "/run/b" }]'
         )
     if len(value) > MAX_IN_ALL:
         raise LimitError(f"{len(value)} conditions are over the limit of {MAX_IN_ALL}")
-    tables = (
+    return [
         values.named(f"condition {number}", partial(values.fields, checks=KINDS), table)
         for number, table in enumerate(value, 1)
-    )
-    return tuple(alternatives for table in tables for alternatives in table.values())
+    ]

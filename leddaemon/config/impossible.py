@@ -1,9 +1,10 @@
 """Finds conditions that no board could satisfy. It reads no source, as --check may run on another machine."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
-from leddaemon.sources.comparisons import ChargeTest, OneOf, Test, Threshold
+from leddaemon.sources.comparisons import ChargeTest, OneOf, Selector, Test, Threshold, UnfitValueError
 from leddaemon.sources.evaluation import Alternatives, Condition
 
 
@@ -44,6 +45,8 @@ def _passes_too(first: Test | None, second: Test | None) -> bool:
             return wider.above <= above and below <= wider.below
         case ChargeTest(states, percent), ChargeTest() as charge:
             return _passes_too(states, charge.state_test) and _passes_too(percent, charge.percent_test)
+        case Selector() as a, Selector() as b if _select_the_same(a, b):
+            return _passes_too(a.test, b.test)
     return second is None or first == second
 
 
@@ -58,7 +61,7 @@ def _never_pass_both(first: Test | None, second: Test | None, has_one_value: boo
     """Whether it is certain that no value passes both tests."""
     match first, second:
         case OneOf(these, False), OneOf(_, False) as test if has_one_value:
-            return not any(test.passes(value, False) for value in these)
+            return not any(_passes(test, value) for value in these)
         case OneOf(these, False), OneOf(those, True):
             return set(these) <= set(those)
         case OneOf(_, True), OneOf(_, False):
@@ -69,4 +72,17 @@ def _never_pass_both(first: Test | None, second: Test | None, has_one_value: boo
         case ChargeTest(states, percent), ChargeTest() as charge:
             pairs = (states, charge.state_test), (percent, charge.percent_test)
             return any(_never_pass_both(*pair, has_one_value) for pair in pairs)
+        case Selector() as this, Selector() as that if _select_the_same(this, that):
+            return _never_pass_both(this.test, that.test, has_one_value)
     return False
+
+
+def _select_the_same(first: Selector, second: Selector) -> bool:
+    return replace(first, test=second.test) == second
+
+
+def _passes(test: Test, value: object) -> bool:
+    try:
+        return test.passes(value, False)
+    except UnfitValueError:
+        return False

@@ -1,19 +1,32 @@
 """The tests that a condition can apply to a value: is, is_not, above, below, contains and bits."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from math import inf, isfinite
 from typing import NamedTuple, Protocol
 
-from leddaemon.sources.reading import Scalar
+from leddaemon.sources.reading import Scalar, Truth
 from leddaemon.text import quoted
 from leddaemon.values import written_number
 
 _BOOLEAN_WORDS = {"true": 1, "false": 0}
+# A unit is one word without digits, such as %, kB, °C, 'C or Mb/s. The x of a broken 0x is not a unit.
+_NUMBER_WITH_UNIT = re.compile(
+    r"(?!0x)([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)[^\S\n]*((?:[%°'℃℉]|[^\W\d_])(?:[%/²³]|[^\W\d_])*)", re.IGNORECASE
+)
 
 
 class UnfitValueError(Exception):
     """The value has the wrong form for the test, as when the test needs a number and gets text."""
+
+    truth = Truth.UNREADABLE
+
+
+class MissingKeyError(UnfitValueError):
+    """Counts like a missing file, so that under `unless` a wildcard may match files that lack the key."""
+
+    truth = Truth.FALSE
 
 
 class Test(Protocol):
@@ -33,6 +46,8 @@ class OneOf:
     def passes(self, value: object, passed_before: bool) -> bool:
         if isinstance(value, list):
             raise UnfitValueError("it is a list, which needs field or contains")
+        if not any(isinstance(wanted, str) for wanted in self.values):
+            value = _require_number(value)  # or else `is_not` would be true of any text
         return any(_equals(value, wanted) for wanted in self.values) != self.is_negated
 
 
@@ -91,6 +106,22 @@ class Selector(ABC):
 
 
 @dataclass(frozen=True)
+class Key(Selector):
+    """`key`: selects the rest of the first line that begins with `NAME=` or `NAME:`."""
+
+    name: str
+
+    def select(self, value: object) -> object:
+        if not isinstance(value, str):
+            raise UnfitValueError(f"{quoted(value)} is not text, so it has no key")
+        # /proc/cpuinfo has tabs before the colon, and uevent files put some values in double quotes.
+        line = re.search(rf"^[ \t]*{re.escape(self.name)}[ \t]*[=:](.*)", value, re.MULTILINE)
+        if line is None:
+            raise MissingKeyError(f"no line begins with {quoted(self.name)} and = or :")
+        return re.sub(r'^"([^"]*)"$', r"\1", line[1].strip())
+
+
+@dataclass(frozen=True)
 class Field(Selector):
     """`field`: selects one word of a text, or one member of a struct or an array."""
 
@@ -112,6 +143,15 @@ class Hexadecimal(Selector):
         if number is None:
             raise UnfitValueError(f"{quoted(value)} is not a hexadecimal number")
         return number
+
+
+@dataclass(frozen=True)
+class Decimal(Selector):
+    """`base = 10`: reads a text such as "48C" as a number with a unit, although it could be hexadecimal."""
+
+    def select(self, value: object) -> object:
+        number = _without_unit(value) if isinstance(value, str) and _measurement(value) is None else None
+        return value if number is None else number
 
 
 class Charge(NamedTuple):
@@ -141,7 +181,7 @@ def tested_number(test: Test, value: object) -> float | None:
         test = test.test
     if isinstance(value, Charge):
         value = value.percent
-    return None if isinstance(value, bool) else as_number(value)
+    return None if isinstance(value, bool) else _measurement(value)
 
 
 def as_number(value: object) -> float | None:
@@ -158,15 +198,31 @@ def as_hexadecimal(text: str) -> float | None:
     return written_number("0x" + text.lower().removeprefix("0x"))
 
 
+def _without_unit(text: str) -> float | None:
+    parts = _NUMBER_WITH_UNIT.fullmatch(text)
+    return written_number(parts[1]) if parts else None
+
+
+def _measurement(value: object) -> float | None:
+    """Like `as_number`, but ignores a unit. Text such as "1f" could be hexadecimal, and so gives None."""
+    number = as_number(value)
+    if number is None and isinstance(value, str) and as_hexadecimal(value) is None:
+        return _without_unit(value)
+    return number
+
+
 def _require_number(value: object) -> float:
     """Converts a value to a number, or raises an error that names the key that might help."""
-    number = as_number(value)
+    number = _measurement(value)
     if number is not None:
         return number
+    if isinstance(value, str) and re.match(r"[^\W\d][^=:\n]*[=:]", value):
+        raise UnfitValueError(f"{quoted(value)} is not a bare number, so it needs key")
     if isinstance(value, list) or (isinstance(value, str) and len(value.split()) > 1):
         raise UnfitValueError(f"{quoted(value)} is not one number, so it needs field")
     if isinstance(value, str) and as_hexadecimal(value) is not None:
-        raise UnfitValueError(f"{quoted(value)} is not a number without base = 16")
+        or_unit = "" if _without_unit(value) is None else ", or base = 10 if it ends in a unit"
+        raise UnfitValueError(f"{quoted(value)} is not a number without base = 16{or_unit}")
     raise UnfitValueError(f"{quoted(value)} is not a number")
 
 
@@ -176,5 +232,5 @@ def _equals(value: object, wanted: Scalar) -> bool:
         return wanted in value
     if isinstance(value, str) and isinstance(wanted, str):
         return value == wanted
-    number = as_number(value)
-    return number is not None and number == as_number(wanted)
+    number = _measurement(value)
+    return number is not None and number == _measurement(wanted)

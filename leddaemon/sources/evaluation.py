@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from leddaemon.sources.base import Source
-from leddaemon.sources.comparisons import Test, UnfitValueError, tested_number
+from leddaemon.sources.comparisons import Key, Test, UnfitValueError, tested_number
 from leddaemon.sources.reading import Matches, Reading, Truth
-from leddaemon.text import printable
+from leddaemon.text import printable, quoted
 
 _MATCHES_SHOWN = 3
 _INFINITIVES = {"is": "be", "has": "have", "contains": "contain"}
@@ -95,7 +95,7 @@ class Condition(NamedTuple):
                 number = tested_number(self.test, reading.value)
                 return Evaluation(Truth.TRUE, reading.problem, frozenset([path]), number)
         except UnfitValueError as error:
-            return Evaluation(Truth.UNREADABLE, str(error), was_true)
+            return Evaluation(error.truth, str(error), was_true)
         return Evaluation(Truth.FALSE, reading.problem)
 
     def _describe_value(self, reading: Reading) -> str:
@@ -105,6 +105,8 @@ class Condition(NamedTuple):
                 self.test.passes(reading.value, False)
             except UnfitValueError as error:
                 return str(error)
+            if isinstance(self.test, Key):  # the start of the file would seldom show the line that matters
+                return f"{self.test.name} is {quoted(self.test.select(reading.value))}"
         return self.source.describe(reading)
 
 

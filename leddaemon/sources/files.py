@@ -31,8 +31,7 @@ DEFAULT_EVERY_S = 5.0
 EMPTY_FOR_S = 10
 EMPTY_FOR_READINGS = 2
 
-_KEYS = {"every_s": fields.quantity(0.1, 24 * 3600, "s"), **parsing.TEST_KEYS}
-_NO_SUCH_FILE = (FileNotFoundError, NotADirectoryError)
+NO_SUCH_FILE = (FileNotFoundError, NotADirectoryError)
 
 
 @dataclass(frozen=True)
@@ -93,10 +92,10 @@ class _Reader:
                 path.stat()
                 return Reading(True, "exists")
             content = read_text(path, self._file.needs_all)
-        except _NO_SUCH_FILE:
+        except NO_SUCH_FILE:
             # A flag file is meant to be absent at times. If the content is tested, a typo is more likely.
             is_problem = self._file.reads_content
-            return missing(_describe_absence(path) if is_problem else "does not exist", is_problem)
+            return missing(describe_absence(path) if is_problem else "does not exist", is_problem)
         except OSError as error:
             return cannot_be_read(error)
         return Reading(content, quoted(content))
@@ -112,13 +111,13 @@ def _matches_in(folder: Path, part: str, unreadable: dict[str, Reading]) -> list
     try:
         names = sorted(os.listdir(folder))
     except OSError as error:
-        if not isinstance(error, _NO_SUCH_FILE):
+        if not isinstance(error, NO_SUCH_FILE):
             unreadable[str(folder)] = cannot_be_read(error)
         return []
     return [folder / name for name in names if fnmatchcase(name, part) and (name[0] != "." or part[0] == ".")]
 
 
-def _describe_absence(path: Path) -> str:
+def describe_absence(path: Path) -> str:
     """Says that a file does not exist, and names the topmost missing folder to help find a typo."""
     absent = [folder for folder in path.parents if not os.path.exists(folder)]
     return printable(f"does not exist, nor does {absent[-1]}") if absent else "does not exist"
@@ -157,11 +156,10 @@ def read_conditions(value: object) -> Alternatives:
 
 def _condition(value: object) -> Condition:
     table = {"path": value} if isinstance(value, str) else value
-    given = parsing.read_table(
-        table, {"path": _absolute_path, **_KEYS}, ["path"], '{ path = "/run/updating" }'
-    )
-    reads_content = parsing.has_test(given)
-    file = File(given["path"], given.get("every_s", DEFAULT_EVERY_S), reads_content, "contains" in given)
+    keys = {**POLLING_KEYS, **parsing.TEST_KEYS}
+    given = parsing.read_table(table, keys, ["path"], '{ path = "/run/updating" }')
+    reads_content, needs_all = parsing.has_test(given), "contains" in given or "key" in given
+    file = File(given["path"], given.get("every_s", DEFAULT_EVERY_S), reads_content, needs_all)
     if not reads_content:
         return Condition(file, OneOf((True,)), "present")
     return parsing.value_test(file, given)._replace(why_impossible=_why_impossible(given))
@@ -174,11 +172,14 @@ def _absolute_path(value: object) -> Path:
     return path
 
 
+POLLING_KEYS: parsing.Checks = {"path": _absolute_path, "every_s": fields.quantity(0.1, 24 * 3600, "s")}
+
+
 def _why_impossible(given: parsing.Given) -> str:
     """Explains why no file's content could equal the values of `is`, or returns "" if one could."""
 
     def is_possible(wanted: object) -> bool:
-        if not isinstance(wanted, str):
+        if not isinstance(wanted, str) or ("key" in given and "field" not in given):  # quotes may hold spaces
             return True
         return wanted.split() == [wanted] if "field" in given else wanted == wanted.strip()
 

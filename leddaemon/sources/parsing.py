@@ -11,8 +11,10 @@ from leddaemon.sources.base import Source
 from leddaemon.sources.comparisons import (
     Bits,
     Contains,
+    Decimal,
     Field,
     Hexadecimal,
+    Key,
     OneOf,
     Threshold,
     as_hexadecimal,
@@ -111,13 +113,17 @@ def value_test(source: Source, given: Given) -> Condition:
     condition = _basic_test(source, _with_hexadecimal_values(given) if is_hexadecimal else given)
     if is_hexadecimal:
         condition = condition._replace(test=Hexadecimal(condition.test))
+    elif "base" in given:
+        condition = condition._replace(test=Decimal(condition.test))
     if field := given.get("field"):
         condition = condition._replace(test=Field(condition.test, field), part=f"field {field} of ")
+    if key := given.get("key"):
+        condition = condition._replace(test=Key(condition.test, key), part=f"{condition.part}key {key} of ")
     return condition
 
 
 def _basic_test(source: Source, given: Given) -> Condition:
-    """Builds the condition for the table's one test, before `field` and `base` are applied."""
+    """Builds the condition for the table's one test, before `key`, `field` and `base` are applied."""
     tests: list[str] = [key for key in ("is", "is_not", "contains", "bits") if key in given]
     tests += [key for key in ("above", "below") if key in given][:1]
     if len(tests) > 1:
@@ -185,6 +191,14 @@ def _mask(value: object) -> int:
     return mask
 
 
+def _key(value: object) -> str:
+    """Checks the name of a key. It may be written with the = or : that follows it in the file."""
+    name = values.string(value).rstrip("=: \t").lstrip()
+    if not name or not name.isprintable():
+        raise InvalidInputError(f'{quoted(value)} is not a key; write it as "MemAvailable"')
+    return name
+
+
 def _base(value: object) -> object:
     if _unquoted(value) not in (10, 16):
         raise InvalidInputError(f"{quoted(value)} is not a base that is known; use 10 or 16")
@@ -202,6 +216,7 @@ TEST_KEYS: Checks = {
     **THRESHOLD_KEYS,
     "contains": partial(one_or_list, _part),
     "bits": _mask,
+    "key": _key,
     "field": lambda value: values.integer(_unquoted(value), 1, MAX_FIELD),
     "base": _base,
 }

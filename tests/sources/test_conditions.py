@@ -6,14 +6,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leddaemon.config.conditions import read_all
+from leddaemon.config.conditions import read_all, read_any
 from leddaemon.config.impossible import why_never
 from leddaemon.errors import InvalidInputError
 from leddaemon.sources.comparisons import Charge, OneOf, Threshold, UnfitValueError
-from leddaemon.sources.evaluation import NOT_EVALUATED
+from leddaemon.sources.evaluation import NOT_EVALUATED, Evaluation
 from leddaemon.sources.reading import NO_ANSWER_YET, Reading, Truth, missing, of_matches, unreadable
+from tests.indicators.support import LAN_1, World, indicator
 
 PROPERTY = 'service = "a.b", interface = "a.b", name = "X"'
+KEY_A, KEY_B, UP = 'key = "A", ', 'key = "B", ', 'is = "up"'
 
 
 def groups(text):
@@ -50,7 +52,8 @@ def test_hysteresis_goes_by_the_last_value_outside_its_band(temperatures, hyster
         ("2.50", 2.5, True),
         ("1.10", "1.1", False),
         ("Up", "up", False),
-        ("up", 0, False),
+        ("0 RPM", 0, True),
+        ("0 RPM", "0", False),
         ("18446744073709551615", 18446744073709551614, False),
         (frozenset({"discharging", "low"}), "low", True),
     ],
@@ -88,6 +91,26 @@ def test_what_is_no_number_is_neither_above_nor_below(value):
         ("base = 16, field = 2, is = 255", "cpu FF", "ff 255"),
         ("is = 16", "0x10", "10"),
         ("above = 15", "0x10", "0xf"),
+        ("is = 0", "0 RPM", "1200 RPM"),
+        ("above = 90", "93%", "90 %"),
+        ("above = 48", "48.3'C", "47.9\u202f°C"),
+        ("below = -70", "-71 dBm", "-7e1dBm"),
+        ("above = 100", "1000Mb/s", "100 µg/m³"),
+        ("base = 10, above = 47", "48C", "47F"),
+        ('base = 10, is = "up"', "up", "48C"),
+        ('is_not = [0, "off"]', "on", "0 RPM"),
+        ('key = "throttled", is_not = 0', "throttled=0x50005", "throttled=0x0"),
+        ('key = "throttled=", bits = 1', "throttled=0x50005", "throttled=0x50000"),
+        ('key = "temp", above = 48', "temp=48.3'C", "temp=47.2'C"),
+        ('key = "volt", above = 1', "volt=1.2000V", "volt=0.8500V"),
+        ('key = "frequency(48)", above = 1e9', "frequency(48)=1500345728", "frequency(48)=600117184"),
+        ('key = "cpu MHz", above = 800', "cpu MHz\t\t: 1200.000\ncpu MHz\t\t: 1", "cpu MHz\t\t: 800.000"),
+        ('key = "Cached", above = 5', "SwapCached: 0 kB\nCached: 9 kB", "SwapCached: 9 kB\nCached: 0 kB"),
+        ('key = "A", is = 1', "A_B=0\r\nA=1\r\nB=2", "A_B=1\r\nA=0"),
+        ('key = "NAME", is = "Power Button"', 'EV=3\nNAME="Power Button"', 'NAME="Sleep Button"'),
+        ('key = "A", is = ""', "A=\nB=1", "A=1\nB="),
+        ('key = "A", contains = "b"', "A=a=b", "A=a\nB=b"),
+        ('key = "Cap", field = 2, base = 16, is = 255', "Cap: 0 ff", "Cap: ff 0"),
     ],
 )
 def test_each_test_passes_and_fails(test, passes, fails):
@@ -107,6 +130,18 @@ def test_each_test_passes_and_fails(test, passes, fails):
         ("field = 1, is = 1", 1, "1 has no field 1"),
         ("is_not = 1", [1], "it is a list, which needs field or contains"),
         ("contains = 1", 1, "1 is neither text nor a list"),
+        ("is_not = 0", "throttled=0x0", '"throttled=0x0" is not a bare number, so it needs key'),
+        ("is = 0", "up", '"up" is not a number'),
+        ("is_not = false", "N", '"N" is not a number'),
+        ("is_not = 0", "1,200", '"1,200" is not a number'),
+        ("is_not = 0", "1,200 RPM", '"1,200 RPM" is not one number, so it needs field'),
+        ("above = 0", "1 200", '"1 200" is not one number, so it needs field'),
+        ("above = 0", "1.2.3V", '"1.2.3V" is not a number'),
+        ("above = 0", "2h30m", '"2h30m" is not a number'),
+        ("above = 0", "0xzz", '"0xzz" is not a number'),
+        ("above = 0", "1f", '"1f" is not a number without base = 16, or base = 10 if it ends in a unit'),
+        ('key = "A", is_not = 0', "A=", '"" is not a number'),
+        ('key = "A", is = 0', 5, "5 is not text, so it has no key"),
     ],
 )
 def test_a_value_that_does_not_suit_its_test_is_a_problem(test, value, fault):
@@ -141,6 +176,8 @@ def test_hysteresis_outlasts_a_failed_reading_but_not_its_source(between, truth,
         (on_file('is_not = "idle"'), "0", 0),
         (on_file('is_not = "idle"'), "busy", None),
         (on_file("field = 2, base = 16, above = 1"), "7 ff", 255),
+        (on_file('key = "B", above = 1'), "A: 5 kB\nB: 7 kB", 7),
+        ('disk = { path = "/", above = 1 }', 42, 42),
         ('file = "/a"', True, None),
         ('battery = "discharging"', Charge(frozenset({"discharging"}), 37.0), 37),
         ("battery = { below = 50 }", Charge(frozenset(), 37.0), 37),
@@ -153,6 +190,13 @@ def test_a_true_condition_gives_the_number_that_it_read(written, value, number):
 def test_the_highest_number_among_the_true_matches_counts():
     matches = of_matches({f"/{text}": Reading(text, "") for text in ("10", "40", "90", "hot")})
     assert condition('file = { path = "/*", below = 50 }').evaluate(matches).number == 40
+
+
+def test_a_missing_key_is_false_even_with_is_not_and_no_problem_while_another_match_has_it():
+    low = condition('file = { path = "/*", key = "CAPACITY", is_not = 80 }')
+    mains, battery = Reading("ONLINE=1", ""), Reading("ONLINE=1\nCAPACITY=80", "")
+    assert low.evaluate(mains) == Evaluation(Truth.FALSE, 'no line begins with "CAPACITY" and = or :')
+    assert low.evaluate(of_matches({"/AC": mains, "/BAT0": battery})) == Evaluation(Truth.FALSE)
 
 
 def test_a_changed_number_alone_is_not_a_changed_evaluation():
@@ -175,6 +219,8 @@ def test_a_changed_number_alone_is_not_a_changed_evaluation():
         (on_file('contains = ["U_", "_U"]'), 'file /a contains "U_" or "_U"'),
         (on_file("base = 16, bits = 0x50000"), "file /a has one of the bits 0x50000 set"),
         (on_file("field = 1, above = 4"), "field 1 of file /a is above 4"),
+        (on_file('key = "Uid", field = 2, is = 0'), "field 2 of key Uid of file /a is 0"),
+        ('disk = { path = "/data", above = "90%" }', "disk /data is above 90%"),
     ],
 )
 def test_a_condition_in_words(written, words):
@@ -196,6 +242,12 @@ def test_a_condition_in_words(written, words):
         (on_file('contains = ""'), "give at least one character"),
         (on_file(f"contains = {list(range(33))}"), "33 alternatives are over the limit of 32"),
         (f'property = {{ {PROPERTY}, path = "/a/?", is = 1 }}', 'or "/org/bluez/*"'),
+        (on_file('key = "A"'), "a test is missing"),
+        (on_file('key = "=", is = 1'), '"=" is not a key'),
+        ('disk = "/data"', 'write it as { path = "/data", above = 90 }'),
+        ('disk = { path = "/data" }', "above or below is missing"),
+        ('disk = { path = "data", above = 1 }', "begin it with /"),
+        ('disk = { path = "/data", above = 101 }', "above: 101 is not between 0 and 100"),
         ("battery = {}", "a test is missing"),
         ("battery = { below = 101 }", "below: 101 is not between 0 and 100"),
         ('network = { interface = "wan" }', "give either is or is_not"),
@@ -234,8 +286,48 @@ def test_what_is_past_a_limit_or_misspelt_is_refused(written, problem):
         ('network = ["local", "offline"]', 'network = "local"', None),
         (on_file("above = 80"), on_file("above = 70"), "unless rules out"),
         (on_file("above = 70"), on_file("above = 80"), None),
+        (f"{on_file('is = 1')};{on_file(UP)}", "", "are never true together"),
+        (f"{on_file(UP)};{on_file('is = 1')}", "", "are never true together"),
+        (f"{on_file(KEY_A + 'above = 8')};{on_file(KEY_A + 'below = 1')}", "", "are never true together"),
+        (f"{on_file(KEY_A + 'above = 8')};{on_file(KEY_B + 'below = 1')}", "", None),
+        (on_file(KEY_A + "above = 80"), on_file(KEY_A + "above = 70"), "unless rules out"),
+        (on_file(KEY_A + "above = 80"), on_file(KEY_B + "above = 70"), None),
+        ('disk = { path = "/", above = 100 }', "", "a disk is from 0% to 100% full"),
+        ('disk = { path = "/", above = 90 }; disk = { path = "/", below = 50 }', "", "never true together"),
+        ('disk = { path = "/", above = 90 }; disk = { path = "/data", below = 50 }', "", None),
     ],
 )
 def test_only_what_no_board_could_satisfy_is_warned_of(when, unless, warning):
     warnings = list(why_never(groups(when), groups(unless)))
     assert [warning in one for one in warnings] == [True] if warning else warnings == []
+
+
+def test_any_is_ruled_out_only_if_each_of_its_conditions_is():
+    either = read_any([{"network": "local"}, {"file": "/a"}])
+    assert list(why_never([either, *groups('network = "online"')], groups('network = "local"'))) == []
+    (warning,) = why_never([either], groups('network = "local"; file = "/a"'))
+    assert "unless rules out 'network is local or file /a is present'" in warning
+
+
+def test_any_refuses_a_table_that_could_mean_and():
+    with pytest.raises(InvalidInputError, match="condition 1 has network and file; give each its own table"):
+        read_any([{"network": "local", "file": "/a"}])
+
+
+def test_any_needs_one_true_condition_and_keeps_its_acknowledgement_over_a_restart():
+    either = 'when.any = [{ network = "offline" }, { disk = { path = "/", above = 90 } }]'
+    config = LAN_1 + indicator("alone", either, 'pattern = "blink"')
+    config += indicator("both", either, 'when.file = "/armed"', 'pattern = "solid"')
+    with World(config, {"network": "online", "disk /": 50, "file /armed": None}) as world:
+        for label, value, active in [
+            ("disk /", 90, set()),
+            ("disk /", 91, {"alone"}),
+            ("file /armed", True, {"alone", "both"}),
+            ("disk /", None, set()),
+            ("network", "offline", {"alone", "both"}),
+        ]:
+            world.tell(label, value)
+            assert world.active() == active
+        world.acknowledge("alone")
+        world.restart(crash=True)
+        assert world.playing().keys() == {"both"}

@@ -21,8 +21,8 @@ from leddaemon.sources.watcher import SourceWatcher
 class Watched:
     """A condition on a file, which is read only when the test looks."""
 
-    def __init__(self, path, **test):
-        (self.condition,) = KINDS["file"]({"path": str(path), "every_s": 86400, **test})
+    def __init__(self, path, kind="file", **test):
+        (self.condition,) = KINDS[kind]({"path": str(path), "every_s": 86400, **test})
         self.evaluation, self.heard = NOT_EVALUATED, asyncio.Queue()
         self.readings = SourceWatcher(Context(None), lambda _, reading: self.heard.put_nowait(reading))
 
@@ -36,8 +36,8 @@ class Watched:
 
 
 @asynccontextmanager
-async def watching(path, **test):
-    watched = Watched(path, **test)
+async def watching(path, kind="file", **test):
+    watched = Watched(path, kind, **test)
     try:
         yield watched
     finally:
@@ -104,6 +104,21 @@ async def test_contains_reads_a_whole_file_up_to_its_limit(tmp_path):
         write(log, "[U_]".rjust(polling.MAX_WHOLE_BYTES + 1, "x"))
         assert await degraded.look() is Truth.UNREADABLE and "limit of 64 KiB" in degraded.evaluation.problem
         assert await not_empty.look() is Truth.TRUE
+
+
+async def test_a_key_of_the_kernel_s_meminfo():
+    total_kb = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 1024
+    async with watching("/proc/meminfo", key="MemTotal", above=0) as memory:
+        assert await memory.look() is Truth.TRUE
+        assert memory.seen == f'MemTotal is "{memory.evaluation.number} kB"'
+        assert 1024 < memory.evaluation.number <= total_kb  # a container may show less than the machine has
+
+
+async def test_a_key_beyond_the_first_4_kib_and_one_that_lies_across_that_boundary(tmp_path):
+    write(tmp_path / "stats", "x" * (polling.START_BYTES - 5) + "\nA=12345\nB=7\n")
+    for key, number in (("A", 12345), ("B", 7)):
+        async with watching(tmp_path / "stats", key=key, above=0) as stats:
+            assert (await stats.look(), stats.evaluation.number) == (Truth.TRUE, number)
 
 
 async def test_a_file_that_is_empty_at_the_start_is_not_known_yet(tmp_path, monkeypatch):
