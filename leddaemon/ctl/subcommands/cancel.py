@@ -9,6 +9,7 @@ from leddaemon.ctl.notification_list import is_indicator, leds_of, may_cancel
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.output.hints import leddctl_command
 from leddaemon.ctl.snapshot import Dictionary
+from leddaemon.ctl.subcommands.list_indicators import is_skipped, skipped_error
 from leddaemon.errors import AccessDeniedError, InvalidInputError, LedError
 from leddaemon.text import quoted, suggestion
 
@@ -85,6 +86,8 @@ def _on_leds(client: Client, listed: list[Dictionary], wanted: list[str]) -> lis
 def _to_acknowledge(client: Client, indicator: Dictionary) -> list[Dictionary]:
     """Returns the notification of an indicator, even if it is queued and so not listed yet."""
     name = quoted(indicator["name"])
+    if is_skipped(indicator):
+        raise skipped_error(indicator)
     if "pattern" not in indicator:
         raise InvalidInputError(f"the indicator {name} only mutes or dims, so it cannot be acknowledged")
     if "trial_ms" in indicator:

@@ -47,6 +47,15 @@ def find_indicators(client: Client, names: Sequence[str]) -> list[Dictionary]:
     return [entry for name, entry in known.items() if name in wanted or not names]
 
 
+def is_skipped(indicator: Dictionary) -> bool:
+    """Whether the entry stands for a wrong part of the configuration, which the daemon has left out."""
+    return indicator.get("state") == "skipped"
+
+
+def skipped_error(indicator: Dictionary) -> InvalidInputError:
+    return InvalidInputError(f"{quoted(indicator['name'])} is skipped: {indicator['detail']}")
+
+
 def trial_left_ms(indicators: Sequence[Dictionary]) -> int:
     """Returns how long the running `leddctl try` still lasts, or 0 if there is none."""
     return max((entry.get("trial_ms", 0) for entry in indicators), default=0)
@@ -86,6 +95,8 @@ def _details(indicator: Dictionary) -> list[Span]:
 def _state(indicator: Dictionary) -> Span:
     """Summarizes an indicator's state in a few words. If an active one does not show, its details say why."""
     state, is_in_trial = indicator["state"], "trial_ms" in indicator
+    if is_skipped(indicator):
+        return Span("skipped; correct it and reload", RED)
     if not indicator["active"]:
         if indicator.get("faults") and state in ("inactive", "undecided"):
             return Span(f"{state}; a condition has a problem", RED)

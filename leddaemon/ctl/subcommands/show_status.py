@@ -12,7 +12,7 @@ from leddaemon.ctl.output import layout, terminal
 from leddaemon.ctl.output.hints import describe_causes, leddctl_command
 from leddaemon.ctl.output.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
 from leddaemon.ctl.snapshot import Dictionary, LedState
-from leddaemon.ctl.subcommands.list_indicators import trial_left_ms, trial_note
+from leddaemon.ctl.subcommands.list_indicators import is_skipped, trial_left_ms, trial_note
 from leddaemon.light.color import Color
 
 _LONGEST_TAG = 32
@@ -101,7 +101,9 @@ def _current_text(led: LedState) -> str:
 
 def _indicator_warnings(client: Client, indicators: list[Dictionary]) -> list[str]:
     warnings = []
-    if faulty := [entry["name"] for entry in indicators if entry.get("faults")]:
+    if any(map(is_skipped, indicators)):
+        warnings.append(f"Part of the configuration is skipped; see: {leddctl_command(client, 'indicators')}")
+    if faulty := [entry["name"] for entry in indicators if entry.get("faults") and not is_skipped(entry)]:
         warnings.append(f"A condition has a problem; see: {leddctl_command(client, 'indicators', *faulty)}")
     if left_ms := trial_left_ms(indicators):
         warnings.append(trial_note(client, left_ms))

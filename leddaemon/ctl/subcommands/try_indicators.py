@@ -15,7 +15,14 @@ from leddaemon.ctl.daemon_events import DaemonTracker, is_answering
 from leddaemon.ctl.failures import OverLimitError, UnreachableError
 from leddaemon.ctl.output import hints, layout, terminal
 from leddaemon.ctl.snapshot import Dictionary
-from leddaemon.ctl.subcommands.list_indicators import NAMES, effect_of, find_indicators, trial_left_ms
+from leddaemon.ctl.subcommands.list_indicators import (
+    NAMES,
+    effect_of,
+    find_indicators,
+    is_skipped,
+    skipped_error,
+    trial_left_ms,
+)
 from leddaemon.errors import InvalidInputError, LedError
 
 _FOR = time_argument(
@@ -29,10 +36,15 @@ _ROUNDING_S = 0.002  # the daemon rounds the time that is left to a millisecond
 
 @subcommand(NAMES, _FOR, takes_leds=False)
 def try_(client: Client, args: Args) -> int:
-    found = find_indicators(client, args.names)
+    matches = find_indicators(client, args.names)
+    found = [entry for entry in matches if not is_skipped(entry)]
     tried: list[Dictionary] = []
     if not getattr(args, _FOR.key):
         _call(client, [], 0)
+    elif skipped := [
+        entry for entry in matches if is_skipped(entry) and (entry["name"] in args.names or not found)
+    ]:
+        raise skipped_error(skipped[0])
     elif not found:
         raise LedError("no indicator is configured; add one to /etc/leddaemon/config.toml")
     elif interrupt := _try_in_turn(
