@@ -69,6 +69,7 @@ def build_usable_config(documents: Mapping[Path, dict[str, Any]], validation: Va
                 raise
         sections = _merge(documents, validation)
         skipping.report_dependents(sections, validation)
+        skipping.report_excess_indicators(sections)
         skipped |= skipping.describe_skipped(validation)
         documents, validation = skipping.usable_documents(documents, sections, validation), Validation()
 

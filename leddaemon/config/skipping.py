@@ -1,10 +1,11 @@
 """Decides which mistakes in the configuration the daemon can start with, and what it then leaves out.
 
 A wrong indicator or pattern is skipped, so that one application's drop-in file cannot darken the whole board.
-Any other mistake may hide an LED's current limit, and so stops the daemon.
+Any other mistake may hide a limit on the current through an LED, and so stops the daemon.
 """
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,6 @@ _SKIPPABLE_SECTIONS = ("patterns", "indicators")
 
 def can_skip_all_mistakes(validation: Validation) -> bool:
     """Whether each mistake is in a pattern, an indicator, or a section that is clearly meant for those."""
-    from difflib import get_close_matches  # Only mistakes need it, and it would slow every start.
-
     return all(
         place and get_close_matches(place[0][:80].lower(), _SKIPPABLE_SECTIONS, cutoff=0.8)
         for place in validation.problems_by_place
@@ -40,6 +39,10 @@ def report_dependents(sections: Sections, validation: Validation) -> None:
             name = table.get(key, lambda value: value.strip() if isinstance(value, str) else None, None)
             if name and name not in BUILT_IN and ("patterns", name) in places and not table.has_problems:
                 table.report(key, f"the pattern {quoted(name)} is skipped")
+
+
+def report_excess_indicators(sections: Sections) -> None:
+    """Explains, at the first indicator over the limit, that the later ones are skipped without a report."""
     if too_many := list(sections["indicators"].values())[MAX_INDICATORS:]:
         too_many[0].report("", "this indicator and all that follow it are skipped")
 
@@ -59,7 +62,10 @@ def usable_documents(documents: Documents, sections: Sections, validation: Valid
 
 
 def describe_skipped(validation: Validation) -> dict[str, tuple[str, ...]]:
-    """Returns the mistakes of each skipped part. An indicator goes by its name, and the rest in words."""
+    """Returns the mistakes of each skipped part.
+
+    The keys are an indicator's name, or a label such as `pattern "alarm"` or `section "indicator"`.
+    """
     skipped = {}
     for (section, *name), problems in validation.problems_by_place.items():
         if not name:
