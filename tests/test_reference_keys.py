@@ -95,6 +95,7 @@ SUBJECTS = [
     ),
     condition(["Files", "Tests"], "file", 'path = "/a", above = 1'),
     condition(["Application states", "Tests"], "state", 'name = "a", above = 1'),
+    condition(["Disks"], "disk", 'path = "/a", above = 1'),
     condition(["Properties", "Tests"], "property", f"{PROPERTY}, above = 1"),
 ]
 

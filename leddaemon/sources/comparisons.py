@@ -46,7 +46,7 @@ class OneOf:
     def passes(self, value: object, passed_before: bool) -> bool:
         if isinstance(value, list):
             raise UnfitValueError("it is a list, which needs field or contains")
-        if not any(isinstance(wanted, str) for wanted in self.values):
+        if self.values and not any(isinstance(wanted, str) for wanted in self.values):
             value = _require_number(value)  # or else `is_not` would be true of any text
         return any(_equals(value, wanted) for wanted in self.values) != self.is_negated
 
