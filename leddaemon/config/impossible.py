@@ -39,6 +39,8 @@ def implies(these: Iterable[Condition], those: Sequence[Condition]) -> bool:
 def _passes_too(first: Test | None, second: Test | None) -> bool:
     """Whether every value that passes the first test also passes the second. None passes everything."""
     match first, second:
+        case _, OneOf((), True):  # a state without a test passes whatever its value is
+            return True
         case OneOf(these, False), OneOf(those, False):
             return set(these) <= set(those)
         case Threshold(above, below, 0), Threshold() as wider:

@@ -150,7 +150,7 @@ class Decimal(Selector):
     """`base = 10`: reads a text such as "48C" as a number with a unit, although it could be hexadecimal."""
 
     def select(self, value: object) -> object:
-        number = _without_unit(value) if isinstance(value, str) and _measurement(value) is None else None
+        number = _without_unit(value) if isinstance(value, str) and as_number(value) is None else None
         return value if number is None else number
 
 

@@ -113,13 +113,18 @@ def value_test(source: Source, given: Given) -> Condition:
     condition = _basic_test(source, _with_hexadecimal_values(given) if is_hexadecimal else given)
     if is_hexadecimal:
         condition = condition._replace(test=Hexadecimal(condition.test))
-    elif "base" in given:
+    elif "base" in given and not _compares_text(given):
         condition = condition._replace(test=Decimal(condition.test))
     if field := given.get("field"):
         condition = condition._replace(test=Field(condition.test, field), part=f"field {field} of ")
     if key := given.get("key"):
         condition = condition._replace(test=Key(condition.test, key), part=f"{condition.part}key {key} of ")
     return condition
+
+
+def _compares_text(given: Given) -> bool:
+    wanted = given.get("is", ()) + given.get("is_not", ())
+    return "contains" in given or any(isinstance(value, str) for value in wanted)
 
 
 def _basic_test(source: Source, given: Given) -> Condition:
