@@ -90,7 +90,13 @@ SUBJECTS = [
             for effect in ("mute = true", "max_brightness = 5")
         ],
         frozenset(
-            [*OPTIONS, "when", "unless", *(f"{w}.{kind}" for w in ("when", "unless") for kind in KINDS)]
+            [
+                *OPTIONS,
+                "when",
+                "unless",
+                "when.any",
+                *(f"{w}.{kind}" for w in ("when", "unless") for kind in KINDS),
+            ]
         ),
     ),
     condition(["Files", "Tests"], "file", 'path = "/a", above = 1'),
