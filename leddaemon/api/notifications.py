@@ -53,16 +53,17 @@ def notifications_interface(server: Server, lights: Lights, notifier: Notifier) 
         def emit() -> None:
             server.bus.emit(ROOT_PATH, NOTIFICATIONS, "Ended", "us", notification.id, reason)
 
-        def emit_in_turn(_shown: object) -> None:
-            if reason == "replaced":  # one turn later, so that the reply to its successor's Notify goes first
+        def emit_after_replies(_shown: object) -> None:
+            if reason == "replaced":  # the reply to the Notify that replaced it must be sent first
                 asyncio.get_running_loop().call_soon(emit)
             else:
                 emit()
 
         if notification.bound:
             server.callers.unwatch(notification.caller.sender)
-        # The reply to its own Notify waits for the same write, and must not be overtaken.
-        notifier.shown([notification]).add_done_callback(emit_in_turn)
+        # A caller must get the reply to Notify before the signal Ended. That reply waits until the LEDs have
+        # been written, so the signal waits for that too.
+        notifier.shown([notification]).add_done_callback(emit_after_replies)
 
     notifier.added.listen(on_added)
     notifier.ended.listen(on_ended)

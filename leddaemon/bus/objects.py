@@ -31,14 +31,14 @@ class ObjectTree:
         self._bus = bus
         self._loop = asyncio.get_running_loop()
         self._exported: dict[str, list[Interface]] = {}
-        self._with_standard: dict[str, list[Interface]] = {}  # adds Properties, Peer and the like
+        self._all_interfaces: dict[str, list[Interface]] = {}  # by path; includes the standard ones
         self._announced: dict[tuple[str, str], dict[str, object]] = {}
         self._dirty: dict[str, None] = {}
         self._announced_at = -ANNOUNCE_EVERY_S
 
     def export(self, path: str, *interfaces: Interface) -> None:
         self._exported[path] = list(interfaces)
-        self._with_standard[path] = [*interfaces, *self._standard_interfaces(path)]
+        self._all_interfaces[path] = [*interfaces, *self._standard_interfaces(path)]
         for interface in interfaces:
             self._announced[path, interface.name] = interface.announced_values()
         if path != ROOT_PATH:
@@ -49,7 +49,7 @@ class ObjectTree:
     def unexport(self, path: str) -> None:
         for interface in self._exported.pop(path):
             del self._announced[path, interface.name]
-        names = [interface.name for interface in self._with_standard.pop(path)]
+        names = [interface.name for interface in self._all_interfaces.pop(path)]
         self._bus.emit(ROOT_PATH, OBJECT_MANAGER, "InterfacesRemoved", "oas", path, names)
 
     def changed(self, path: str) -> None:
@@ -83,7 +83,7 @@ class ObjectTree:
 
     def _interfaces(self, path: str, name: str | None) -> list[Interface]:
         """Returns the object's interface of this name, or all of its interfaces if the call named none."""
-        interfaces = self._with_standard.get(path)
+        interfaces = self._all_interfaces.get(path)
         if interfaces is None:
             if not self._children(path) and name != f"{DBUS}.Peer":  # a peer answers on any path
                 raise DispatchError("UnknownObject", f"there is no object {quoted(path)}")
@@ -169,12 +169,12 @@ class ObjectTree:
         return [introspection_xml(self._interfaces(path, None), self._children(path))]
 
     def _all_properties(self, path: str) -> dict[str, dict[str, Variant]]:
-        return {interface.name: interface.variants() for interface in self._with_standard[path]}
+        return {interface.name: interface.variants() for interface in self._all_interfaces[path]}
 
     def _managed_objects(self) -> list[dict[str, Any]]:
         for path in self._dirty:
             self._mark_as_read(path)
-        return [{path: self._all_properties(path) for path in self._with_standard if path != ROOT_PATH}]
+        return [{path: self._all_properties(path) for path in self._all_interfaces if path != ROOT_PATH}]
 
 
 def _machine_id() -> list[str]:

@@ -4,7 +4,8 @@ A light is split into a grey part and a pure hue. The grey goes to the white emi
 ones alike. The hue goes to its two neighbours on the colour wheel, or to the nearest emitter if the
 neighbours are too far apart to mix. So every light but black lights something.
 
-Red and green mean opposite things. Where both would light the same emitter, one of them takes another.
+People read red as bad and green as good, so the two must never look alike.
+Where both would light the same emitter, one of them takes another.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from leddaemon.chips.driver import BRIGHTNESS, COLOR
 from leddaemon.chips.levels import Levels, nearest_level
 from leddaemon.light.color import DARK, Light
 
-# The kernel's names for an LED's colour, other with a typical light.
+# The kernel's names for an LED's colour, each with a typical light.
 EMITTER_LIGHTS: dict[str, Light] = {
     "red": (1.0, 0.0, 0.0),
     "green": (0.0, 1.0, 0.0),
@@ -33,7 +34,7 @@ EMITTER_LIGHTS: dict[str, Light] = {
 }
 PRIMARIES = ("red", "green", "blue")
 
-Balance = tuple[tuple[str, float], ...]  # colours, other with the share of its full light that it may give
+Balance = tuple[tuple[str, float], ...]  # colours, each with the share of its full light that it may give
 
 _RATIO_TOLERANCE = 0.25  # how far an emitter's ratio to the strongest may be from what was asked
 _PERCEIVED_HALF = 0.214  # the linear light of 50 % in sRGB
@@ -50,7 +51,7 @@ class Emitter(NamedTuple):
 
 
 class Mixer:
-    """Turns a light into a level for other emitter, and levels back into a light."""
+    """Turns a light into a level for each emitter, and levels back into a light."""
 
     def __init__(self, emitters: Sequence[Emitter], balance: Balance = ()) -> None:
         factors = dict(balance)
@@ -100,7 +101,7 @@ class Mixer:
         return levels
 
     def light_of(self, levels: Levels) -> Light:
-        """Returns the light that these levels give. This is the inverse of `levels_for`."""
+        """Returns the light that these levels give. On an LED of one colour, that is a grey."""
         shares = {
             emitter.color: level / emitter.top
             for emitter, level in zip(self._emitters, levels, strict=True)
@@ -161,9 +162,10 @@ def _substitute_for_red_or_green(colors: tuple[str, ...], light: Light) -> dict[
     Returns None if this light needs no substitute.
     """
     red, green = EMITTER_LIGHTS["red"], EMITTER_LIGHTS["green"]
-    shared, for_green = (_strongest(_weights_for_hue(colors, hue)) for hue in (red, green))
-    if shared != for_green or len(colors) == 1:
+    for_red, for_green = (_strongest(_weights_for_hue(colors, hue)) for hue in (red, green))
+    if for_red != for_green or len(colors) == 1:
         return None
+    shared = for_red
     moved = red if _degrees_from(shared, green) < _degrees_from(shared, red) else green
     if _degrees_between(light, moved) > _REDDISH_OR_GREENISH_DEGREES:
         return None
@@ -176,7 +178,10 @@ def _strongest(weights: dict[str, float]) -> str:
 
 
 def _degrees_from(color: str, light: Light) -> int:
-    """Returns the distance in hue from an emitter to a light. White counts as just beyond a similar hue."""
+    """Returns the distance in hue from an emitter to a light.
+
+    White has no hue. It counts as further than an emitter of a similar hue, and nearer than any other.
+    """
     return _SAME_FAMILY_DEGREES + 1 if color == "white" else _degrees_between(EMITTER_LIGHTS[color], light)
 
 

@@ -15,7 +15,8 @@ from leddaemon.ports.base import Job
 
 Levels = tuple[int, ...]  # one for each emitter; 0 is dark
 
-# A fade is written when it has moved this far, in CIE L*. So a jump of several levels stays under 3.
+# A fade is written when its lightness (CIE L*, from 0 to 100) has moved this far. That is half of the 3 at
+# which a jump starts to be visible, which leaves room for rounding and for a late write.
 _VISIBLE_LIGHTNESS = 1.5
 
 
@@ -37,9 +38,9 @@ class LevelDriver(Driver):
         self._must_repeat = False
         self._has_written = False
         self._has_read = False
-        self._found: Levels | None = None
+        self._found: Levels | None = None  # what the lamp showed before the daemon first wrote to it
         self._assumed: Light | None = None  # what a crashed daemon had found
-        self.readback = self
+        self.readback = self  # a subclass whose lamp cannot be read sets this to None
 
     @abstractmethod
     def _levels_for(self, light: Light) -> Levels:
@@ -58,10 +59,11 @@ class LevelDriver(Driver):
         """Sets the lamp. If `before` is None, its present state is unknown. It may block."""
 
     def plan(self, cues: Sequence[Cue], now: float) -> Plan:
+        """Reads the lamp if that is due, and otherwise writes the light of the cue or a step toward it."""
         (cue,) = cues
         # The lamp is read before a notification or a cap covers it, since its light may have to be restored.
         if cue.layer is not Layer.RESTING and not self._has_read and (self._assumed or not self._has_written):
-            return Plan(self._read_found_light, -inf, shown=False, exact=False)
+            return Plan(self._read_found_light, -inf, shown=False, exact=False)  # and plan again at once
         if cue.layer is Layer.AS_FOUND:
             self._cue, self._transition = cue, Transition(target=self.found() or cue.light)
             return Plan(self._job_to_put_back(), inf)
@@ -86,6 +88,7 @@ class LevelDriver(Driver):
             self._must_repeat = True
 
     def assume_found(self, light: Light) -> None:
+        # The crashed daemon has overwritten that light, so it must be restored as if this one had.
         self._assumed, self._has_written = light, True
 
     def found(self) -> Light | None:
@@ -103,8 +106,6 @@ class LevelDriver(Driver):
     def _read_found_light(self) -> None:
         self._found = self._read() if self._assumed is None else self._levels_for(self._assumed)
         self._has_read = True
-        if self._found is None:
-            self.readback = None
 
     def _job_to_put_back(self) -> Job | None:
         """The job that restores the found light, or None if that was never overwritten."""
@@ -124,7 +125,10 @@ class LevelDriver(Driver):
         return any(abs(lightness_of(a) - lightness_of(b)) >= _VISIBLE_LIGHTNESS for a, b in pairs)
 
     def _next_visible_change(self, shown: Levels, now: float) -> float:
-        """When the fade next needs a write, to the millisecond: a tick away at least, or at its end."""
+        """When the fade next needs a write, to the millisecond.
+
+        It is between the next tick and the fade's end.
+        """
         transition, earliest = self._transition, now + TICK_S
 
         def is_visible(wait_ms: int) -> bool:

@@ -29,9 +29,10 @@ def main() -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = run(sys.argv[1:])
-    except BrokenPipeError:  # SIGPIPE is ignored until now, so that losing the bus does not kill the process
+    except BrokenPipeError:  # Python ignores SIGPIPE, so a closed standard output shows up as this error
         status = -signal.SIGPIPE
-    if status < 0:  # a shell only leaves its loop if the program was really killed by the signal
+    if status < 0:
+        # A shell script that calls leddctl in a loop stops at Ctrl-C only if the signal really kills leddctl.
         signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
         return 128 - status
@@ -84,7 +85,7 @@ def _run_line(words: list[str]) -> int | None:
 
 
 def _has_rgbw_white(line: CommandLine) -> bool:
-    """Returns whether a colour is written as RGBW libraries write the white emitter alone."""
+    """Returns whether a colour is #000000ff, which means white in RGBW libraries but opaque black here."""
     colors = (text or "" for argument, text in line.given if argument.metavar.startswith("COLOR"))
     return any(color.partition(":")[0].strip().lower() in ("#000000ff", "#000f") for color in colors)
 

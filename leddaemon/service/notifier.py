@@ -105,6 +105,7 @@ class Notifier:
         return any(not led.error and not led.darkened_by(notification) for led in leds)
 
     def shown(self, notifications: Iterable[Notification]) -> Shown:
+        """A future that is done when the LEDs of these notifications have been written."""
         outcomes = {led.shown() for notification in notifications for led in self.leds_of(notification)}
         return outcomes.pop() if len(outcomes) == 1 else asyncio.gather(*outcomes)
 

@@ -66,7 +66,7 @@ def corrected_command(words: list[str]) -> str | None:
 
 
 def _differs(typed: CommandLine, operands: list[str], flags: Flags) -> bool:
-    """Returns whether anything was corrected, as opposed to only being put in another order."""
+    """Returns whether the correction used a word that was not understood, or added one such as a pattern."""
     return bool(typed.unrecognized) or len(operands) + len(flags) != len(typed.given)
 
 
@@ -80,7 +80,8 @@ def _correct_notify(operands: list[str], flags: Flags) -> tuple[list[str], Flags
     if patterns and all(word[:1].isalpha() for word in others):
         return patterns, flags + [(LED.name, led) for led in others]
     has_steps = "--step" in dict(flags)
-    return patterns + others or ([] if has_steps else ["blink"]), flags
+    default = [] if has_steps else ["blink"]  # a colour alone gets the most common pattern
+    return (patterns + others) or default, flags
 
 
 def _timed_mute(operands: list[str], flags: Flags) -> str | None:
@@ -93,10 +94,10 @@ def _timed_mute(operands: list[str], flags: Flags) -> str | None:
     return mute and f"{mute}; sleep {ceil(values.written_duration_ms(length) / 1000)}; {unmute}"
 
 
-def _command(name: str, operands: list[str], flags: Flags, command: list[str] | None = None) -> str | None:
+def _command(name: str, operands: list[str], flags: Flags, program: list[str] | None = None) -> str | None:
     """Joins the parts into a shell command. Returns None if the parser would refuse that one too."""
     words = [name, *operands, *(word for flag in flags for word in flag if word is not None)]
-    words += ["--", *command] if command else []
+    words += ["--", *program] if program else []
     try:
         parse_arguments(CommandLine(words))
     except InvalidInputError:

@@ -34,7 +34,7 @@ class CommandLine:
         self.positional: Argument | None = None  # the positional argument that may still follow
         self.given: list[tuple[Argument, str | None]] = []  # None for a flag without a value
         self.unrecognized: list[str] = []
-        self.command: list[str] | None = None
+        self.command: list[str] | None = None  # the program to run, which follows "--"
         cut = words.index("--") if "--" in words else len(words)
         rest = _with_percent_signs_joined(words[:cut])
         while rest:
@@ -43,7 +43,7 @@ class CommandLine:
             self.command = words[cut + 1 :]
         elif cut < len(words):
             if not (self.subcommand or self.unrecognized):
-                self._read_word("status", [])
+                self._read_word("status", [])  # the words after "--" need a subcommand to belong to
             rest = _with_percent_signs_joined(words[cut + 1 :])
             while rest:
                 self._read_positional(rest.pop(0), rest)
@@ -144,12 +144,12 @@ def parse_arguments(line: CommandLine) -> Args:
         _reject_unrecognized(line)
     subcommand = line.subcommand or load_subcommand("status")
     args = Args(subcommand=subcommand, subcommand_name=line.subcommand_name or "status", command=line.command)
-    found = vars(args)
-    found |= {argument.key: _default(argument) for argument in (*GLOBAL_FLAGS, *subcommand.arguments)}
+    attributes = vars(args)  # changing this dictionary sets the attributes of `args`
+    attributes |= {argument.key: _default(argument) for argument in (*GLOBAL_FLAGS, *subcommand.arguments)}
     args.bus = grammar.default_bus()
     for argument, text in line.given:
         value = _parse_value(argument, text)
-        found[argument.key] = [*found[argument.key], value] if argument.repeats else value
+        attributes[argument.key] = [*attributes[argument.key], value] if argument.repeats else value
 
     every_led = args.all and subcommand.flags["--all"] in GLOBAL_FLAGS  # cancel has an --all of its own
     if every_led and args.led:

@@ -8,7 +8,7 @@ from leddaemon.bus.names import PROPERTIES
 from leddaemon.ctl.desktop.metadata import Metadata
 from leddaemon.ctl.desktop.session import SERVER, SERVER_PATH, XFCONF, XFCONF_CHANNEL, XFCONF_PATH, owner_of
 
-_TIMEOUT_S = 2  # how long a server that hangs may hold up the light
+_TIMEOUT_S = 2  # how long a server that hangs may delay the light
 _DUNST = "org.dunstproject.cmd0"
 _XFCE_SERVER_NAME = "Xfce Notify Daemon"
 
@@ -22,7 +22,10 @@ class DoNotDisturb(NamedTuple):
     needs_polling: bool = False  # it may change without a signal
 
     def discards(self, metadata: Metadata) -> bool:
-        """Returns whether the server discards this notification. With no pop-up, nobody could dismiss it."""
+        """Returns whether the server discards this notification.
+
+        Such a notification gets no light, since there would be no pop-up with which to end that light.
+        """
         is_muted = (metadata.desktop_entry or metadata.app_name) in self.muted_apps
         return metadata.urgency != "critical" and (is_muted or (self.is_on and not self.keeps_notifications))
 
