@@ -59,12 +59,8 @@ def read_when(table: Table) -> When:
 
 def _read_kinds(table: Table, prefix: str) -> tuple[Alternatives, ...]:
     """Reads all `when.KIND` keys or all `unless.KIND` keys, depending on `prefix`."""
-    table.get(prefix, partial(_refuse_bare, prefix), None)
+    table.refuse(prefix, f'name the kind of condition, as in {prefix}.network = "offline"')
     return tuple(table.given({f"{prefix}.{kind}": check for kind, check in KINDS.items()}).values())
-
-
-def _refuse_bare(prefix: str, _value: object) -> None:
-    raise InvalidInputError(f'name the kind of condition, as in {prefix}.network = "offline"')
 
 
 def read_all(value: object) -> tuple[Alternatives, ...]:

@@ -43,6 +43,7 @@ class Table:
         self._validation = validation
         self._entries: dict[str, tuple[object, Path]] = {}
         self._known_keys: dict[str, None] = {}
+        self._refused_keys: set[str] = set()
 
     def __contains__(self, key: str) -> bool:
         return key in self._entries
@@ -95,10 +96,16 @@ class Table:
         """Records that a key is valid but probably a mistake. --check prints this, and the daemon logs it."""
         self._validation.warnings.append(printable(f"{self.heading}.{key}: {warning}"))
 
+    def refuse(self, key: str, reason: str) -> None:
+        """Reports a key that people may try but that is never valid here, so no error suggests it."""
+        self._refused_keys.add(key)
+        if key in self:
+            self.report(key, reason)
+
     def refuse_unknown_keys(self) -> None:
         """Reports every key that nothing has asked for. Call this after reading all the others."""
         for key in self._entries:
-            if key not in self._known_keys:
+            if key not in self._known_keys and key not in self._refused_keys:
                 self.report(key, f"unknown key; {suggestion(key, self._known_keys)}")
 
 
