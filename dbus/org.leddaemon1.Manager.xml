@@ -49,7 +49,8 @@
       detail (s) and details (as), and faults (as) if a condition cannot hold. One that shows a pattern also
       has pattern (s), look (s), leds (as), priority (u), showing (b) and acknowledged (b), and id (u) while
       it has a notification. One that limits the light has mute (b) and max_brightness (d), and leds (as) if
-      it names some. During a trial, each has trial_ms (u), the time that is left.
+      it names some. During a trial, each has trial_ms (u), the time that is left. Where they apply, there
+      are also description (s), mandatory (b), fade_ms (u) and states (as), the names of the states it tests.
     -->
     <method name="ListIndicators">
       <arg name="indicators" type="aa{sv}" direction="out"/>

@@ -58,7 +58,7 @@
 
       Returns the notifications, hidden ones included. Each has id (u), led (s), pattern (s),
       priority (u), tag (s), bind (b), showing (b) and sender (s). Where they apply, it also has
-      leds (as), uid (u), pid (u), program (s), indicator (s) and remaining_ms (t).
+      leds (as), uid (u), pid (u), program (s), indicator (s), mandatory (b) and remaining_ms (t).
     -->
     <method name="List">
       <arg name="notifications" type="aa{sv}" direction="out"/>

@@ -1,6 +1,7 @@
 """What `leddaemon --check` says of a valid configuration. It may run at a desk, far from the board."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from leddaemon.config.led import LedSettings
 from leddaemon.config.load import DEFAULT_PATH, Config
 from leddaemon.legend import Legend
 from leddaemon.light.pattern import BUILT_IN
+from leddaemon.sources.disk import Disk
 from leddaemon.sources.files import File
 
 WARNING_PREFIX = "warning: "
@@ -42,13 +44,10 @@ def report(config: Config) -> list[str]:
     for led in config.leds.values():
         if led.ambient and led.ambient.sensor.startswith("/"):
             warnings += [f"LED {led.name}: {problem}" for problem in _hidden(Path(led.ambient.sensor))]
-    for led in config.leds.values() if config.indicators else ():
-        legend = Legend(config, led)
-        if table := legend.lines():
-            lines += ["", *table]
-        warnings += legend.warnings()
     if config.indicators:
-        lines.append("")
+        legends = {name: Legend(config, led) for name, led in config.leds.items()}
+        lines += [*_tables(legends), ""]
+        warnings += _legend_warnings(legends)
     lines += [WARNING_PREFIX + warning for warning in warnings]
     if config.leds:
         return [*lines, "The configuration is valid."]
@@ -58,6 +57,39 @@ def report(config: Config) -> list[str]:
         if config.documents
         else f"No LED is configured, as there is no {DEFAULT_PATH}.",
     ]
+
+
+def _tables(legends: dict[str, Legend]) -> Iterator[str]:
+    """The lines of all legends. LEDs with the same table, such as those of a bar, share it."""
+    leds_by_table = defaultdict(list)
+    for led, legend in legends.items():
+        leds_by_table[tuple(legend.lines())].append(led)
+    for table, leds in leds_by_table.items():
+        if table:
+            yield from ("", f"The {_leds(leds)}:", *table)
+
+
+def _legend_warnings(legends: dict[str, Legend]) -> Iterator[str]:
+    """Warns once of each group of indicators that look alike, and of each one that is always hidden."""
+    look_alikes, hidden = defaultdict(list), defaultdict(list)
+    for led, legend in legends.items():
+        for light, names in legend.look_alikes().items():
+            look_alikes[_listed(names), light].append(led)
+        for pair in legend.hidden():
+            hidden[pair].append(led)
+    for (group, light), leds in look_alikes.items():
+        yield f"indicators {group} look alike on the {_leds(leds)}: {light}"
+    for (name, other), leds in hidden.items():
+        reason = f"as {other} is then active too and hides it"
+        yield f"indicator {name} can never show on the {_leds(leds)}, {reason}"
+
+
+def _leds(names: list[str]) -> str:
+    return f"LED{'s' * (len(names) > 1)} {_listed(names)}"
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _describe(config: Config, led: LedSettings) -> Iterator[str]:
@@ -72,14 +104,17 @@ def _why_never(indicator: Indicator) -> Iterator[str]:
     """What no board could satisfy."""
     yield from why_never(indicator.when.conditions, indicator.when.unless)
     for source in indicator.when.sources():
-        if isinstance(source, File):
-            yield from _hidden(source.path)
+        if isinstance(source, File | Disk):
+            yield from _hidden(source.path, is_disk=isinstance(source, Disk))
 
 
-def _hidden(path: Path) -> Iterator[str]:
-    """Says so if the service's sandbox hides this file."""
+def _hidden(path: Path, is_disk: bool = False) -> Iterator[str]:
+    """Says so if the service's sandbox hides this file, or this path on a disk."""
     candidates = [Path(os.path.normpath(path)), Path(os.path.realpath(path))]
     for folder, setting in HIDDEN_PATHS.items():
         if any(candidate.is_relative_to(folder) for candidate in candidates):
-            yield f"the service's sandbox ({setting}=) hides {path}; use a file elsewhere, such as in /run"
+            remedy = "use a file elsewhere, such as in /run"
+            if is_disk:
+                remedy = "name another path on that disk, or override that setting with systemctl edit"
+            yield f"the service's sandbox ({setting}=) hides {path}; {remedy}"
             return

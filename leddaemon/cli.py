@@ -16,6 +16,7 @@ from leddaemon.clock import BoottimeLoop
 from leddaemon.config.load import Config, load_config
 from leddaemon.daemon import serve
 from leddaemon.errors import ConfigError, StartError
+from leddaemon.legend import WIDTH, wrapped
 from leddaemon.lifecycle import Environment
 from leddaemon.ports.linux import LinuxPorts
 from leddaemon.simulator.board import Board
@@ -84,7 +85,10 @@ def main() -> int:
 def _check(config: Config, is_strict: bool) -> int:
     """Prints the report of --check, and returns the exit status."""
     lines = report(config)
-    text = "".join(f"{printable(line)}\n" for line in lines)
+    shown = [printable(line) for line in lines]
+    if sys.stdout.isatty():  # a script gets each warning on one line; the tables are wrapped already
+        shown = [part for line in shown for part in (wrapped(line, WIDTH) if line[:1].strip() else [line])]
+    text = "".join(f"{line}\n" for line in shown)
     sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
     if is_strict and any(line.startswith(WARNING_PREFIX) for line in lines):
         sys.stdout.flush()

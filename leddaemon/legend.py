@@ -1,8 +1,10 @@
 """The legend that `leddaemon --check` prints: a table of what each light on an LED means, with warnings."""
 
-from collections.abc import Iterator
-from itertools import chain, combinations
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, zip_longest
 from math import inf
+from textwrap import wrap
 from typing import NamedTuple
 
 from leddaemon.chips.driver import ChipSettings
@@ -16,13 +18,19 @@ from leddaemon.light.appearance import describe_pattern, describe_steady_light
 from leddaemon.light.cue import Cue
 from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Limit
-from leddaemon.light.notification import Notification
+from leddaemon.light.notification import MUTED_BELOW, Notification
 from leddaemon.light.parking import Preset
 from leddaemon.light.resting import Resting
-from leddaemon.light.stack import MUTED_BELOW
+from leddaemon.light.screen_rules import limit_on_screen
 from leddaemon.service.led import lamp_of
 from leddaemon.simulator.board import Board
+from leddaemon.sources.base import Source
+from leddaemon.sources.comparisons import OneOf
+from leddaemon.sources.evaluation import Condition
 from leddaemon.text import printable
+
+WIDTH = 80
+_GAP = "  "  # before each column, and before the rest of a text that is wrapped
 
 _PRESET_KEYS = {
     "startup": "at rest",
@@ -33,12 +41,12 @@ _PRESET_KEYS = {
 
 
 class Row(NamedTuple):
-    """One row of the legend. `when` has one entry for each printed line."""
+    """One row of the legend. Each text in a cell starts on a line of its own."""
 
-    priority: str
-    light: str
-    meaning: str
-    when: list[str]
+    priority: Sequence[str]
+    light: Sequence[str]
+    meaning: Sequence[str]
+    when: Sequence[str]
 
 
 class Legend:
@@ -52,51 +60,52 @@ class Legend:
         for indicator in config.indicators.values():
             effect = indicator.effect
             if isinstance(effect, Notification) and led.name in effect.leds:
-                self._patterns.append((indicator, effect))
+                self._patterns.append((indicator, self._as_shown(effect)))
             elif isinstance(effect, Limit) and (effect.leds is None or led.name in effect.leds):
-                self._limits.append((indicator, effect))
-        self._patterns.sort(key=lambda pair: -pair[1].priority)
+                limit = limit_on_screen(effect, led.name, led.min_brightness) if led.is_screen else effect
+                self._limits.append((indicator, limit))
+        self._patterns.sort(key=lambda pair: -pair[1].rank)
 
     def lines(self) -> list[str]:
         """The table, with limits first and then patterns by falling priority. Empty without indicators."""
-        rows = [
-            Row("", self._limit_text(limit), rule.name, _when_lines(rule.when))
-            for rule, limit in self._limits
-        ]
-        for rule, pattern in self._patterns:
-            rows.append(
-                Row(str(pattern.priority), self._pattern_text(pattern), rule.name, _when_lines(rule.when))
-            )
-        if not rows:
-            return []
-        rows = [Row("Priority", "Light", "Meaning", ["When"]), *rows, *self._preset_rows()]
-        cells = [[printable(cell) for cell in (row.priority, row.light, row.meaning)] for row in rows]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines = [f"The LED {self._led.name}:"]
-        for row, own in zip(rows, cells, strict=True):
-            start = "".join(f"  {cell:{width}}" for cell, width in zip(own, widths, strict=True))
-            lines += [f"{' ' * len(start) if n else start}  {line}" for n, line in enumerate(row.when)]
-        return lines
-
-    def warnings(self) -> Iterator[str]:
-        """Warns of indicators that look alike, and of those that another indicator always hides."""
-        on_it = f"on the LED {self._led.name}"
-        lights = {indicator.name: self._pattern_text(pattern) for indicator, pattern in self._patterns}
-        for first, second in combinations(lights, 2):
-            if lights[first] == lights[second]:
-                yield f"indicators {first} and {second} look alike {on_it}: {lights[first]}"
+        rows = [_row(indicator, [], self._limit_text(limit)) for indicator, limit in self._limits]
         for indicator, pattern in self._patterns:
-            for other in self._hiders_of(pattern):
-                if _is_active_whenever(other.when, indicator.when):
-                    yield (
-                        f"indicator {indicator.name} can never show {on_it}, "
-                        f"as {other.name} is then active too and hides it"
-                    )
+            priority = [str(pattern.priority)] + ["mandatory"] * pattern.is_mandatory
+            light = describe_pattern(pattern, self._lamp, str(indicator.gauge or ""))
+            rows.append(_row(indicator, priority, light))
+        heading = Row(["Priority"], ["Light"], ["Meaning"], ["When"])
+        return _laid_out([heading, *rows, *self._preset_rows()]) if rows else []
+
+    def look_alikes(self) -> dict[str, list[str]]:
+        """For each light that several indicators share, its description and their names."""
+        groups: dict[str, list[str]] = {}
+        for indicator, pattern in self._patterns:
+            bar = "as a bar" if indicator.gauge else ""
+            light = describe_pattern(pattern, self._lamp, bar, uses_given_names=False)
+            groups.setdefault(light, []).append(indicator.name)
+        return {light: names for light, names in groups.items() if len(names) > 1}
+
+    def hidden(self) -> Iterator[tuple[str, str]]:
+        """Yields the name of each indicator that can never show, with that of one that always hides it."""
+        # A condition can follow from another only if they share a key, so an index avoids trying all pairs.
+        others: list[tuple[Indicator, Notification | Limit]] = [*self._limits, *self._patterns]
+        index = defaultdict(list)
+        for n, (other, _) in enumerate(others):
+            for key in _index_keys((other.when.conditions + other.when.unless)[0]):
+                index[key].append(n)
+        for indicator, pattern in self._patterns:
+            keys = [*_index_keys(indicator.when.every_condition())]
+            keys += [(source, None) for source in indicator.when.sources()]
+            for other, effect in (others[n] for n in sorted({n for key in keys for n in index[key]})):
+                if _covers(effect, pattern) and _is_active_whenever(other.when, indicator.when):
+                    yield indicator.name, other.name
                     break
 
-    def _pattern_text(self, pattern: Notification) -> str:
+    def _as_shown(self, pattern: Notification) -> Notification:
+        """Applies the LED's own cap to a pattern, and drops a spin that has no row to travel along."""
+        has_row = len(pattern.leds) > 1 or self._chip.pixel_count(self._led.lamp) > 1
         brightness = min(pattern.brightness, self._led.max_brightness)
-        return describe_pattern(pattern._replace(brightness=brightness), self._lamp)
+        return pattern._replace(brightness=brightness, spin=pattern.spin if has_row else "none")
 
     def _limit_text(self, limit: Limit) -> str:
         spares_kept_light = self._led.starts_as_found and limit.leds is None and limit.max_brightness < 100
@@ -106,7 +115,7 @@ class Legend:
         """The rows for `startup`, `on_sleep` and so on. A preset without a colour keeps the last one."""
         if isinstance(self._chip, SysfsSettings) and self._chip.trigger:
             light = f"as the kernel's trigger {self._chip.trigger.name} has it"
-            yield Row("", light, "", [_PRESET_KEYS["startup"]])
+            yield Row([], [light], [], [_PRESET_KEYS["startup"]])
         for key, occasion in _PRESET_KEYS.items():
             preset = getattr(self._led, key)
             if isinstance(preset, Preset) and preset.on is not None:
@@ -115,17 +124,52 @@ class Legend:
                 light = "its last colour"
                 if preset.color or self._lamp.has_one_color or not brightness:
                     light = describe_steady_light(resting.color, brightness, self._lamp)
-                yield Row("", light, "", [occasion])
+                yield Row([], [light], [], [occasion])
 
-    def _hiders_of(self, pattern: Notification) -> Iterator[Indicator]:
-        """Yields the indicators that hide this pattern for as long as they are active."""
-        priority = pattern.priority
-        for indicator, limit in self._limits:
-            if not limit.max_brightness or (limit.mute and priority < MUTED_BELOW):
-                yield indicator
-        for indicator, other in self._patterns:
-            if other.priority > priority and other.end == inf:
-                yield indicator
+
+def _covers(effect: Notification | Limit, pattern: Notification) -> bool:
+    """Whether an effect hides a pattern for as long as its indicator is active."""
+    if isinstance(effect, Notification):
+        return effect.rank > pattern.rank and effect.end == inf
+    return not pattern.is_mandatory and (not effect.max_brightness or (effect.mute and not pattern.is_urgent))
+
+
+def _index_keys(conditions: Iterable[Condition]) -> Iterator[tuple[Source, object]]:
+    """Yields each condition's source with each value that `is` names, or with None for any other test."""
+    for source, test, *_ in conditions:
+        wanted = test.values if isinstance(test, OneOf) and not test.is_negated else [None]
+        yield from ((source, value) for value in wanted)
+
+
+def _row(indicator: Indicator, priority: list[str], light: str) -> Row:
+    return Row(priority, [light], [indicator.name, indicator.description], _when_lines(indicator.when))
+
+
+def _laid_out(rows: list[Row]) -> list[str]:
+    """Puts the rows in columns. The widest ones are wrapped until the table fits, but no word is split."""
+    columns = [[printable(text) for cell in column for text in cell] for column in zip(*rows, strict=True)]
+    widths = [max(map(len, column)) for column in columns]
+    narrowest = [len(_GAP) + max(map(len, " ".join(column).split())) for column in columns]
+    narrowest[-1] = min(narrowest[-1], WIDTH // 4)  # a long path may stick out, since nothing follows it
+    for _ in range(sum(widths) + len(_GAP) * len(widths) - WIDTH):
+        if can_shrink := [n for n, width in enumerate(widths) if width > narrowest[n]]:
+            widths[max(can_shrink, key=widths.__getitem__)] -= 1
+    lines = []
+    for row in rows:
+        cells = [
+            [line for text in cell for line in wrapped(printable(text), width)]
+            for cell, width in zip(row, widths, strict=True)
+        ]
+        for parts in zip_longest(*cells, fillvalue=""):
+            padded = (_GAP + part.ljust(width) for part, width in zip(parts, widths, strict=True))
+            lines.append("".join(padded).rstrip())
+    return lines
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """Breaks a text into lines between its words, and indents all but the first."""
+    indent = _GAP * (1 + text.startswith(_GAP))
+    return wrap(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 def _simulated_lamp(chip: ChipSettings, led: LedSettings) -> Lamp:
@@ -162,9 +206,10 @@ def _when_lines(when: When) -> list[str]:
 
 
 def _describe_limit(limit: Limit) -> str:
+    fade = f", with a fade of {limit.fade_ms / 1000:g} s" if limit.fade_ms else ""
     if not limit.max_brightness:
-        return "dark"
+        return f"dark{fade}"
     parts = [f"muted below priority {MUTED_BELOW}"] if limit.mute else []
     if limit.max_brightness < 100:
-        parts.append(f"dimmed to {limit.max_brightness:g}% at most")
+        parts.append(f"dimmed to {limit.max_brightness:g}% at most{fade}")
     return ", ".join(parts) or "unchanged"

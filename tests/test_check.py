@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
+from leddaemon import legend
 from leddaemon.check import HIDDEN_PATHS, report
 from tests.indicators.support import indicator
 from tests.support.bus import ROOT
@@ -46,12 +48,13 @@ def test_the_legend_has_the_colours_that_each_led_really_shows():
         "\n".join(report(config)[3:])
         == """
 The LED status:
-  Priority  Light                           Meaning  When
-  150       white, blinking, dim            flat     battery is low or critical
-                                                     unless file /run/ok is present
-  100       red, 4 blinks and a pause, dim  down     network is offline
-                                                     once that has lasted 10 s
-            blue, steady, dim                        after a power-off
+  Priority  Light                         Meaning  When
+  150       white, blinking, dim          flat     battery is low or critical
+                                                   unless file /run/ok is
+                                                     present
+  100       red, 4 blinks and a pause,    down     network is offline
+              dim                                  once that has lasted 10 s
+            blue, steady, dim                      after a power-off
 
 The LED wan:
   Priority  Light                        Meaning  When
@@ -74,6 +77,72 @@ def test_the_legend_says_that_a_cap_for_all_spares_a_kept_light(leds, is_spared)
     assert any("dark, except its kept light" in line for line in lines) == is_spared
 
 
+@pytest.mark.parametrize(("leds", "light"), [("", "dimmed to 5% at most  "), ('led = "screen"', "dark  ")])
+def test_a_cap_for_all_dims_a_screen_to_its_minimum(leds, light):
+    screen = '[leds.screen]\nchip = "backlight"\n'
+    lines = report(config_of(screen + indicator("night", NIGHT, "max_brightness = 0", leds)))
+    assert lines[4].strip().startswith(light)
+
+
+def test_the_legend_shows_descriptions_bars_motion_and_mandatory_lights():
+    bars = "".join(f'[leds.bar{n}]\nchip = "gpio"\nline = "B{n}"\n' for n in (1, 2, 3))
+    solid, row = 'pattern = "solid"', 'leds = "bar*"'
+    config = config_of(
+        RGB
+        + bars
+        + indicator("gauge", LOW, solid, row, 'fill = { of = "battery", full = 20 }')
+        + indicator("busy", OFFLINE, 'pattern = "spinner"', row)
+        + indicator("alone", OFFLINE, 'pattern = "spinner"', 'color = "purple"')
+        + indicator("night", NIGHT, "max_brightness = 20", 'fade_ms = "2s"', 'led = "status"')
+        + indicator(
+            "camera", LOW, solid, "priority = 1", "mandatory = true", 'description = "It records\\u001b"'
+        )
+    )
+    assert (
+        "\n".join(report(config)[4:])
+        == """
+The LED status:
+  Priority   Light                           Meaning         When
+             dimmed to 20% at most, with a   night           time is 22:00-07:00
+               fade of 2 s
+  1          white, steady                   camera          battery is low
+  mandatory                                  It records\\x1b
+  100        purple, breathing fast          alone           network is offline
+
+The LEDs bar1, bar2 and bar3:
+  Priority  Light                                    Meaning  When
+  100       steady, as a bar that follows the        gauge    battery is low
+              battery from 0 to 20
+  100       spinning forward every 1 s               busy     network is offline
+
+The configuration is valid."""
+    )
+
+
+def test_the_most_indicators_give_one_warning_if_they_all_look_alike():
+    tables = [indicator(n, f'when.file = "/run/{n}"', BLINK, 'leds = "*"') for n in range(256)]
+    other = '[leds.other]\nchip = "ncp5623b"\nbus = 2\n'
+    names = ", ".join(map(str, range(255)))
+    assert warnings_of(*tables, leds=RGB + other) == [
+        f"indicators {names} and 255 look alike on the LEDs status and other: white, blinking"
+    ]
+
+
+@pytest.mark.parametrize("condition", ['when.file = "/run/%d"', 'when.file = { path = "/run/a", is = %d }'])
+def test_the_check_does_not_compare_all_pairs_of_indicators(monkeypatch, condition):
+    covers = Mock(wraps=legend._covers)
+    monkeypatch.setattr(legend, "_covers", covers)
+    warnings_of(*(indicator(n, condition % n, BLINK, f"priority = {n}") for n in range(256)))
+    assert 0 < covers.call_count <= 256
+
+
+def test_similar_colours_look_alike_although_their_names_differ():
+    tables = [indicator(name, OFFLINE, BLINK, f'color = "{name}"') for name in ("cyan", "turquoise")]
+    assert warnings_of(*tables) == [
+        "indicators cyan and turquoise look alike on the LED status: cyan, blinking"
+    ]
+
+
 def test_two_that_look_alike_on_one_led_and_not_on_another():
     tables = [
         indicator(name, when, BLINK, f'color = "{color}"', 'leds = "*"')
@@ -93,6 +162,9 @@ def test_two_that_look_alike_on_one_led_and_not_on_another():
         ([OFFLINE, "max_brightness = 0"], [OFFLINE, "priority = 255"], True),
         (["when.battery = { below = 15 }", CODE, "priority = 101"], ["when.battery = { below = 5 }"], True),
         (["when.battery = { below = 5 }", CODE, "priority = 101"], ["when.battery = { below = 15 }"], False),
+        ([OFFLINE, CODE, "priority = 0", "mandatory = true"], [OFFLINE, "priority = 255"], True),
+        ([OFFLINE, CODE, "priority = 255", "count = 0"], [OFFLINE, NIGHT, "mandatory = true"], False),
+        ([OFFLINE, "mute = true", "max_brightness = 0"], [OFFLINE, "mandatory = true"], False),
         ([OFFLINE, CODE], [OFFLINE], False),  # they take turns
         ([OFFLINE, NIGHT, CODE, "priority = 101"], [OFFLINE], False),
         ([OFFLINE, CODE, "priority = 101", "count = 2"], [OFFLINE], False),
@@ -116,6 +188,7 @@ def test_one_that_can_never_show(upper, lower, is_hidden):
         (f'{OFFLINE}\nunless.network = "offline"', "unless rules out"),
         ('when.file = "/run/../home/me/flag"', "(ProtectHome=) hides"),
         ('unless.file = "/tmp/flag"', "(PrivateTmp=) hides"),
+        ('when.disk = { path = "/home", above = 90 }', "(ProtectHome=) hides /home; name another path"),
         ('when.file = "/tmpfs/flag"', None),
         ('when.file = { path = "/sys/class/net/none/carrier", is = 1 }', None),
         ('when.unit = { name = "none.service", is = "active" }', None),

@@ -128,7 +128,9 @@ def test_a_broken_page_is_noticed(name, old, new):
 
 def test_the_keys_of_the_listed_dictionaries_are_in_the_manual(start_daemon):
     board = (ROOT / "examples/boards/router.toml").read_text()
-    daemon = start_daemon(board)
+    idle = '[indicators.idle]\nunless.state = "a"\nmax_brightness = 5\nfade_ms = 1\ndescription = "Idle"\n'
+    camera = '[indicators.camera]\nwhen.file = "/"\npattern = "solid"\nmandatory = true\n'
+    daemon = start_daemon(board + idle + camera)
     daemon.notify("blink", leds="*")
     daemon.manager.call("TryIndicators", "asu", 1, "online", 60_000)
     for entries, documented in [

@@ -91,6 +91,7 @@ def _describe(notification: Notification, notifier: Notifier, now: float) -> dic
         "led": ("s", leds[0].name),
         "leds": ("as", [led.name for led in leds] if len(leds) > 1 else None),
         "indicator": ("s", notification.indicator or None),
+        "mandatory": ("b", notification.is_mandatory or None),
         "pattern": ("s", notification.pattern),
         "priority": ("u", notification.priority),
         "tag": ("s", notification.tag),

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from leddaemon import values
 from leddaemon.config.conditions import When, read_when
+from leddaemon.config.fill import Gauge, read_fill
 from leddaemon.config.patterns import check_leds
 from leddaemon.errors import InvalidInputError
 from leddaemon.light.limits import Limit
@@ -28,9 +30,9 @@ class Indicator(NamedTuple):
 
     name: str
     when: When
-    effect: (
-        Notification | Limit
-    )  # a pattern to notification, whose id and start are set later, or a mute or cap
+    effect: Notification | Limit  # a notification gets its id and its start when the indicator is active
+    description: str = ""
+    gauge: Gauge | None = None  # set if the notification's fill follows a condition
 
 
 def read_indicators(
@@ -42,26 +44,51 @@ def read_indicators(
         first_too_many.report(
             "", f"{len(tables)} indicators are over the limit of {MAX_INDICATORS}; remove some"
         )
-    indicators = {}
-    for name, table in tables.items():
-        when, notification = read_when(table), _read_notification(table, patterns, leds)
-        limit_keys = [key for key in _LIMIT_KEYS if key in table]
-        limit = _read_limit(table, leds)
-        table.get("bind", _refuse_bind, None)
-        table.refuse_unknown_keys()
-        if limit_keys and any(key in table for key in ("pattern", *_OPTION_KEYS) if key not in _LED_KEYS):
-            table.report(
-                limit_keys[0], "it does not go with a pattern or its options; make two indicators of this one"
-            )
-        elif not limit_keys and "pattern" not in table and "steps" not in table:
-            table.report("", 'it has no effect; add pattern = "blink", mute = true or max_brightness = 20')
-        if effect := limit if limit_keys else notification:
-            indicators[name] = Indicator(name, when, effect)
-    return indicators
+    return {name: read for name, table in tables.items() if (read := _read_indicator(table, patterns, leds))}
+
+
+def _read_indicator(table: Table, patterns: Mapping[str, Pattern], leds: LedNames) -> Indicator | None:
+    """Reads one indicator. Returns None if it has no valid effect."""
+    when = read_when(table)
+    fill = table.get("fill", partial(read_fill, when), None)
+    gauge = fill if isinstance(fill, Gauge) else None
+    notification = _read_notification(table, patterns, leds, 100.0 if isinstance(fill, Gauge) else fill)
+    limit, limit_keys = _read_limit(table, leds), [key for key in _LIMIT_KEYS if key in table]
+    is_mandatory = table.get("mandatory", values.boolean, False)
+    description = " ".join(table.get("description", values.string, "").split())
+    table.refuse("bind", "an indicator has no caller to be bound to; remove it")
+    table.refuse_unknown_keys()
+    if limit_keys and any(key in table for key in ("pattern", *_OPTION_KEYS) if key not in _LED_KEYS):
+        table.report(
+            limit_keys[0], "it does not go with a pattern or its options; make two indicators of this one"
+        )
+    elif not limit_keys and "pattern" not in table and "steps" not in table:
+        table.report("", 'it has no effect; add pattern = "blink", mute = true or max_brightness = 20')
+    elif is_mandatory and limit_keys:
+        table.report(
+            "mandatory", f"it is for a pattern; no caller can lift an indicator's {limit_keys[0]} anyway"
+        )
+    elif is_mandatory and notification:
+        notification = _as_mandatory(table, notification, gauge)
+    effect = limit if limit_keys else notification
+    return Indicator(table.name, when, effect, description, gauge) if effect else None
+
+
+def _as_mandatory(table: Table, notification: Notification, gauge: Gauge | None) -> Notification:
+    """Makes a pattern mandatory, and reports any option that would let it go dark while it is active."""
+    if notification.end < inf:  # the count or the timeout may also be a default of the pattern
+        key = "count" if notification.end_reason == "finished" else "timeout_ms"
+        remedy = "remove it" if key in table else f"add {key} = 0"
+        table.report("mandatory", f"the pattern's {key} would end it while the indicator is active; {remedy}")
+    if gauge:
+        table.report("mandatory", "a fill that follows a condition can leave it dark; remove fill")
+    return notification._replace(is_mandatory=True)
 
 
 def _read_limit(table: Table, leds: LedNames) -> Limit:
-    """Reads `mute` and `max_brightness`, and the LEDs to which they apply."""
+    """Reads `mute`, `max_brightness` and `fade_ms`, and the LEDs to which they apply."""
+    if "fade_ms" in table and "max_brightness" not in table:
+        table.report("fade_ms", "it goes only with max_brightness; a pattern has its fades in its steps")
     named = table.given({key: partial(from_file, key) for key in _LED_KEYS})
     chosen = None
     if named and check_leds(table, named, leds):
@@ -70,13 +97,18 @@ def _read_limit(table: Table, leds: LedNames) -> Limit:
         mute=table.get("mute", values.boolean, False),
         max_brightness=table.get("max_brightness", fields.quantity(0, 100, "%"), 100.0),
         leds=chosen,
+        fade_ms=table.get("fade_ms", lambda value: values.fade_ms(values.ms_from_file(value)), 0),
     )
 
 
-def _read_notification(table: Table, patterns: Mapping[str, Pattern], leds: LedNames) -> Notification | None:
+def _read_notification(
+    table: Table, patterns: Mapping[str, Pattern], leds: LedNames, fill: float | None
+) -> Notification | None:
     """Reads the pattern and its options. Returns None if there is no pattern, or if it is invalid."""
     pattern = table.get("pattern", partial(_pattern_name, patterns), "")
-    options = table.given({key: partial(from_file, key) for key in _OPTION_KEYS})
+    options = table.given({key: partial(from_file, key) for key in _OPTION_KEYS if key != "fill"})
+    if fill is not None:
+        options["fill"] = fill
     if "pattern" in table and "steps" in table:
         table.report("steps", "give either pattern or steps, not both")
     elif (pattern or "steps" in options) and check_leds(table, options, leds):
@@ -91,7 +123,3 @@ def _pattern_name(patterns: Mapping[str, Pattern], value: object) -> str:
     name = values.string(value).strip()
     find_pattern(patterns, name)
     return name
-
-
-def _refuse_bind(_value: object) -> None:
-    raise InvalidInputError("an indicator has no caller to be bound to; remove it")

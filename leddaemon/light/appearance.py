@@ -7,7 +7,7 @@ from itertools import groupby
 from math import dist, inf
 from typing import NamedTuple
 
-from leddaemon.light.color import DARK, Color, Light
+from leddaemon.light.color import DARK, Color, Light, NamedColor
 from leddaemon.light.fitting import fit_to_lamp
 from leddaemon.light.lamp import Lamp, scaled
 from leddaemon.light.notification import Notification
@@ -30,6 +30,7 @@ _NAMED_LIGHTS: dict[str, Light] = {
 }
 # The weakest of red, green and blue, as a share of the strongest.
 _PALE_FROM, _WHITE_FROM = 0.25, 0.7
+_SAME_COLOR_WITHIN = 0.1  # the distance between two lights at full; orange and amber are 0.15 apart
 _DIM_BELOW = 0.1  # of full light, which is a brightness of 38
 _LONG_FROM_MS, _QUICK_BELOW_MS = 600, 150  # a blink
 _FAST_UP_TO_MS, _SLOW_FROM_MS = 500, 2000  # a period
@@ -40,27 +41,45 @@ class _Blink(NamedTuple):
     dark_ms: float
 
 
-def describe_pattern(notification: Notification, lamp: Lamp) -> str:
-    """Describes a notification's colours, rhythm, dimness and duration on this lamp."""
+def describe_pattern(
+    notification: Notification, lamp: Lamp, bar: str = "", uses_given_names: bool = True
+) -> str:
+    """Describes a notification's colours, rhythm, motion, dimness and duration on this lamp.
+
+    `bar` describes a fill that changes. Without `uses_given_names`, similar colours get the same name.
+    """
     share = lamp.share(notification.brightness)
     steps = fit_to_lamp(notification.steps, lamp, share) if share else ()
     lights = [lamp.rounded(step.color.light(share)) if step.length_ms else DARK for step in steps]
     lit = [light for light in lights if any(light)]
-    if not lit:
+    if not lit or not notification.fill:
         return "dark"
-    colors = list(dict.fromkeys(_color_name(light, lamp) for light in lit))
+    colors: dict[str, str] = {}  # from each coarse name to the name that is printed
+    for step, light in zip(steps, lights, strict=True):
+        if any(light):
+            name = _color_name(light, lamp)
+            colors.setdefault(name, (uses_given_names and _given_name(step.color, light, lamp)) or name)
     rhythm = _rhythm(steps, lights, lamp, len(colors) > 1)
     if notification.pattern.lower().startswith("morse:"):
         rhythm = f"{notification.pattern.partition(':')[2].strip().upper()} in Morse code"
+    if notification.spin != "none" and rhythm != "steady":
+        spin = f"spinning {notification.spin} every {_seconds(period_of(steps))}"
+        rhythm = _joined(rhythm, spin) if notification.is_code else spin
+    if notification.fill < 100:
+        bar = f"as a bar of {notification.fill:g}%"
     lasting_s = notification.end - notification.start
     end = f"for {lasting_s:g} s" if lasting_s < inf else ""
-    return _joined(" and ".join(colors), rhythm, _dimness(max(map(max, lit))), end)
+    return _joined(" and ".join(colors.values()), rhythm, bar, _dimness(max(map(max, lit))), end)
 
 
 def describe_steady_light(color: Color, brightness: float, lamp: Lamp) -> str:
     """Describes a steady light on this lamp."""
     light = lamp.rounded(color.light(lamp.share(brightness)))
-    return _joined(_color_name(light, lamp), "steady", _dimness(max(light))) if any(light) else "dark"
+    if not any(light):
+        return "dark"
+    return _joined(
+        _given_name(color, light, lamp) or _color_name(light, lamp), "steady", _dimness(max(light))
+    )
 
 
 def _joined(*parts: str) -> str:
@@ -69,6 +88,16 @@ def _joined(*parts: str) -> str:
 
 def _dimness(share: float) -> str:
     return "dim" if share < _DIM_BELOW else ""
+
+
+def _given_name(color: Color, light: Light, lamp: Lamp) -> str:
+    """The name by which a colour was configured, if it has one and the lamp's `light` is that colour."""
+    if lamp.has_one_color or not isinstance(color, NamedColor):
+        return ""
+    if color.name == "lime":  # CSS means pure green by it, but the legend and most people mean yellow-green
+        return ""
+    asked, shown = (scaled(each, 1 / max(each)) for each in (color.light(), light))
+    return color.name if dist(asked, shown) < _SAME_COLOR_WITHIN else ""
 
 
 def _color_name(light: Light, lamp: Lamp) -> str:

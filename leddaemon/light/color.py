@@ -49,6 +49,12 @@ class Color(NamedTuple):
         return cls(*(round(255 * part) for part in encoded))
 
 
+class NamedColor(Color):
+    """A colour that remembers the name by which it was given, for the legend. It equals the plain colour."""
+
+    name: str
+
+
 BLACK = Color(0, 0, 0)
 WHITE = Color(255, 255, 255)
 
@@ -105,12 +111,13 @@ def _from_name(text: str) -> Color | None:
     name = text.replace(" ", "").replace("-", "").replace("_", "")
     if name == "off":  # as the resting colour, black would keep the LED dark when it is next turned on
         raise InvalidInputError("it is a colour only in a step of a pattern; turn the LED off instead")
-    if name in _NAMES_BEYOND_CSS3:
-        return parse_color(_NAMES_BEYOND_CSS3[name])
+    other_form = _NAMES_BEYOND_CSS3.get(name)
     try:
-        return Color(*webcolors.name_to_rgb(name))
+        color = NamedColor(*(parse_color(other_form) if other_form else webcolors.name_to_rgb(name)))
     except ValueError:
         return None
+    color.name = text
+    return color
 
 
 def _names() -> list[str]:

@@ -17,6 +17,7 @@ from tests.support.virtual import config_of
 
 SAMPLE = Path(__file__).with_name("every-condition.toml")
 OFFLINE, BLINK = 'when.network = "offline"', 'pattern = "blink"'
+LOW, ENDS = 'when.battery = "low"', "would end it while the indicator is active"
 PROPERTY = 'service = "a.b", path = "/", interface = "a.b", name = "X"'
 
 
@@ -87,6 +88,30 @@ def test_a_bad_condition_is_refused_with_its_file_key_and_remedy(condition, prob
         ('mute = true\nled = "status"\nleds = "*"', ".leds: give either led or leds"),
         ("mute = true\npriority = 1", ".mute: it does not go with a pattern"),
         ('led = "status"', ": it has no effect"),
+        ("mute = true\nmandatory = true", ".mandatory: it is for a pattern; no caller can lift"),
+        ("max_brightness = 5\nmandatory = true", ".mandatory: it is for a pattern; no caller can lift"),
+        (f"{BLINK}\nmandatory = true\ncount = 3", f".mandatory: the pattern's count {ENDS}; remove it"),
+        (f"{BLINK}\nmandatory = true\ntimeout_ms = 3", f".mandatory: the pattern's timeout_ms {ENDS}"),
+        ('pattern = "flash"\nmandatory = true', f".mandatory: the pattern's count {ENDS}; add count = 0"),
+        (f'{BLINK}\n{LOW}\nmandatory = true\nfill = "battery"', ".mandatory: a fill that follows a"),
+        (f"{BLINK}\nfade_ms = 500", ".fade_ms: it goes only with max_brightness"),
+        ("mute = true\nfade_ms = 500", ".fade_ms: it goes only with max_brightness"),
+        ('max_brightness = 5\nfade_ms = "2h"', ".fade_ms: "),
+        (f"{BLINK}\ndescription = 5", ".description: expected text"),
+        (f"{BLINK}\nfill = 101", ".fill: 101 is not between 0 and 100"),
+        (f'{BLINK}\nfill = "batery"', '.fill: "batery" is not known; did you mean "battery"?'),
+        (f'{BLINK}\nfill = "network"', '.fill: "network" is not known; use one of: state, battery'),
+        (f'{BLINK}\nfill = "battery"\nunless.battery = "low"', ".fill: there is no when.battery to follow"),
+        (f'{BLINK}\nfill = "file"\nwhen.file = "/a"', ".fill: this when.file does not read the file"),
+        (f'{BLINK}\nfill = "file"\nwhen.file = ["/a", "/b"]', ".fill: it can follow only one when.file"),
+        (
+            f'{BLINK}\nfill = "battery"\n{LOW}\nwhen.all = [{{ battery = "full" }}]',
+            ".fill: it can follow only",
+        ),
+        (f"{BLINK}\nfill = {{ full = 5 }}", ".fill: of is missing"),
+        (f'{BLINK}\n{LOW}\nfill = {{ of = "battery", full = 0 }}', ".fill: empty and full are both 0"),
+        (f'{BLINK}\n{LOW}\nfill = {{ of = "battery", full = inf }}', ".fill: full: inf is not between"),
+        (f'mute = true\n{LOW}\nfill = "battery"', ".mute: it does not go with a pattern"),
         ("max_brightness = 101", ".max_brightness: 101 is not between 0 and 100"),
     ],
 )
@@ -108,6 +133,13 @@ def test_a_bad_effect_is_refused(effect, problem):
 def test_a_bad_ambient_is_refused(value, problem):
     (reported,) = problems_of(f"{RGB}ambient = {value}")
     assert reported.startswith(f"config.toml: leds.status.ambient: {problem}")
+
+
+@pytest.mark.parametrize("also", ["", "bind = true"])
+def test_an_error_offers_no_key_that_indicators_refuse(also):
+    problem = problems_of(RGB + indicator("x", OFFLINE, BLINK, "qqqq = 1", also))[-1]
+    offered = set(problem.partition("use one of: ")[2].split(", "))
+    assert "fill" in offered and not offered & {"bind", "when", "unless"}
 
 
 def test_a_pattern_needs_an_led_and_there_is_a_limit():

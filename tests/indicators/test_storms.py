@@ -305,7 +305,7 @@ SAFEGUARDS = {
         "truth",
         lambda self, truth=ConditionSet.truth: _known(truth(self)),
     ),
-    "moving to new LEDs": (Notifier, "move", lambda *_: None),
+    "moving to new LEDs": (Notifier, "update", lambda *_, **_changes: None),
     "LEDs in step": (Notifier, "_peers", lambda *_: ()),
     "standing aside in a trial": (NotificationStack, "stands_aside", lambda *_: False),
 }

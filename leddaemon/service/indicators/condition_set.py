@@ -39,7 +39,7 @@ class ConditionSet:
         for condition in self.by_source[source]:
             previous = self.evaluations[condition]
             evaluation = self.evaluations[condition] = condition.evaluate(reading, previous)
-            has_changed |= evaluation != previous
+            has_changed |= evaluation != previous or (evaluation.number is None) != (previous.number is None)
             if evaluation.truth is not Truth.PENDING:
                 self._has_answered.add(source)
         return has_changed

@@ -11,6 +11,7 @@ from leddaemon import clock
 from leddaemon.config.load import Config
 from leddaemon.light.limits import Limit
 from leddaemon.light.notification import Notification
+from leddaemon.service.indicators.problem_log import ProblemLog
 from leddaemon.service.indicators.state_machine import (
     IndicatorState,
     Progress,
@@ -21,12 +22,12 @@ from leddaemon.service.indicators.state_machine import (
 from leddaemon.service.lights import Lights
 from leddaemon.service.notifier import Notifier
 from leddaemon.sources.base import Context, Source
-from leddaemon.sources.evaluation import Condition
-from leddaemon.sources.reading import Reading, Truth
+from leddaemon.sources.reading import Reading
 from leddaemon.sources.watcher import SourceWatcher
 
 log = logging.getLogger(__name__)
 
+_FILLING_PART_OF_A_TRIAL = 0.8  # a gauge is full for the rest of the time
 _SHORTEST_SUSPEND_S = 0.1  # a smaller difference is just the delay between reading the two clocks
 
 
@@ -58,7 +59,8 @@ class Indicators:
         self._by_source: dict[Source, list[RunningIndicator]] = {}  # the indicators that a reading concerns
         self._timers: dict[RunningIndicator, asyncio.TimerHandle] = {}
         self._limits: dict[str, Limit] = {}  # the limits that apply while no trial runs
-        self._is_fixed: dict[Condition, bool] = {}  # has an entry for each condition whose problem was logged
+        self._problems = ProblemLog()
+        self._fill_timer: asyncio.TimerHandle | None = None  # moves the gauges in a trial
         # The readings of one iteration of the event loop are processed together. An indicator thus stays
         # active if one alternative becomes false at the moment when another becomes true.
         self._to_update: dict[RunningIndicator, None] = {}  # used as an ordered set
@@ -91,9 +93,7 @@ class Indicators:
             if indicator.state is IndicatorState.CONFIRMING:
                 self._ask_for_fresh_readings(indicator)
         self.readings.keep_only(self._by_source)
-        self._is_fixed = {
-            key: value for key, value in self._is_fixed.items() if key.source in self._by_source
-        }
+        self._problems.keep_only(self._by_source)
         self._adopt_notifications(saved)
         self._limits.clear()
         self._to_update = dict.fromkeys(self.running.values())
@@ -136,9 +136,16 @@ class Indicators:
         self._notifier.set_trial(True)
         effects = {name: self.running[name].effect for name in names}
         patterns = {name: effect for name, effect in effects.items() if isinstance(effect, Notification)}
-        ids = self._notifier.indicate(pattern._replace(is_trial=True) for pattern in patterns.values())
+        gauges = [name for name in patterns if self.running[name].gauge]
+        ids = self._notifier.indicate(
+            pattern._replace(is_trial=True, fill=0.0 if name in gauges else pattern.fill)
+            for name, pattern in patterns.items()
+        )
         timer = asyncio.get_running_loop().call_at(end, self.end_trial)
         self.trial = Trial(dict.fromkeys(names, 0) | dict(zip(patterns, ids, strict=True)), end, timer)
+        if gauges:
+            step_s = (end - clock.now()) * _FILLING_PART_OF_A_TRIAL / 100
+            self._fill_gradually([self.trial.ids[name] for name in gauges], 0, step_s)
         self._impose_limits()
 
     def end_trial(self) -> None:
@@ -148,7 +155,17 @@ class Indicators:
             self._notifier.set_trial(False)
             self._impose_limits()
 
+    def _fill_gradually(self, ids: list[int], percent: int, step_s: float) -> None:
+        """Sets the fill of a trial's notifications, and raises it by 1 every `step_s` until they are full."""
+        for id in ids:
+            self._notifier.update(id, fill=float(percent))
+        if percent < 100:
+            loop = asyncio.get_running_loop()
+            self._fill_timer = loop.call_later(step_s, self._fill_gradually, ids, percent + 1, step_s)
+
     def _drop_trial(self) -> None:
+        if self._fill_timer:
+            self._fill_timer.cancel()
         trial, self.trial = self.trial, None
         if trial:
             trial.timer.cancel()
@@ -172,7 +189,7 @@ class Indicators:
         self._notifier.withdraw(set(before) - kept)
         for indicator in self.running.values():
             if isinstance(indicator.effect, Notification) and self._notifier.find(indicator.notification_id):
-                self._notifier.move(indicator.notification_id, indicator.effect.leds)
+                self._notifier.update(indicator.notification_id, leds=indicator.effect.leds)
             elif indicator.notification_id:  # the notification ended while no daemon was running
                 indicator.progress, indicator.notification_id = Progress.FINISHED, 0
 
@@ -181,7 +198,7 @@ class Indicators:
         if source in self._changed_sources:
             self._update()
         for indicator in self._by_source.get(source, ()):
-            if indicator.conditions.update(source, reading):
+            if indicator.update(source, reading):
                 self._changed_sources.add(source)
                 self._update_soon(indicator)
 
@@ -212,7 +229,8 @@ class Indicators:
             self._apply_effects(timed_out)
         for indicator in indicators:
             self._advance(indicator, indicator.conditions.truth(), now)
-            self._log_problems(indicator)
+            for condition, evaluation in indicator.evaluations():
+                self._problems.update(indicator.name, condition, evaluation)
             self._set_timer(indicator)
         self._apply_effects(indicators)
         self._on_change()
@@ -245,16 +263,6 @@ class Indicators:
         if indicator.is_active != was_active:
             log.info("indicator %s is %s", indicator.name, "inactive" if was_active else "active")
 
-    def _log_problems(self, indicator: RunningIndicator) -> None:
-        """Logs a condition's first problem, and logs once more when that problem has gone away."""
-        for condition, (truth, problem, _paths) in indicator.conditions.evaluations.items():
-            if problem and condition not in self._is_fixed:
-                self._is_fixed[condition] = False
-                log.warning("indicator %s: %s: %s", indicator.name, condition.source.label, problem)
-            elif not problem and truth is not Truth.PENDING and self._is_fixed.get(condition) is False:
-                self._is_fixed[condition] = True
-                log.info("indicator %s: %s: the problem is gone", indicator.name, condition.source.label)
-
     def _ask_for_fresh_readings(self, indicator: RunningIndicator) -> None:
         """Has the indicator's polled sources read again, and distrusts their old readings until then."""
         indicator.conditions.stale = set(filter(self.readings.refresh, indicator.conditions.by_source))
@@ -268,20 +276,22 @@ class Indicators:
             self._timers[indicator] = loop.call_at(indicator.deadline, self._update_soon, indicator)
 
     def _apply_effects(self, indicators: Collection[RunningIndicator]) -> None:
-        """Starts or ends the notifications and limits of these indicators, to match their states."""
+        """Starts, updates or ends the notifications and limits of these indicators, to match their states."""
         starting: dict[RunningIndicator, Notification] = {}
         ending, has_limit = [], False
         for indicator in indicators:
             if isinstance(indicator.effect, Limit):
                 has_limit = True
                 self._limits.pop(indicator.name, None)
-                if indicator.has_effect:
+                if indicator.is_in_effect:
                     self._limits[indicator.name] = indicator.effect
-            elif not indicator.has_effect:
+            elif not indicator.is_in_effect:
                 ending.append(indicator.notification_id)
                 indicator.progress, indicator.notification_id = Progress.DUE, 0
+            elif indicator.notification_id and indicator.fill is not None:
+                self._notifier.update(indicator.notification_id, fill=indicator.fill)
             elif indicator.progress is Progress.DUE and not indicator.notification_id:
-                starting[indicator] = indicator.effect
+                starting[indicator] = indicator.effect._replace(fill=indicator.fill or 0.0)
         if has_limit:
             self._impose_limits()
         self._notifier.withdraw(ending, finish_cycle=True)

@@ -6,15 +6,19 @@ fails again at 20 s, so the indicator is LINGERING in between, and its pattern k
 INACTIVE only after the unit has been healthy for 30 s, and only then is an acknowledgement forgotten.
 """
 
+from collections.abc import Iterator
 from enum import StrEnum, auto
 from math import inf
 from typing import Literal, NamedTuple
 
 from leddaemon.config.indicators import Indicator
 from leddaemon.light.limits import Limit
+from leddaemon.light.notification import Notification
 from leddaemon.service.indicators.condition_set import ConditionSet
 from leddaemon.service.indicators.identity import effect_checksum, when_checksum
-from leddaemon.sources.reading import Truth
+from leddaemon.sources.base import Source
+from leddaemon.sources.evaluation import Condition, Evaluation
+from leddaemon.sources.reading import Reading, Truth
 
 LONGEST_UNDECIDED_S = 5.0
 
@@ -47,7 +51,7 @@ _NEXT: dict[IndicatorState, dict[Trigger, IndicatorState]] = {
 class Progress(StrEnum):
     """What has happened to an indicator's pattern since the indicator became active."""
 
-    DUE = auto()  # the pattern is playing, or has yet to start
+    DUE = auto()  # the pattern should show: it is playing, or has yet to start
     ACKNOWLEDGED = auto()  # somebody cancelled its notification
     FINISHED = auto()  # it reached its count or its timeout
 
@@ -73,6 +77,7 @@ class RunningIndicator:
         `started_at`, and INACTIVE at a reload, where `started_at` is None.
         """
         self.name, self.when, self.effect = config.name, config.when, config.effect
+        self.description, self.gauge = config.description, config.gauge
         self._checksums = when_checksum(config), effect_checksum(config)
         self.state = INACTIVE if started_at is None else UNDECIDED
         self.deadline = inf if started_at is None else started_at + LONGEST_UNDECIDED_S  # of the state
@@ -93,7 +98,7 @@ class RunningIndicator:
         return self.state in (ACTIVE, LINGERING)
 
     @property
-    def has_effect(self) -> bool:
+    def is_in_effect(self) -> bool:
         """Whether the indicator's pattern should play, or its limit should apply.
 
         A limit without after_s or unless already applies while the indicator is undecided, so that a start at
@@ -102,6 +107,33 @@ class RunningIndicator:
         if self.state is UNDECIDED:
             return isinstance(self.effect, Limit) and not (self.when.after_s or self.when.unless)
         return self.is_active
+
+    @property
+    def fill(self) -> float | None:
+        """How much of its row the pattern should light now. None means that a gauge stays where it is.
+
+        A gauge without a number is empty, except while the indicator lingers or the reading is still to come.
+        """
+        if not self.gauge:
+            return self.effect.fill if isinstance(self.effect, Notification) else None
+        evaluation = self.conditions.evaluations[self.gauge.condition]
+        if evaluation.number is not None:
+            return self.gauge.fill_for(evaluation.number)
+        return None if self.state is LINGERING or evaluation.truth is Truth.PENDING else 0.0
+
+    def evaluations(self) -> Iterator[tuple[Condition, Evaluation]]:
+        """Each condition with its evaluation, in which a gauge that gets no number is a problem too."""
+        for condition, evaluation in self.conditions.evaluations.items():
+            lacks_number = evaluation.truth is Truth.TRUE and evaluation.number is None
+            if self.gauge and condition == self.gauge.condition and lacks_number:
+                yield condition, Evaluation(Truth.TRUE, "the value is not a number, so the bar is empty")
+            else:
+                yield condition, evaluation
+
+    def update(self, source: Source, reading: Reading) -> bool:
+        """Takes a source's new reading. Returns whether a condition's result or the fill has changed."""
+        fill = self.fill
+        return self.conditions.update(source, reading) or self.fill != fill
 
     def advance(self, trigger: Trigger, now: float) -> None:
         """Makes the transition for a trigger, if there is one. A state whose delay is 0 is skipped."""
