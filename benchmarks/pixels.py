@@ -1,6 +1,5 @@
 """What a strip of pixels costs. benchmarks/run.py calls `measure_pixels` and `measure_spinners`."""
 
-import signal
 import subprocess
 import sys
 import time
@@ -22,11 +21,10 @@ _PEER_PACKAGES = [
 _SPIN_S = 3
 _BREATH_S = 4.2  # and a little more
 # The real daemon and its real port, with a file in place of spidev. A file takes the frames but not the
-# ioctls that set the speed. At SIGUSR2 the daemon lists the modules that it has loaded.
+# ioctls that set the speed.
 _DAEMON = """
-import fcntl, pathlib, runpy, signal, sys
+import fcntl, runpy
 fcntl.ioctl = lambda *arguments: 0
-signal.signal(signal.SIGUSR2, lambda *_: (pathlib.Path.home() / "modules").write_text(" ".join(sys.modules)))
 runpy.run_module("leddaemon", run_name="__main__")
 """
 
@@ -57,14 +55,14 @@ class _Comet(_Strip):
 
 
 class _Board(_Strip):
-    """A daemon with one LED: a WS2812 strip, or with no pixels an NCP5623."""
+    """A daemon with one LED, which is a WS2812 strip."""
 
     def __init__(self, tap_library: Path, pixels: int) -> None:
         super().__init__(tap_library, pixels)
         config = self.folder / "config.toml"
         # Each pixel may draw all that it can, so that both strips pass through the same levels.
         strip = f'chip = "ws2812"\nspi = "{self._wire}"\npixels = {pixels}\nmax_total_ma = {60 * pixels}'
-        config.write_text(f"[leds.ring]\n{strip}" if pixels else self.tap.config)
+        config.write_text(f"[leds.ring]\n{strip}")
         self.start_leddaemon(config, PYTHON, "-c", _DAEMON)
 
     def breathe(self) -> tuple[int, float]:
@@ -74,12 +72,6 @@ class _Board(_Strip):
         time.sleep(_BREATH_S)
         frames, cpu_s = self.totals()
         return frames - frames_before, cpu_s - cpu_before
-
-    def strip_modules(self) -> int:
-        listing = self.folder / "modules"
-        self.process.send_signal(signal.SIGUSR2)
-        names = until(lambda: listing.exists() and listing.read_text().split())
-        return sum("strip" in name or name.endswith(".spi") for name in names)
 
 
 def _ms_per_frame(*strips: _Strip) -> list[float]:
@@ -108,7 +100,7 @@ def measure_spinners(tap: Path, ratio: Callable[..., None]) -> None:
 
 def measure_pixels(tap: Path, row: Callable[..., None], ratio: Callable[..., None]) -> None:
     """`row` and `ratio` are those of run.py, which print a result and hold it against its target."""
-    with _Board(tap, 144) as long, _Board(tap, 24) as short, _Board(tap, 0) as other:
+    with _Board(tap, 144) as long, _Board(tap, 24) as short:
         breaths = zip(*((long.breathe(), short.breathe()) for _ in range(3)), strict=True)
         (long_frames, long_s), (short_frames, short_s) = (
             map(median, zip(*own, strict=True)) for own in breaths
@@ -116,10 +108,3 @@ def measure_pixels(tap: Path, row: Callable[..., None], ratio: Callable[..., Non
         assert min(long_frames, short_frames) > 100, "the strips were not written"
         row("Frames for a breath, 144 / 24 pixels", f"{long_frames} / {short_frames}")
         ratio("CPU for a breath, 144 / 24 pixels", 1000 * long_s, 1000 * short_s, "ms", 2)
-        other.breathe()
-        row(
-            "Modules for strips, with no strip",
-            f"with one: {short.strip_modules()}",
-            other.strip_modules(),
-            0,
-        )

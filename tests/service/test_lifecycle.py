@@ -31,7 +31,10 @@ def test_a_stop_darkens_the_leds_ends_bound_notifications_and_saves():
     with Rig(RGB) as rig:
         rig.set(color="red")
         bound = rig.notify("solid", bind=True)
+        rig.take_writes()
         assert rig.stop()
+        assert 0x5F not in [byte for _, _, byte in rig.take_writes()], "the resting red flashed"
+        assert not any(wire.is_held for wire in rig.board.wires.values())
         assert (rig.chip.is_awake, rig.ended) == (False, [(bound, "cancelled")])
         assert not (rig.folder / "run/running").exists()
         rig.start()
