@@ -94,7 +94,6 @@ SUBJECTS = [
                 *OPTIONS,
                 "when",
                 "unless",
-                "when.any",
                 *(f"{w}.{kind}" for w in ("when", "unless") for kind in KINDS),
             ]
         ),

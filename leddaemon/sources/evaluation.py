@@ -1,8 +1,7 @@
 """Evaluates one condition, which is a source together with a test of its value. This module does no I/O."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from leddaemon.sources.base import Source
 from leddaemon.sources.comparisons import Key, Test, UnfitValueError, tested_number
@@ -24,9 +23,6 @@ class Evaluation:
     # The number that a true condition read, or the highest among a wildcard's true matches. It is left out
     # of comparisons, so that a reading that changes only this number costs nothing unless a `fill` uses it.
     number: float | None = field(default=None, compare=False)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.truth, self.problem, self.true_paths))
 
 
 NOT_EVALUATED = Evaluation(Truth.PENDING)
