@@ -79,7 +79,9 @@ class BlockingConnection:
         fields = reply.header.fields
         if reply.header.message_type is MessageType.error:
             text = str(reply.body[0]) if reply.body else ""
-            raise error_from_dbus(fields[HeaderFields.error_name], text, self._where)
+            raise error_from_dbus(
+                fields[HeaderFields.error_name], text, self._where, fields[HeaderFields.sender]
+            )
         return Reply(fields[HeaderFields.sender], reply.body)
 
     def wait(self, timeout_s: float | None = None, files: Sequence[int] = ()) -> bool:

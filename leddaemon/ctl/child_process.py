@@ -1,4 +1,4 @@
-"""Runs the command of `leddctl notify -- COMMAND`, with the signals and exit status that a shell gives it."""
+"""Runs the command that follows `--`, with the signals and exit status that a shell gives it."""
 
 import errno
 import os
@@ -11,16 +11,19 @@ from functools import partial
 from leddaemon.ctl.output import terminal
 from leddaemon.text import quoted
 
+DAEMON_TIMEOUT_S = 5  # how long a daemon that hangs may delay the command, and then our exit
+
 _NOT_RUNNABLE, _NOT_FOUND = 126, 127  # as in a shell
 _SI_KERNEL = 0x80
 _FROM_KEYS = {signal.SIGINT, signal.SIGQUIT}
 _FORWARDED = _FROM_KEYS | {signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2}
 _AWAITED = _FORWARDED | {signal.SIGCHLD}
+_PASSED_ON_AS_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE)
 _IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
 
 
 def run_child(command: list[str], while_running: Callable[[int], None]) -> int:
-    """Runs a command, and returns its exit status or the negated number of the signal that killed it.
+    """Runs a command, and returns our exit status, or the negated number of a signal to terminate with.
 
     `while_running` is called once the command has started. It gets a file descriptor that becomes readable
     when the command has ended. No other thread may exist yet, because signals are only blocked in this one.
@@ -34,7 +37,8 @@ def run_child(command: list[str], while_running: Callable[[int], None]) -> int:
         terminal.warn(f"cannot run {quoted(command[0])}: {'not found' if is_missing else error.strerror}")
         return _NOT_FOUND if is_missing else _NOT_RUNNABLE
     else:
-        return _supervise_in_a_thread(pid, while_running)
+        status = _supervise_in_a_thread(pid, while_running)
+        return 128 - status if status < 0 and -status not in _PASSED_ON_AS_SIGNALS else status
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 

@@ -130,6 +130,19 @@ class Client:
     def indicators(self) -> list[Dictionary]:
         return [plain(entry) for entry in self.call(names.MANAGER, "ListIndicators")[0]]
 
+    def set_state(self, name: str, value: str, options: Dictionary) -> None:
+        self.call(names.MANAGER, "SetState", "ssa{sv}", name, value, variants(options))
+
+    def clear_state(self, name: str) -> None:
+        self.call(names.MANAGER, "ClearState", "s", name)
+
+    def states(self) -> list[Dictionary]:
+        return [plain(entry) for entry in self.call(names.MANAGER, "ListStates")[0]]
+
+    def tested_states(self) -> list[str]:
+        """Returns the names of the application states that the configured indicators test."""
+        return sorted({name for entry in self.indicators() for name in entry.get("states", ())})
+
     def pattern_names(self) -> list[str]:
         return list(self.get(names.NOTIFICATIONS, "Patterns"))
 

@@ -69,7 +69,7 @@ def exit_status_of(error: LedError) -> int:
     return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), FAILED)
 
 
-def error_from_dbus(error_name: str, text: str, bus: str) -> LedError:
+def error_from_dbus(error_name: str, text: str, bus: str, sender: str) -> LedError:
     """Converts a D-Bus error to an exception whose message says what to do. `bus` is the value of --bus."""
     kind = error_name.removeprefix(names.DBUS_ERROR)
     if kind in _NOT_RUNNING_ERRORS and bus == "system":
@@ -78,7 +78,7 @@ def error_from_dbus(error_name: str, text: str, bus: str) -> LedError:
         return UnreachableError(f"leddaemon is not running; start it: leddaemon --bus {bus}")
     if kind.startswith(_SILENT):
         return UnreachableError(f"no answer from leddaemon ({text}); {_SEE_THE_LOG}")
-    if kind == "AccessDenied":
+    if kind == "AccessDenied" and sender == names.DBUS:  # the bus policy; the daemon gives its own reasons
         return AccessDeniedError(
             "access denied: only root and the groups leddaemon and video may change the LEDs; "
             f"run `sudo adduser {user_name(os.geteuid())} leddaemon` and log in again"
@@ -86,6 +86,7 @@ def error_from_dbus(error_name: str, text: str, bus: str) -> LedError:
     if kind == "UnknownMethod":
         return OldDaemonError()
     kinds = {
+        "AccessDenied": AccessDeniedError,
         "InvalidArgs": InvalidInputError,
         "LimitsExceeded": OverLimitError,
         names.HARDWARE_ERROR: HardwareError,

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Sequence
 
+from leddaemon.ctl.commandline.quantities import format_duration
+from leddaemon.ctl.failures import user_name
 from leddaemon.ctl.snapshot import Dictionary, LedState
 from leddaemon.light import stack
 
@@ -18,6 +20,24 @@ def is_indicator(notification: Dictionary) -> bool:
 def may_cancel(notification: Dictionary) -> bool:
     """Returns whether this user may cancel the notification. An indicator's has no owner, so anyone may."""
     return is_indicator(notification) or stack.may_cancel(os.geteuid(), notification.get("uid"))
+
+
+def time_left(entry: Dictionary) -> str:
+    """Says how long a listed notification or state still lasts."""
+    if "remaining_ms" in entry:
+        return format_duration(entry["remaining_ms"])
+    return "until exit" if entry["bind"] else "no end"
+
+
+def sender_text(entry: Dictionary) -> str:
+    """Says who sent a listed notification or state: an indicator, or a process and its user."""
+    if is_indicator(entry):
+        return f"indicator {entry['indicator']}"
+    process = entry.get("program", "")
+    if "pid" in entry:
+        process += f"[{entry['pid']}]"
+    user = user_name(entry["uid"]) if "uid" in entry else "unknown user"
+    return f"{process or entry.get('sender', '?')} ({user})"
 
 
 def is_muted(notification: Dictionary, led: LedState) -> bool:

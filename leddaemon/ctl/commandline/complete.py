@@ -46,7 +46,7 @@ def complete(request: list[str]) -> None:
     else:
         if expected or prefix:
             bus = dict(line.given).get(BUS) or default_bus()
-            found = _values(expected.completion if expected else (), bus)
+            found = _values(_completion_of(expected, line) if expected else (), bus)
         elif line.subcommand or current.startswith("-"):
             found = {flag.name: flag.help for flag in line.flags.values()}
         else:
@@ -87,6 +87,20 @@ def _expected(line: CommandLine, current: str) -> Argument | None:
     return None if current.startswith("-") else line.positional
 
 
+def _completion_of(argument: Argument, line: CommandLine) -> str | tuple[str, ...]:
+    """Returns what to offer for an argument. For `leddctl state`, that depends on the words before it."""
+    if argument.completion != "states":
+        return argument.completion
+    match [word for given, word in line.given if given is argument]:
+        case []:
+            return ("set", "clear")
+        case ["set"]:
+            return "known states"
+        case ["clear"]:
+            return "set states"
+    return ()
+
+
 def _values(completion: str | tuple[str, ...], bus: str) -> Candidates:
     """Returns the candidates for an argument's value. If the daemon cannot be asked, there are none."""
     if isinstance(completion, tuple):
@@ -107,6 +121,9 @@ def _ask_daemon(client: Client, kind: str) -> Candidates:
         return dict.fromkeys(client.pattern_names(), "") | _CODE_PATTERNS
     if kind == "indicators":
         return {entry["name"]: entry.get("pattern", "") for entry in client.indicators()}
+    if kind in ("known states", "set states"):
+        tested = client.tested_states() if kind == "known states" else []
+        return dict.fromkeys(tested, "") | {entry["name"]: entry["value"] for entry in client.states()}
     found = {}
     for entry in filter(may_cancel, client.notifications()):
         what = entry.get("indicator") or entry["pattern"] or "steps"

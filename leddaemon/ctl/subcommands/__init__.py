@@ -17,6 +17,7 @@ SUBCOMMANDS = {
     "mute": ("mute_and_cap:mute", "hide notifications below priority 200"),
     "unmute": ("mute_and_cap:unmute", "show muted notifications again"),
     "max-brightness": ("mute_and_cap:max_brightness", "print or set the brightness limit of all LEDs"),
+    "state": ("state:state", "set, clear or list the states that indicators show"),
     "indicators": ("list_indicators:indicators", "show why each indicator is active, or why not"),
     "try": ("try_indicators:try_", "preview indicators, whatever their conditions"),
     "patterns": ("list_patterns:patterns", "draw the patterns"),

@@ -6,18 +6,15 @@ The command matters more than the light, so no problem with the daemon or the LE
 import signal
 from contextlib import suppress
 
-from leddaemon.ctl.child_process import run_child
+from leddaemon.ctl.child_process import DAEMON_TIMEOUT_S, run_child
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.daemon_events import DAEMON_LEFT, BoundNotification, Ended, Wakeup
 from leddaemon.ctl.output import hints, terminal
 from leddaemon.ctl.snapshot import Dictionary
 from leddaemon.errors import InvalidInputError, LedError
 
-DAEMON_TIMEOUT_S = 5  # how long a daemon that hangs may delay the command, and then our exit
-
 _SUCCESS, _ERROR = ("success", 3), ("error", 8)  # a pattern, and the count that takes about three seconds
 _OUTCOME_OPTIONS = ("led", "leds", "priority", "brightness", "tag")
-_PASSED_ON_AS_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE)
 
 
 def show_command(client: Client, pattern: str, options: Dictionary, command: list[str]) -> int:
@@ -28,8 +25,6 @@ def show_command(client: Client, pattern: str, options: Dictionary, command: lis
     status = run_child(command, while_running=progress.keep_showing)
     if status != -signal.SIGINT:  # after Ctrl-C the user already knows the outcome
         progress.end(succeeded=status == 0)
-    if status < 0 and -status not in _PASSED_ON_AS_SIGNALS:
-        return 128 - status
     return status
 
 

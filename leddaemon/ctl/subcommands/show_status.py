@@ -5,9 +5,8 @@ from typing import Any
 
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, subcommand
-from leddaemon.ctl.commandline.quantities import format_duration, format_percent
-from leddaemon.ctl.failures import user_name
-from leddaemon.ctl.notification_list import is_indicator, leds_of, visibility
+from leddaemon.ctl.commandline.quantities import format_percent
+from leddaemon.ctl.notification_list import leds_of, sender_text, time_left, visibility
 from leddaemon.ctl.output import layout, terminal
 from leddaemon.ctl.output.hints import describe_causes, leddctl_command
 from leddaemon.ctl.output.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
@@ -118,8 +117,8 @@ def _notification_lines(notifications: list[Dictionary], leds: list[LedState], l
             entry["pattern"] or "(steps)",
             str(entry["priority"]),
             Span(seen := visibility(entry, leds), _STYLES.get(seen, DIM)),
-            _time_left(entry),
-            _sender_text(entry),
+            time_left(entry),
+            sender_text(entry),
             _shortened(entry["tag"]),
         ]
         for entry in notifications
@@ -130,20 +129,3 @@ def _notification_lines(notifications: list[Dictionary], leds: list[LedState], l
 
 def _shortened(tag: str) -> str:
     return tag if len(tag) <= _LONGEST_TAG else f"{tag[:_LONGEST_TAG]}..."
-
-
-def _time_left(notification: Dictionary) -> str:
-    if "remaining_ms" in notification:
-        return format_duration(notification["remaining_ms"])
-    return "until exit" if notification["bind"] else "no end"
-
-
-def _sender_text(notification: Dictionary) -> str:
-    """Says who sent a notification: an indicator, or a process and its user."""
-    if is_indicator(notification):
-        return f"indicator {notification['indicator']}"
-    process = notification.get("program", "")
-    if "pid" in notification:
-        process += f"[{notification['pid']}]"
-    user = user_name(notification["uid"]) if "uid" in notification else "unknown user"
-    return f"{process or notification['sender']} ({user})"
