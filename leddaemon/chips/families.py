@@ -30,7 +30,7 @@ FAMILIES: Mapping[str, type[ChipSettings]] = {
 
 
 def chip_name(value: object) -> str:
-    """Checks the key `chip`. It does not suggest a chip whose name is similar but whose protocol is not."""
+    """Checks the key `chip`. A WS2801 gets its own error, as the usual one would suggest the WS2812."""
     if values.string(value).strip().lower().startswith(("ws2801", "ws2803")):
         raise InvalidInputError(
             f"{quoted(value)} is not supported; it has a clock line and a protocol of its own, "

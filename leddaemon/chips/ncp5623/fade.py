@@ -10,7 +10,7 @@ from leddaemon.light.transition import Transition, next_change
 
 
 class Update(NamedTuple):
-    """What a fade wants now: these levels, and then perhaps a ramp on from them."""
+    """What a fade sends now: these levels, and optionally a ramp that starts from them."""
 
     levels: ChipLevels
     next_at: float  # when to ask the fade again
@@ -18,18 +18,24 @@ class Update(NamedTuple):
 
 
 class ChipFade(ABC):
-    """Plans the updates before a fade's end. At its end the driver writes the goal directly, which makes the
-    level exact, and the duration independent of the chip's oscillator."""
+    """Plans the writes during a fade.
 
-    has_ramped = False
+    The driver itself writes the final levels when the time is up. So the fade ends on time and on the exact
+    level, however fast the chip's oscillator runs.
+    """
+
+    has_ramped = False  # the driver sets this at the fade's first ramp, before which it repeats the step
 
     @abstractmethod
     def update(self, now: float, changed_at: float) -> Update:
-        """What to send now, while no ramp runs. The light last changed at `changed_at`."""
+        """What to send now, while no ramp runs. `changed_at` is when the chip's output last changed."""
 
 
 class PwmFade(ChipFade):
-    """A fade with a fixed current step. Every change of a PWM can be seen, so each is written on time."""
+    """Fades with the PWMs alone, at a fixed peak current.
+
+    The PWMs have so few levels that every change is visible, so none is skipped or delayed.
+    """
 
     def __init__(self, mixer: ChipMixer, transitions: Sequence[Transition]) -> None:
         self._mixer = mixer

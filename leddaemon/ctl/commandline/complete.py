@@ -1,7 +1,8 @@
 """Implements `leddctl __complete SHELL LINE [WORD]`, which the shell scripts in completions/ call.
 
-LINE is the command up to the cursor, and WORD is the end of it that bash will replace. The first line of the
-answer is "words", "files" or "command". After "words" come the candidates, one on each line.
+LINE is the command up to the cursor. WORD is the last part of LINE, which bash will replace. The first line
+of the answer tells the script what to complete: "files", a "command" to run, or "words". After "words" come
+the candidates, one on each line.
 """
 
 import re
@@ -23,7 +24,7 @@ _COLORS = (
     *("magenta", "pink", "white", "warm-white", "cool-white", "2700K", "4000K", "6500K"),
 )
 _CODE_PATTERNS = {
-    **{f"code:{blinks}": "blinks to count" for blinks in range(2, 6)},
+    **{f"code:{blinks}": "a blink code" for blinks in range(2, 6)},
     "morse:SOS": "any letters and digits",
 }
 
@@ -51,15 +52,15 @@ def complete(request: list[str]) -> None:
             found = {flag.name: flag.help for flag in line.flags.values()}
         else:
             found = {name: summary for name, (_, summary) in SUBCOMMANDS.items()}
-        # A name that does not print as itself cannot be offered: the shell would put it on the terminal.
+        # A name with control characters is left out, because the shell would send those to the terminal.
         matches = {
             prefix + word: description
             for word, description in found.items()
             if word and word.isprintable() and (prefix + word).startswith(current)
         }
         if shell == "bash":
-            kept = len(current) - len(_unquoted(replaced[0], open_quote)) if replaced else 0
-            lines = [_for_bash(word[kept:], open_quote) for word in matches]
+            typed_length = len(current) - len(_unquoted(replaced[0], open_quote)) if replaced else 0
+            lines = [_for_bash(word[typed_length:], open_quote) for word in matches]
         else:
             lines = [_described(shell, word, printable(description)) for word, description in matches.items()]
         print("words", *filter(None, lines), sep="\n", flush=True)
@@ -82,8 +83,9 @@ def _unquoted(word: str, open_quote: str) -> str:
 
 def _expected(line: CommandLine, current: str) -> Argument | None:
     """Returns the flag that still needs its value, or else the positional argument that may follow."""
-    if line.given and line.given[-1][0].metavar and line.given[-1][1] is None:
-        return line.given[-1][0]
+    for argument, text in line.given[-1:]:
+        if argument.metavar and text is None:
+            return argument
     return None if current.startswith("-") else line.positional
 
 
@@ -115,6 +117,7 @@ def _values(completion: str | tuple[str, ...], bus: str) -> Candidates:
 
 
 def _ask_daemon(client: Client, kind: str) -> Candidates:
+    """Fetches the names of LEDs, patterns, indicators or states, or the ids or tags of notifications."""
     if kind == "leds":
         return {led.name: led.chip for led in client.snapshot().leds}
     if kind == "patterns":

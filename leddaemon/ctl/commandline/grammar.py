@@ -35,7 +35,8 @@ class Argument(NamedTuple):
         return self.name.lstrip("-").replace("-", "_")
 
 
-Run = Callable[[Any, Args], int | None]  # takes the Client; returns the exit status or a negated signal
+# A subcommand takes the Client. It returns its exit status, None for 0, or minus the signal to die of.
+Run = Callable[[Any, Args], int | None]
 
 
 class Subcommand(NamedTuple):

@@ -20,6 +20,7 @@ class Level(NamedTuple):
 
 
 def fade_ms(value: object) -> int:
+    """Reads the length of a fade, such as "1.5s", and checks that it is within the limit."""
     return values.fade_ms(values.written_duration_ms(value))
 
 
@@ -37,6 +38,7 @@ def option_reader(key: str) -> Callable[[object], Any]:
     """Returns a function that reads an option of Notify as it is typed, such as "1.5s" for period_ms."""
     from leddaemon.light.options import OPTIONS, Kind, from_file
 
+    # `from_file` converts an option as a configuration file spells it, and the command line spells it alike.
     if OPTIONS[key].kind is Kind.DURATION:
         read = values.written_timeout_ms if key == "timeout_ms" else values.written_duration_ms
         return lambda value: OPTIONS[key].check(read(value))

@@ -1,4 +1,4 @@
-"""Finds out which notifications of org.gtk.Notifications GNOME Shell still lists.
+"""Finds out which notifications of GTK applications are still in GNOME Shell's list.
 
 The Shell sends no signal when a person dismisses one of these, nor when it refuses one. But it saves its list
 to a file at each change, so a notification that is not in that file has gone.
@@ -11,7 +11,7 @@ from leddaemon.bus.connection import Connection
 from leddaemon.ctl.desktop.session import GNOME_SHELL, GTK_SERVER, owner_of, user_folder
 from leddaemon.ctl.desktop.unread import GtkKey
 
-SAVED_WITHIN_S = 3.0  # the Shell writes the file in the background, maybe to a slow card
+SAVED_WITHIN_S = 3.0  # the Shell writes the file in the background, maybe to a slow SD card
 
 
 async def listed_notifications(bus: Connection) -> Collection[GtkKey] | None:

@@ -12,7 +12,8 @@ _SYNCHRONOUS_HINTS = ("synchronous", "private-synchronous", "x-canonical-private
 _STACK_TAG_HINTS = (*_SYNCHRONOUS_HINTS, "x-dunst-stack-tag")
 _LEVEL_HINTS = (*_SYNCHRONOUS_HINTS, "value")
 _LONGEST_TEXT = 256
-_GTK_URGENCIES = {"low": "low", "urgent": "critical"}  # "high" is normal, as GLib and the portal have it
+# GTK's priority "high" counts as normal urgency, as it does in GLib and in xdg-desktop-portal.
+_GTK_URGENCIES = {"low": "low", "urgent": "critical"}
 
 
 class Text(NamedTuple):
@@ -37,7 +38,7 @@ class Metadata(NamedTuple):
 
     @property
     def app(self) -> str:
-        """The name that identifies the application, or "" if there is none. The portal sends no app_name."""
+        """The name that identifies the application, or "" if there is none. Flatpaks send only an id."""
         return self.app_name or self.desktop_entry
 
     def repeats(self, earlier: "Metadata") -> bool:

@@ -57,7 +57,7 @@ class DesktopListener(Protocol):
     def server_left(self) -> None:
         """The notification server has exited or was replaced."""
 
-    def settings_changed(self) -> None:
+    def do_not_disturb_changed(self) -> None:
         """Do-not-disturb may have been turned on or off."""
 
     def cleared(self) -> None:
@@ -128,7 +128,7 @@ class Monitor:
                     self._server_number += 1
                     self._listener.server_left()
             case MessageType.SIGNAL, "PropertiesChanged" | "PropertyChanged" | "PropertyRemoved", _:
-                self._listener.settings_changed()
+                self._listener.do_not_disturb_changed()
             case MessageType.SIGNAL, session.CLEAR_SIGNAL, _:
                 self._listener.cleared()
 

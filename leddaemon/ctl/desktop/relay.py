@@ -1,4 +1,8 @@
-"""Keeps the daemon's notifications in step with the unread notifications of the desktop."""
+"""Shows the desktop's unread notifications as lights.
+
+Two things are called a notification here: the desktop's pop-ups, and the LED notifications that the relay
+sends to the daemon for them.
+"""
 
 import asyncio
 from collections.abc import Sequence
@@ -23,25 +27,27 @@ from leddaemon.ctl.output import terminal
 from leddaemon.errors import AccessDeniedError, LedError
 from leddaemon.values import MAX_UINT32
 
-# These two can change without a signal, so they are polled, but only while something is unread.
+# Do-not-disturb and GNOME's list can change without a signal, so they are polled while something is unread.
 _DO_NOT_DISTURB_POLL_S = 5
 _GNOME_POLL_S = 2
 
 
 class _Shown(NamedTuple):
-    """A notification that the relay has sent to the daemon."""
+    """An LED notification that the relay has sent to the daemon."""
 
     ref: NotificationRef
-    arrival: int
+    arrival: int  # the sequence number of the newest desktop notification that it stands for
     has_our_timeout: bool  # whether its timeout was set by the relay rather than by its pattern
 
 
 class Relay:
     """Makes the daemon show a light for the unread desktop notifications.
 
-    The monitor calls the methods of `DesktopListener`, which only update the set of unread notifications. The
-    loop in `run` then brings the daemon in line with that set, so a flood of notifications queues up no
-    calls. Calls to the daemon block, and meanwhile the session bus holds the monitor's messages.
+    The monitor calls the methods from `arrived` to `cleared`, which its `DesktopListener` describes.
+    They only update the set of unread notifications. The loop in `run` then brings the daemon in line with
+    that set, so a flood of notifications queues up no calls.
+
+    Calls to the daemon block, and meanwhile the session bus holds the monitor's messages.
     """
 
     def __init__(self, client: Client, rules: list[Rule], default_leds: Sequence[str]) -> None:
@@ -51,7 +57,7 @@ class Relay:
         self._unread = UnreadNotifications()
         self._do_not_disturb = DoNotDisturb()
         self._shown: dict[LightRequest, _Shown] = {}
-        self._stopping_daemon = ""
+        self._stopping_daemon = ""  # the unique bus name of a daemon that is shutting down
         self._last_warning = ""
         # What has happened since the loop's last turn:
         self._wakeup = asyncio.Event()
@@ -70,11 +76,16 @@ class Relay:
         self._wakeup.set()
 
     def expired(self, key: Key) -> None:
+        """Keeps a pop-up that has timed out unread, for as long as its rule lets the light linger."""
         self._unread.expire(key, clock.now())
         self._wakeup.set()
 
     def expired_during(self, key: Key, newcomer: Metadata) -> None:
-        # dunst reports a replaced notification in this way. Its rules can add a stack tag that is not sent.
+        """Handles a pop-up that expired just as `newcomer` arrived.
+
+        When dunst replaces a pop-up with a newer one from the same application, it reports the old one as
+        expired. Nothing else on the bus shows that it was replaced.
+        """
         self._unread.remove_if_same_app(key, newcomer)
         self._wakeup.set()
 
@@ -83,10 +94,11 @@ class Relay:
         self._do_not_disturb = DoNotDisturb()
         self._wakeup.set()
 
-    def settings_changed(self) -> None:
+    def do_not_disturb_changed(self) -> None:
         self._wakeup.set()
 
     def cleared(self) -> None:
+        """Handles `leddctl desktop --clear`."""
         self._unread.mark_all_read()
         self._wakeup.set()
 
@@ -109,7 +121,8 @@ class Relay:
             self._client.bus.read_waiting()
             has_arrivals = self._drop_discarded_arrivals()
             self._handle_ends()
-            # A call can start a daemon that was stopped on purpose. Only a new notification is worth that.
+            # Calling the daemon makes the bus start it, even if it was stopped on purpose. So while no daemon
+            # runs, which is when the tracker has no name, only a new notification leads to a call.
             if has_arrivals or self._tracker.name not in ("", self._stopping_daemon):
                 self._update_daemon()
 
@@ -149,24 +162,26 @@ class Relay:
     def _handle_ends(self) -> None:
         """Handles the LED notifications that have ended.
 
-        One that was cancelled or has played its count marks its desktop notifications as read. One that ended
-        because the daemon stopped does not, so it shows again when the daemon is back.
+        One that was cancelled or has played all its cycles marks its desktop notifications as read. One that
+        ended because the daemon stopped does not, so it shows again when the daemon is back.
         """
         ends, self._ends = self._ends, {}
         for request, shown in list(self._shown.items()):
             daemon, reason = shown.ref.daemon, ends.get(shown.ref)
             if reason == "cancelled" and not is_answering(self._client, daemon):
+                # A daemon that stops cancels the bound notifications, which does not mean that they were
+                # read.
                 self._stopping_daemon = daemon
-                self._forget_shown(request)
+                self._forget_and_warn(request)
             elif reason == "expired" and shown.has_our_timeout:
                 del self._shown[request]  # it is sent again if an update has postponed its end
             elif reason:
                 del self._shown[request]
                 self._unread.mark_read(request, shown.arrival)
             elif daemon != self._tracker.name:
-                self._forget_shown(request)
+                self._forget_and_warn(request)
 
-    def _forget_shown(self, request: LightRequest) -> None:
+    def _forget_and_warn(self, request: LightRequest) -> None:
         del self._shown[request]
         self._warn("leddaemon has stopped; unread notifications show again when it is back")
 
@@ -183,10 +198,11 @@ class Relay:
     def _show(self, request: LightRequest, group: UnreadGroup) -> None:
         """Sends an LED notification. Its tag makes it replace the earlier one for the same request."""
         options = {key: list(value) if isinstance(value, tuple) else value for key, value in request.options}
-        options["bind"] = True
+        options["bind"] = True  # the light ends if this process leaves the bus
         try:
             # The daemon is told the end too, so that the light goes out even if this process hangs.
-            pattern_timeout_ms = self._client.pattern(request.pattern)[1].get("timeout_ms") or inf
+            _steps, pattern_defaults = self._client.pattern(request.pattern)
+            pattern_timeout_ms = pattern_defaults.get("timeout_ms") or inf
             remaining_ms = (group.end - clock.now()) * 1000
             if remaining_ms < min(pattern_timeout_ms, MAX_UINT32):
                 options["timeout_ms"] = max(ceil(remaining_ms), 1)  # 0 would mean no end
@@ -194,7 +210,7 @@ class Relay:
             self._shown[request] = _Shown(ref, group.arrival, has_our_timeout="timeout_ms" in options)
             self._stopping_daemon = self._last_warning = ""
         except AccessDeniedError:
-            raise  # retrying is useless, because the user has to join the group and log in again
+            raise  # retrying is useless, because the user has to join a Unix group and log in again
         except UnreachableError as error:
             self._warn(str(error))
         except LedError as error:

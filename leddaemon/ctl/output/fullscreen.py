@@ -31,7 +31,7 @@ class FullScreen:
 
     def __enter__(self) -> "FullScreen":
         handlers = {signal.SIGTSTP: self._suspend, signal.SIGWINCH: self._resized}
-        handlers |= dict.fromkeys(_ENDING_SIGNALS, self._restore_and_raise)
+        handlers |= dict.fromkeys(_ENDING_SIGNALS, self._restore_and_resend)
         for number, handler in handlers.items():
             if signal.getsignal(number) is not signal.SIG_IGN:  # an ignored signal, as under nohup, stays so
                 self._handlers_before[number] = signal.signal(number, handler)
@@ -85,7 +85,7 @@ class FullScreen:
                 termios.tcsetattr(sys.stdin, termios.TCSANOW, self._modes_before)
             self._modes_before = None
 
-    def _restore_and_raise(self, number: int, _frame: object) -> None:
+    def _restore_and_resend(self, number: int, _frame: object) -> None:
         """Restores the terminal, and then lets the signal have its default effect."""
         self._restore_terminal()
         signal.signal(number, signal.SIG_DFL)
@@ -93,7 +93,7 @@ class FullScreen:
 
     def _suspend(self, number: int, frame: object) -> None:
         """Restores the terminal for Ctrl-Z, and returns to the full screen when the job is resumed."""
-        self._restore_and_raise(number, frame)
+        self._restore_and_resend(number, frame)
         signal.signal(number, self._suspend)
         self._enter_screen()
 
