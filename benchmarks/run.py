@@ -17,6 +17,7 @@ from benchmarks.install import install
 from benchmarks.pixels import measure_pixels, measure_spinners
 from benchmarks.router import Router
 from benchmarks.routes import measure_routes
+from benchmarks.states import measure_states
 from leddaemon.light.color import WHITE
 from tests.support.look import largest_jump, lightness
 from tests.support.tap import build_tap
@@ -147,6 +148,7 @@ PARTS = {
     "calls": measure_calls_and_memory,
     "start": measure_start,
     "scale": measure_scale,
+    "states": lambda tap: measure_states(tap, row, ratio, interleaved_ms, wake_ups),
     "pixels": lambda tap: measure_pixels(tap, row, ratio),
     "spinners": lambda tap: measure_spinners(tap, ratio),
     "routes": lambda tap: measure_routes(tap, row, ratio),
