@@ -55,6 +55,16 @@ def test_it_cannot_be_acknowledged_and_a_higher_mandatory_one_covers_it():
             assert "hidden on status by indicator siren" in world.listed()[name]["details"]
 
 
+def test_it_returns_after_a_crash_that_came_before_its_notification_was_saved():
+    config = RGB + indicator("camera", 'when.state = "camera"', 'pattern = "solid"', "mandatory = true")
+    with World(config) as world:
+        world.set_state("camera", bind=True)
+        world.crash_and_clean_up()
+        world.start()
+        world.wait(0.1)
+        assert world.listed()["camera"]["showing"] and all(world.chip.currents_ma())
+
+
 def test_it_starts_during_a_trial_and_in_a_dark_room():
     ambient = 'ambient = { sensor = "eye", levels = [[1, 0], [100, 100]] }\ncurve = "linear"\n'
     config = f'[leds.status]\nchip = "pwm"\npwm = "a:0"\nmax_brightness = 40\n{ambient}{CAMERA}'

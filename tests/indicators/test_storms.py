@@ -1,23 +1,30 @@
-"""Seeded storms of readings, suspends, reloads, restarts, crashes, cancels and trials, against a plain model.
+"""Seeded storms of readings, application states, callers, trials, suspends, reloads, restarts and crashes.
 
-The model knows nothing of states or timers. It adds up seconds, and says what the manual promises.
+They are held against a plain model, which has no state machine and no timers. It adds up seconds, and says
+what the manual promises. While a mandatory indicator is active, its LEDs must give a mandatory light.
 """
 
 import random
+from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import count
 from math import inf
+from unittest.mock import AsyncMock
 
 import pytest
 
+from leddaemon.errors import AccessDeniedError
+from leddaemon.light.notification import Caller, Notification
+from leddaemon.light.scene import Scene
 from leddaemon.light.stack import NotificationStack
 from leddaemon.service.indicators import state_machine
 from leddaemon.service.indicators.condition_set import ConditionSet
 from leddaemon.service.indicators.controller import Indicators
 from leddaemon.service.notifier import Notifier
+from leddaemon.service.states import States
 from leddaemon.sources.reading import Truth
 from tests.indicators.support import LAN_1, LAN_2, World, indicator
-from tests.support.virtual import ROOT_USER
+from tests.support.virtual import ROOT_USER, config_of
 
 LAN_3 = '[leds.lan3]\nchip = "ncp9003"\nenable = "LAN3"\n'
 VALUES = {
@@ -30,6 +37,7 @@ VALUES = {
 }
 MAY_BE_SILENT = ("network", "unit a.service")  # after a restart, until they next change
 PLAYED_S = 7
+FULL_MA = 20
 
 
 def says(label, wanted):
@@ -45,6 +53,7 @@ class Rule:
     priority: int = 100
     after_s: float = 0  # odd numbers, so that no event falls on a deadline
     linger_s: float = 0
+    is_mandatory: bool = False
 
     @property
     def is_pattern(self):
@@ -54,6 +63,15 @@ class Rule:
         yield from (self.when, self.effect, f'leds = "{self.leds}"')
         yield from (f"after_s = {self.after_s}", f"linger_s = {self.linger_s}")
         yield f"priority = {self.priority}" * self.is_pattern
+        yield "mandatory = true" * self.is_mandatory
+
+
+def state(name, *wanted):
+    """A condition on an application state: its line in the configuration, and its meaning in the model."""
+    line = f'when.state = {{ name = "{name}", is = {list(wanted)} }}' if wanted else f'when.state = "{name}"'
+    return line, lambda model: any(
+        key[0] == name and (not wanted or value in wanted) for key, (value, _end) in model.states.items()
+    )
 
 
 OFFLINE = 'when.network = "offline"', says("network", "offline")
@@ -79,6 +97,9 @@ RULES = {
     "once": Rule(*LOW, effect=f'pattern = "solid"\ncount = {PLAYED_S}', priority=150),
     "dim": Rule(*OFFLINE, effect="max_brightness = 20", after_s=8.929),
     "quiet": Rule(*FAILED, effect="mute = true", leds="lan2", after_s=1.553),
+    "pairing": Rule(*state("mode", "pairing"), leds="lan2", after_s=1.277),
+    "camera": Rule(*state("camera"), leds="lan1", priority=10, is_mandatory=True),
+    "alarm": Rule(*state("mode", "alarm"), priority=20, linger_s=1.919, is_mandatory=True),
 }
 
 
@@ -98,18 +119,26 @@ class Model:
         self.accounts = {name: Account() for name in RULES}
         self.is_asleep, self.trial, self.trial_end, self.caller_age = False, None, inf, None
         self.ages = count()
+        self.states = {}  # from a name and its holder, who is None if it is shared, to its value and its end
         self.hear(values)
 
     def hear(self, values):
         self.sees |= values
         self.is_hot = int(self.sees["file /temp"]) > (75 if self.is_hot else 80)
+        self._evaluate()
+        self.pass_until(self.now)
+
+    def drop_states(self, is_dropped):
+        self.states = {key: state for key, state in self.states.items() if not is_dropped(*key)}
+
+    def _evaluate(self):
+        self.drop_states(lambda *key: self.states[key][1] <= self.now)
         for name, account in self.accounts.items():
             holds = RULES[name].holds(self)
             if holds:
                 account.held_s, account.ended_at = account.held_s or 0, inf
             elif holds is False:
                 account.held_s, account.ended_at = None, min(account.ended_at, self.now)
-        self.pass_until(self.now)
 
     def pass_until(self, now, is_running=True):
         """In small steps, so that no deadline needs working out."""
@@ -118,6 +147,8 @@ class Model:
             self.now += step_s
             if self.now >= self.trial_end:
                 self.end_trial()
+            if is_running and not self.is_asleep and any(end <= self.now for _, end in self.states.values()):
+                self._evaluate()
             for name in self.accounts:
                 self._step(name, step_s, is_running)
             if self.now >= now:
@@ -134,21 +165,28 @@ class Model:
                     self.sees["file /flag"] = self.truth["file /flag"]
                 holds = rule.holds(self)
                 account.is_active, account.held_s = bool(holds), None if holds is False else account.held_s
-        if account.is_active and account.began_at is None and self.trial is None and is_running:
+        may_begin = is_running and (self.trial is None or rule.is_mandatory)
+        if account.is_active and account.began_at is None and may_begin:
             account.began_at, account.age = self.now, next(self.ages)
 
     def end_trial(self):
         self.trial, self.trial_end = None, inf
 
+    def mandatory(self):
+        """The mandatory indicators that are really active, whatever a trial says."""
+        return {
+            name for name, account in self.accounts.items() if account.is_active and RULES[name].is_mandatory
+        }
+
     def active(self):
         if self.trial is not None:
-            return self.trial
+            return self.trial | self.mandatory()
         return {name for name, account in self.accounts.items() if account.is_active}
 
     def playing(self):
         """The indicators that have a pattern to show, with their ages."""
         if self.trial is not None:
-            return {name: self.trial_age for name in self.trial if RULES[name].is_pattern}
+            return {name: self.trial_age for name in self.active() if RULES[name].is_pattern}
         return {
             name: one.age
             for name, one in self.accounts.items()
@@ -159,6 +197,9 @@ class Model:
     def may_show(self, led):
         """The indicators of which the LED shows one: "" for the caller's notification, None for nothing."""
         here = {name: age for name, age in self.playing().items() if RULES[name].leds in ("*", led)}
+        for mandatory in (self.mandatory(), {name for name in here if RULES[name].is_mandatory}):
+            if names := mandatory & here.keys():
+                return {max(names, key=lambda name: RULES[name].priority)}
         ranks = {name: (RULES[name].priority, age) for name, age in here.items()}
         if self.caller_age is not None and led == "lan1":
             ranks[""] = (100, self.caller_age)
@@ -177,6 +218,8 @@ class Storm:
         self.model = Model(self.world.values, self.world.now - 0.1)
         self.model.pass_until(self.world.now)
         self.caller_id, self.label = None, "network"
+        self.senders = (f":1.{n}" for n in count(10))
+        self.applications = [Caller(next(self.senders), 1000) for _ in range(3)]
 
     def _config(self):
         leds = LAN_1 + LAN_2 + LAN_3 * self.chance.randrange(2)
@@ -184,6 +227,7 @@ class Storm:
 
     def blow(self, events):
         each = [self.reading] * 6 + [self.unseen, self.suspend, self.reload, self.restart, self.cancel]
+        each += [self.set_state] * 3 + [self.clear_state] * 2 + [self.application_leaves, self.try_to_hide]
         with self.world as world:
             for _ in range(events):
                 self.chance.choice([*each, self.trial, self.caller])()
@@ -206,9 +250,62 @@ class Storm:
         }
         for name, led in world.lights.leds.items():
             assert shows[name] in model.may_show(name), name
-            assert any(cause.percent == 20 for cause in led.causes()) == ("dim" in model.active())
+            is_dimmed = "dim" in model.active() and not (shows[name] and RULES[shows[name]].is_mandatory)
+            assert any(cause.percent == 20 for cause in led.causes()) == is_dimmed
+        self.check_mandatory_lights()
         if is_calm and "lan3" in shows and model.may_show("lan1") == model.may_show("lan3"):
             assert shows["lan1"] == shows["lan3"]
+
+    def check_mandatory_lights(self):
+        """Each LED of an active mandatory indicator has a mandatory pattern, at full light on the chip."""
+        for name, led in self.world.lights.leds.items():
+            if any(RULES[active].leds in ("*", name) for active in self.model.mandatory()):
+                assert led.notification and led.notification.is_mandatory and not led.notification.is_trial
+                assert self.world.board.models[name.upper()].currents_ma() == [FULL_MA], name
+
+    def set_state(self):
+        chance, model = self.chance, self.model
+        name, value = chance.choice(["mode", "camera"]), chance.choice(["pairing", "pairing", "alarm", ""])
+        is_bound, timeout_ms = chance.random() < 0.6, chance.choice([0, 3313, 17_531])
+        caller = chance.choice(self.applications) if is_bound else Caller(next(self.senders), 1001)
+        model.states[name, caller if is_bound else None] = value, model.now + (timeout_ms or inf) / 1000
+        self.world.set_state(name, value, caller, bind=is_bound, timeout_ms=timeout_ms)
+        model.hear({})
+
+    def clear_state(self):
+        name, caller = (
+            self.chance.choice(["mode", "camera"]),
+            self.chance.choice([ROOT_USER, *self.applications]),
+        )
+        holders = {holder for its_name, holder in self.model.states if its_name == name}
+        cleared = holders if caller is ROOT_USER else holders & {None, caller}
+        with pytest.raises(AccessDeniedError) if holders and not cleared else nullcontext():
+            self.world.clear_state(name, caller)
+        self.model.drop_states(lambda its_name, holder: its_name == name and holder in cleared)
+        self.model.hear({})
+
+    def application_leaves(self):
+        self._disconnect_an_application()
+        self.model.hear({})
+
+    def _disconnect_an_application(self):
+        caller = self.applications.pop(self.chance.randrange(3))
+        self.applications.append(Caller(next(self.senders), 1000))
+        self.world.disconnect(caller)
+        self.model.drop_states(lambda _name, holder: holder == caller)
+
+    def try_to_hide(self):
+        """A caller does all that darkens or covers other lights, and then undoes it."""
+        world = self.world
+        id = world.notify("solid", leds="*", priority=255, brightness=0)
+        world.do(world.lights.set_muted, True)
+        world.do(world.lights.set_max_brightness, 0)
+        world.wait(0.01)
+        self.model.pass_until(world.now)
+        self.check_mandatory_lights()
+        world.do(world.lights.set_max_brightness, 100)
+        world.do(world.lights.set_muted, False)
+        world.do(world.notifier.cancel, id, ROOT_USER)
 
     def reading(self):
         if self.chance.random() < 0.5:  # otherwise the same source flaps
@@ -255,7 +352,13 @@ class Storm:
         world.values[label] = chance.choice(VALUES[label])
         if chance.random() < 0.5:
             world.values.pop(chance.choice(MAY_BE_SILENT), None)
-        world.restart(self._config(), is_crash, away_s=chance.choice([0.2, 9]))
+        world.kill() if is_crash else world.stop()
+        if chance.random() < 0.5:
+            self._disconnect_an_application()
+        world.wait(chance.choice([0.2, 9]))
+        world.config = config_of(self._config())
+        world.start()
+        world.wait(0)
         model.pass_until(world.now, is_running=False)
         model.sees = {}
         model.hear(world.values)
@@ -263,8 +366,9 @@ class Storm:
     def cancel(self):
         if self.model.trial is None and (names := sorted(self.model.playing())):
             name = self.chance.choice(names)
-            self.world.acknowledge(name)
-            self.model.accounts[name].is_acknowledged = True
+            with pytest.raises(AccessDeniedError) if RULES[name].is_mandatory else nullcontext():
+                self.world.acknowledge(name)
+                self.model.accounts[name].is_acknowledged = True
 
     def trial(self):
         names = self.chance.sample(sorted(RULES.keys() - {"once"}), self.chance.randrange(4))
@@ -281,7 +385,7 @@ class Storm:
             self.model.caller_age = None
 
 
-SEEDS, EVENTS = range(12), 60
+SEEDS, EVENTS = range(12), 100
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -308,6 +412,10 @@ SAFEGUARDS = {
     "moving to new LEDs": (Notifier, "update", lambda *_, **_changes: None),
     "LEDs in step": (Notifier, "_peers", lambda *_: ()),
     "standing aside in a trial": (NotificationStack, "stands_aside", lambda *_: False),
+    "the rank of mandatory lights": (Notification, "rank", property(lambda self: self.priority)),
+    "no cap on mandatory lights": (Scene, "dimming_of", lambda self, _notification: self.dimming),
+    "the stored application states": (States, "restore", AsyncMock()),
+    "holders that leave": (States, "_on_caller_left", lambda *_: None),
 }
 
 
