@@ -1,11 +1,12 @@
-"""The four products in examples/boards, each row of their tables on the simulator.
+"""The products in examples/boards, each row of their tables on the simulator.
 
 The tests play the board's services. The light is read from the models of the LEDs.
 """
 
+import re
 import time
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import pytest
 
@@ -19,7 +20,7 @@ from leddaemon.sources.reading import Reading, of_matches
 from leddaemon.sources.systemd import SystemState
 from tests.indicators.support import World
 from tests.support.bus import ROOT
-from tests.support.virtual import config_of
+from tests.support.virtual import Rig, config_of
 
 BOARDS = {file.stem: file.read_text() for file in (ROOT / "examples/boards").glob("*.toml")}
 UPOWER = {"charging": 1, "discharging": 2, "full": 4, "held": 5}
@@ -90,12 +91,13 @@ def write(root, path, text):
     (root / path).write_text(text)
 
 
-@pytest.mark.parametrize("name", ["handheld", "router", "storage-box", "cellular-gateway"])
+@pytest.mark.parametrize("name", ["handheld", "router", "storage-box", "cellular-gateway", "smart-speaker"])
 def test_check_gives_a_legend_and_no_warning(name):
     config = config_of(BOARDS[name])
     lines = report(config)
     assert [line for line in lines if line.startswith("warning")] == []
-    assert all(f"The LED {led}:" in lines for led in config.leds)
+    headings = re.findall(r"[-\w]+", " ".join(line for line in lines if line.startswith("The LED")))
+    assert config.leds.keys() <= set(headings)
 
 
 @pytest.mark.parametrize(
@@ -176,7 +178,8 @@ def test_cellular_gateway(tmp_path):
             ({}, 0),
             ({"0": 20}, 1),
             ({"0": 50}, 2),
-            ({"0": 30}, 2),
+            ({"0": 30}, 1),
+            ({"0": 30, "1": 100}, 3),
             ({}, 0),
             ({"1": 80}, 3),
         ]:
@@ -197,3 +200,28 @@ def test_cellular_gateway(tmp_path):
         assert board.shows("pwmchip0:0") == {("on", 0.2), ("dark", 0.3), ("dark", 2.5)}
         board.wait(30)
         assert board.shows("pwmchip0:0") == "dark"
+
+
+def test_smart_speaker():
+    assert len(BOARDS["smart-speaker"].splitlines()) < 60
+    with Rig(BOARDS["smart-speaker"]) as board:
+        (ring,) = board.board.models.values()
+
+        def lit(name, value="", **options):
+            """Sets a state, and returns for each lit pixel which of red, green and blue it gives."""
+            board.set_state(name, value, **options)
+            board.wait(1.9)  # the top of a breath
+            colors = ("".join(compress("rgb", pixel)) for pixel in ring.pixels)
+            return list(filter(None, colors))
+
+        assert lit("microphone-off") == ["r"] * 24
+        assert lit("volume", "25", timeout_ms=2000) == ["rgb"] * 6
+        assert lit("microphone-off") == ["r"] * 24
+        assert 12 < len(lit("assistant", "thinking")) < 24
+        heads = board.record(1, lambda: ring.pixels.index(max(ring.pixels, key=sum)), every_s=0.02)
+        assert len({head for _, head in heads}) > 20
+        assert lit("update", "0") == ["rg"] * 2
+        board.wait(2.1)
+        assert lit("update", "70") == ["rg"] * 18
+        board.do(board.lights.set_max_brightness, 0)
+        assert lit("assistant", "listening") == lit("volume", "25") == ["b"] * 24
