@@ -150,7 +150,8 @@ def _laid_out(rows: list[Row]) -> list[str]:
     columns = [[printable(text) for cell in column for text in cell] for column in zip(*rows, strict=True)]
     widths = [max(map(len, column)) for column in columns]
     narrowest = [len(_GAP) + max(map(len, " ".join(column).split())) for column in columns]
-    narrowest[-1] = min(narrowest[-1], WIDTH // 4)  # a long path may stick out, since nothing follows it
+    if narrowest[-1] > WIDTH // 2:  # A very long path sticks out, rather than squeezing all other columns.
+        narrowest[-1] = WIDTH // 4
     for _ in range(sum(widths) + len(_GAP) * len(widths) - WIDTH):
         if can_shrink := [n for n, width in enumerate(widths) if width > narrowest[n]]:
             widths[max(can_shrink, key=widths.__getitem__)] -= 1

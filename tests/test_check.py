@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from leddaemon import legend
+from leddaemon import cli, legend
 from leddaemon.check import HIDDEN_PATHS, report
 from tests.indicators.support import indicator
 from tests.support.bus import ROOT
@@ -216,3 +216,10 @@ def test_a_warning_does_not_fail_the_check():
     lines = subprocess.check_output(command, text=True, cwd=ROOT).splitlines()
     assert "status: dimmed by the light sensor bh1750, read every 2 s: 6% at 1 lux, 100% at 2000 lux" in lines
     assert lines[-2].startswith("warning: ") and lines[-1] == "The configuration is valid."
+
+
+@pytest.mark.parametrize("board", ["handheld", "router", "cellular-gateway", "smart-speaker"])
+def test_in_a_terminal_the_report_fits_80_columns(board, capfd, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert cli._check(config_of((ROOT / f"examples/boards/{board}.toml").read_text()), is_strict=True) == 0
+    assert 60 < max(map(len, capfd.readouterr().out.splitlines())) <= 80
