@@ -17,8 +17,19 @@ def is_indicator(notification: Dictionary) -> bool:
     return bool(notification.get("indicator"))
 
 
+def is_mandatory(notification: Dictionary) -> bool:
+    return bool(notification.get("mandatory"))
+
+
+def rank_of(notification: Dictionary) -> tuple[bool, int]:
+    """Returns a key by which a notification is greater than those that it covers."""
+    return is_mandatory(notification), notification["priority"]
+
+
 def may_cancel(notification: Dictionary) -> bool:
     """Returns whether this user may cancel the notification. An indicator's has no owner, so anyone may."""
+    if is_mandatory(notification):
+        return False
     return is_indicator(notification) or stack.may_cancel(os.geteuid(), notification.get("uid"))
 
 
@@ -32,7 +43,7 @@ def time_left(entry: Dictionary) -> str:
 def sender_text(entry: Dictionary) -> str:
     """Says who sent a listed notification or state: an indicator, or a process and its user."""
     if is_indicator(entry):
-        return f"indicator {entry['indicator']}"
+        return f"{'mandatory ' * is_mandatory(entry)}indicator {entry['indicator']}"
     process = entry.get("program", "")
     if "pid" in entry:
         process += f"[{entry['pid']}]"
@@ -41,7 +52,7 @@ def sender_text(entry: Dictionary) -> str:
 
 
 def is_muted(notification: Dictionary, led: LedState) -> bool:
-    return led.muted and notification["priority"] < stack.MUTED_BELOW
+    return led.muted and not is_mandatory(notification) and notification["priority"] < stack.MUTED_BELOW
 
 
 def visibility(notification: Dictionary, leds: Sequence[LedState]) -> str:

@@ -46,6 +46,12 @@ def rules_of(tmp_path, text):
     return load_rules(tmp_path / "rules.toml", None)
 
 
+def test_a_rule_takes_fill_and_spin(tmp_path):
+    rules = rules_of(tmp_path, '[rules.all]\nfill = "50%"\nspin = "backward"\n')
+    options = dict(decide(rules, metadata()).request.options)
+    assert (options["fill"], options["spin"]) == (50, "backward")
+
+
 @pytest.mark.parametrize(
     "hints",
     [

@@ -11,7 +11,7 @@ from contextlib import suppress
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import default_bus
 from leddaemon.ctl.commandline.quantities import format_duration, format_percent
-from leddaemon.ctl.notification_list import is_indicator, is_muted, leds_of, may_cancel
+from leddaemon.ctl.notification_list import is_indicator, is_mandatory, is_muted, leds_of, may_cancel, rank_of
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.snapshot import Dictionary, DimmingCause, LedState
 from leddaemon.errors import LedError
@@ -49,7 +49,9 @@ def after_change(client: Client, names: Collection[str], changed_brightness: boo
 
     with suppress(LedError):  # the change has been made, so a failed hint must not fail the subcommand
         leds = client.led_states(names)
-        terminal.warn(*_describe_covering(client, leds, -1), *describe_causes(client, leds, is_relevant))
+        terminal.warn(
+            *_describe_covering(client, leds, above=(False, -1)), *describe_causes(client, leds, is_relevant)
+        )
         for led in leds:
             if led.on and led.color == BLACK.hex:
                 line = leddctl_command(client, "color", "white", "--led", led.name)
@@ -65,7 +67,7 @@ def after_notify(client: Client, id: int, options: Dictionary) -> None:
                 return cause.darkens or (cause.kind == "mute" and is_muted(sent, led))
 
             leds = client.led_states(leds_of(sent))
-            terminal.warn(*_describe_covering(client, leds, sent["priority"]))
+            terminal.warn(*_describe_covering(client, leds, rank_of(sent)))
             terminal.warn(*describe_causes(client, leds, is_relevant))
             terminal.warn(*(f"{led.name}: {led.error}" for led in leds if not led.available))
     if options.get("color") == BLACK.hex:
@@ -108,12 +110,16 @@ def _describe_cause(client: Client, cause: DimmingCause) -> str:
     return f"{effect}; to undo: {leddctl_command(client, *undo)}"
 
 
-def _describe_covering(client: Client, leds: list[LedState], above: int) -> Iterable[str]:
-    """Describes the notifications with a priority over `above` that show on these LEDs."""
-    higher = [entry for entry in client.notifications() if entry["priority"] > above]
+def _describe_covering(client: Client, leds: list[LedState], above: tuple[bool, int]) -> Iterable[str]:
+    """Describes the notifications that show on these LEDs and whose `rank_of` is over `above`."""
+    higher = [entry for entry in client.notifications() if rank_of(entry) > above]
     for top in higher:
         covered = [led for led in leds if led.notification == top["id"]]
         if not covered:
+            continue
+        where = ", ".join(led.name for led in covered)
+        if is_mandatory(top):
+            yield f"{where}: hidden by the mandatory indicator {quoted(top['indicator'])}"
             continue
         # The suggested command cancels all of them, because otherwise the next one would cover the LED.
         covering = [
@@ -130,4 +136,4 @@ def _describe_covering(client: Client, leds: list[LedState], above: int) -> Iter
         all_here = ["--all", *(f"--led={led.name}" for led in covered)]
         line = leddctl_command(client, "cancel", *(ids if len(ids) <= _MAX_LISTED_IDS else all_here))
         sudo = "" if all(map(may_cancel, covering)) else "sudo "
-        yield f"{', '.join(led.name for led in covered)}: hidden by {what}; to see it now: {sudo}{line}"
+        yield f"{where}: hidden by {what}; to see it now: {sudo}{line}"

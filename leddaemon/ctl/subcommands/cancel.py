@@ -5,7 +5,7 @@ from leddaemon.bus.names import NOTIFICATIONS
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import Args, Argument, nonempty, subcommand
 from leddaemon.ctl.failures import user_name
-from leddaemon.ctl.notification_list import is_indicator, leds_of, may_cancel
+from leddaemon.ctl.notification_list import is_indicator, is_mandatory, leds_of, may_cancel
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.output.hints import leddctl_command
 from leddaemon.ctl.snapshot import Dictionary
@@ -103,6 +103,8 @@ def _to_acknowledge(client: Client, indicator: Dictionary) -> list[Dictionary]:
 def _cancel_each(client: Client, matches: list[Dictionary]) -> list[int]:
     """Cancels these notifications and returns their ids. If one is another user's, it cancels none."""
     for entry in matches:
+        if is_mandatory(entry):
+            raise AccessDeniedError(f"{_owner_text(entry)}, so nobody can acknowledge it")
         if not may_cancel(entry):
             raise AccessDeniedError(f"{_owner_text(entry)}; only that user and root may cancel it")
     ids = list(dict.fromkeys(entry["id"] for entry in matches))
@@ -125,11 +127,13 @@ def _cancel_tag_or_all(client: Client, matches: list[Dictionary], args: Args) ->
         client.call(NOTIFICATIONS, "CancelAll")
     terminal.warn(*(f"{_owner_text(entry)} and stays" for entry in matches if not may_cancel(entry)))
     if terminal.stderr_is_terminal():
-        for entry in filter(is_indicator, matches):
+        for entry in filter(may_cancel, filter(is_indicator, matches)):
             line = leddctl_command(client, "cancel", entry["id"])
             terminal.warn(f"the indicator {quoted(entry['indicator'])} stays; to acknowledge it: {line}")
     return [entry["id"] for entry in own]
 
 
 def _owner_text(notification: Dictionary) -> str:
+    if is_mandatory(notification):
+        return f"the indicator {quoted(notification['indicator'])} is mandatory"
     return f"notification {notification['id']} belongs to {user_name(notification['uid'])}"

@@ -71,21 +71,23 @@ def trial_note(client: Client, left_ms: int) -> str:
 def effect_of(indicator: Dictionary) -> str:
     """Describes what an indicator does: the name of its pattern, or its mute and its cap."""
     if "pattern" in indicator:
-        return str(indicator["pattern"] or "(steps)")
+        return str(indicator["pattern"] or "(steps)") + ", mandatory" * bool(indicator.get("mandatory"))
     effects = ["mute"] if indicator["mute"] else []
     if indicator["max_brightness"] < 100:
         effects.append(f"max {format_percent(indicator['max_brightness'])}")
+    if "fade_ms" in indicator:
+        effects.append(f"fade {format_duration(indicator['fade_ms'])}")
     return ", ".join(effects) + (f" on {', '.join(indicator['leds'])}" if "leds" in indicator else "")
 
 
 def _details(indicator: Dictionary) -> list[Span]:
-    """Returns the lines below an indicator: what its conditions read, and their faults in red.
+    """Returns the lines below an indicator: its description, what its conditions read, and faults in red.
 
     A fault is left out if one of the details already starts with it.
     """
     details, faults = indicator["details"], tuple(indicator.get("faults", ()))
     texts = [*details, *(fault for fault in faults if not any(text.startswith(fault) for text in details))]
-    return [
+    return layout.wrapped(indicator.get("description", ""), indent="    ") + [
         line
         for text in texts
         for line in layout.wrapped(text, RED if text.startswith(faults) else "", "    ")
@@ -101,7 +103,8 @@ def _state(indicator: Dictionary) -> Span:
         if indicator.get("faults") and state in ("inactive", "undecided"):
             return Span(f"{state}; a condition has a problem", RED)
         return Span(f"{state}, left out of the trial" if is_in_trial else state, DIM)
-    state = "tried" if is_in_trial else state
+    if is_in_trial and not (indicator.get("mandatory") and state in ("active", "lingering")):
+        state = "tried"
     id = f" (id {indicator['id']})" if "id" in indicator else ""
     if "pattern" not in indicator:
         return Span(state, GREEN)

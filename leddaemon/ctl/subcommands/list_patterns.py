@@ -97,4 +97,4 @@ def _color_at(steps: Steps, share: float, time_ms: float) -> Color:
 def _default_text(key: str, value: Any) -> str:
     if key == "timeout_ms":
         return f"timeout {format_duration(value) if value else 'never'}"
-    return f"{key} {format_percent(value) if key == 'brightness' else value}"
+    return f"{key} {format_percent(value) if key in ('brightness', 'fill') else value}"

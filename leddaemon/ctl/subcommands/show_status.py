@@ -6,7 +6,7 @@ from typing import Any
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline.grammar import LED_NAMES, Args, subcommand
 from leddaemon.ctl.commandline.quantities import format_percent
-from leddaemon.ctl.notification_list import leds_of, sender_text, time_left, visibility
+from leddaemon.ctl.notification_list import leds_of, rank_of, sender_text, time_left, visibility
 from leddaemon.ctl.output import layout, terminal
 from leddaemon.ctl.output.hints import describe_causes, leddctl_command
 from leddaemon.ctl.output.terminal import BOLD, DIM, GREEN, RED, YELLOW, Cell, Span
@@ -34,7 +34,7 @@ def status(client: Client, args: Args) -> int:
     lit = [(led, client.light(led)) for led in leds]
     notifications = [entry for entry in client.notifications() if chosen.intersection(leds_of(entry))]
     notifications.reverse()  # the daemon lists the oldest first, and among equals the newest wins
-    notifications.sort(key=lambda entry: -entry["priority"])
+    notifications.sort(key=rank_of, reverse=True)
     indicators = client.indicators()
     if args.json:
         described = [led_as_json(led, light) for led, light in lit]
