@@ -1,5 +1,7 @@
 """Mandatory indicators, which no caller can hide, and the keys `description` and `fade_ms`."""
 
+import random
+
 import pytest
 
 from leddaemon.errors import AccessDeniedError
@@ -84,6 +86,40 @@ def test_lifting_a_cap_again_and_again_does_not_keep_a_code_in_its_pause():
             world.wait(0.1)
             lit += any(world.chip.currents_ma())
         assert lit > 8
+
+
+@pytest.mark.parametrize("patterns", [["code:2"], ["blink"], ["spinner"], ["code:3", "heartbeat"]])
+def test_no_mix_of_requests_changes_the_rhythm_of_mandatory_lights(patterns):
+    leds = "".join(f'[leds.{name}]\nchip = "gpio"\nline = "{name}"\n' for name in "ab")
+    config = leds + OTHERS
+    for n, pattern in enumerate(patterns):
+        config += indicator(n, OFFLINE, f'pattern = "{pattern}"', 'leds = "*"', "mandatory = true")
+
+    def lights(chance):
+        """What the LEDs show over half a minute, while random requests arrive unless `chance` is None."""
+        with World(config, {"network": "offline"}) as world:
+            indicators, names = world.service.indicators, list(world.config.indicators)
+            requests = [
+                lambda: world.notifier.notify(
+                    "code:1", {"priority": 255, "led": chance.choice("ab")}, ROOT_USER
+                ),
+                lambda: world.notifier.cancel_all(ROOT_USER),
+                lambda: world.lights.set_muted(not world.lights.muted),
+                lambda: world.lights.set_max_brightness(chance.choice([0, 100])),
+                lambda: world.led(chance.choice("ab")).toggle(500),
+                lambda: indicators.start_trial(chance.sample(names, 2), world.now + 0.3),
+                indicators.end_trial,
+            ]
+            start, seen = world.now, []
+            for n in range(1, 300):
+                if chance:
+                    world.do(chance.choice(requests))
+                world.wait(start + n * 0.1 + 0.043 - world.now)
+                seen.append([model.shares[""] for model in world.board.models.values()])
+            return seen
+
+    undisturbed = lights(None)
+    assert lights(random.Random(1)) == undisturbed and 0 < sum(a for a, _ in undisturbed) < 299
 
 
 @pytest.mark.parametrize("change", [World.reload, World.restart])
