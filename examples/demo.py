@@ -16,10 +16,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leddaemon.bus.connection import Connection, connect
-from leddaemon.bus.names import LED, MANAGER, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
+from leddaemon.bus.names import LED, NOTIFICATIONS, ROOT_PATH, SERVICE, led_path
 from leddaemon.cli import SIMULATED_BOARD
 
+WIDTH, LABEL_WIDTH = 80, 9
 SAMPLE_S = 0.05
+SAMPLES_PER_LINE = 60
 MOST_WRITES_SHOWN = 26
 BUS_CONFIG = """<busconfig><listen>unix:path={}/bus</listen><policy context="default">
 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
@@ -57,35 +59,50 @@ TOUR = [
     Scene("Off, and the chip shuts down", "status", "TurnOff u 800", 1.1),
 ]
 
+# These test only application states, so that the sample board looks the same on every machine.
 INDICATORS = """\
-[indicators.booting]
-when.system = "starting"
+[indicators.pairing]
+when.state = { name = "mode", is = "pairing" }
 pattern = "info"
 
 [indicators.offline]
-when.network = "offline"
-after_s = 10
+when.state = { name = "cloud", is = "offline" }
 pattern = "code:2"
 color = "orange"
 
-[indicators.unit-failed]
-when.system = "degraded"
+[indicators.fault]
+when.state = "fault"
 pattern = "error"
+
+[indicators.recording]
+when.state = "camera"
+pattern = "solid"
+color = "red"
+mandatory = true
 """
+SAMPLE_STATES = [
+    "  leddctl state set mode pairing      # or: cloud offline, fault, camera",
+    "  leddctl state clear mode",
+]
 
 
 class Stage(NamedTuple):
-    """A state of the board, as `leddctl try` shows it."""
+    """A step in the life of a product, with the commands that its application would run."""
 
     title: str
-    indicators: tuple[str, ...]
+    commands: str
     watch_s: float
 
 
 LIFE = [
-    Stage("The board boots", ("booting",), 4),
-    Stage("The cable is pulled: a blink code", ("offline",), 4.4),
-    Stage("A service fails too, and the two faults take turns", ("offline", "unit-failed"), 5),
+    Stage("It waits to be paired", "leddctl state set mode pairing", 4),
+    Stage(
+        "It has lost its server: a blink code",
+        "leddctl state clear mode; leddctl state set cloud offline",
+        4.4,
+    ),
+    Stage("Something else fails too, and the two take turns", "leddctl state set fault", 5),
+    Stage("The camera records, which no mute can hide", "leddctl state set camera; leddctl mute", 1),
 ]
 
 
@@ -109,7 +126,7 @@ def simulated_board(own_config: str | None) -> Iterator[Path]:
         board.write_text(f"{SIMULATED_BOARD.read_text()}\n{INDICATORS}")
         bus_command = ["dbus-daemon", "--nofork", "--nosyslog", "--print-address", f"--config-file={config}"]
         with running(bus_command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as bus:
-            address = bus.stdout.readline().strip()
+            address = bus.stdout.readline().partition(",")[0]  # The rest is a long and optional id.
             if not address:
                 sys.exit("dbus-daemon did not start")
             os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = address
@@ -144,6 +161,17 @@ def swatch(color: str) -> str:
     return "_.:-=+*#"[(max(red, green, blue) + 36) * 7 // 256]
 
 
+def show_labelled(label: str, text: str) -> None:
+    print(textwrap.fill(text, WIDTH, initial_indent=f"  {label:7}", subsequent_indent=" " * LABEL_WIDTH))
+
+
+def show_step(title: str, command: str) -> None:
+    """Prints a heading and a command. A long command is continued with backslashes, so it can be pasted."""
+    lines = textwrap.wrap(command, WIDTH - len("  $  \\") - 2, break_on_hyphens=False)
+    print(f"\n{styled(title, '1')}")
+    print(styled("  $ " + " \\\n      ".join(lines), "2"))
+
+
 def describe_wire(log_text: str) -> str:
     writes = re.findall(r"wire (.+): (.+)", log_text)
     shown = groupby(writes[:MOST_WRITES_SHOWN], key=lambda write: write[0].removeprefix("/dev/"))
@@ -154,46 +182,42 @@ def describe_wire(log_text: str) -> str:
 async def play_scene(bus: Connection, scene: Scene, log: Path) -> None:
     where = [ROOT_PATH, NOTIFICATIONS] if scene.call.startswith("Notify") else [led_path(scene.led), LED]
     command = ["busctl", "call", SERVICE, *where, *scene.call.split()]
-    print(f"\n{styled(scene.title, '1')}\n  {styled('$ ' + shlex.join(command), '2')}")
+    show_step(scene.title, shlex.join(command))
     logged = len(log.read_text())
     answer = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True).stdout
     if answer:
-        print(f"  reply  {answer.strip()}")
+        show_labelled("reply", answer)
     await show_light(bus, scene.led, scene.watch_s)
-    print(f"  wire   {describe_wire(log.read_text()[logged:])}")
+    show_labelled("wire", describe_wire(log.read_text()[logged:]))
 
 
 async def show_light(bus: Connection, led: str, seconds: float) -> None:
+    """Draws the light over time, with one character for each sample, and then prints its last colour."""
     print("  light  ", end="")
-    for _ in range(round(seconds / SAMPLE_S)):
+    for sample in range(round(seconds / SAMPLE_S)):
         (color,) = (await bus.request(SERVICE, led_path(led), LED, "GetLight")).body
+        if sample and sample % SAMPLES_PER_LINE == 0:
+            print("\n" + " " * LABEL_WIDTH, end="")
         print(swatch(color), end="", flush=True)
         await asyncio.sleep(SAMPLE_S)
     print(f" {color}")
 
 
 async def play_life(bus: Connection) -> None:
-    title = "A board's life, told by these indicators and no script"
-    print(f"\n{styled(title, '1')}")
+    print(f"\n{styled('An application reports its state, and these indicators pick the light', '1')}")
     for line in filter(None, INDICATORS.splitlines()):
         print(f"  {styled(line, '2')}" if line.startswith("[") else f"    {line}")
     for stage in LIFE:
-        command = ["leddctl", "try", *stage.indicators]
-        print(f"\n{styled(stage.title, '1')}\n  {styled('$ ' + shlex.join(command), '2')}")
-        with running(command, stdout=subprocess.PIPE, text=True) as trial:
-            for _ in stage.indicators:
-                print(f"  reply  {trial.stdout.readline().strip()}")
-            await show_light(bus, "status", stage.watch_s)
-    print(f"\n{styled('The table for the manual', '1')}\n  {styled('$ leddaemon --check', '2')}")
-    report = subprocess.check_output(["leddaemon", "--check", "--config", os.environ["CONFIG"]], text=True)
-    print(textwrap.indent(report.split("\n\n")[1], "  "))
+        show_step(stage.title, stage.commands)
+        subprocess.run(["sh", "-ec", stage.commands], check=True)
+        await show_light(bus, "status", stage.watch_s)
+    show_step("The table for the product's manual", "leddaemon --check")
+    print(subprocess.check_output(["leddaemon", "--check"], text=True).split("\n\n")[1])
 
 
 async def tour(log: Path) -> None:
     print("leddaemon on a private bus, driving simulated chips.")
     bus = await connect(os.environ["DBUS_SYSTEM_BUS_ADDRESS"])
-    # A trial of no indicator, so that this machine's own network has no say in the tour.
-    await bus.request(SERVICE, ROOT_PATH, MANAGER, "TryIndicators", "asu", [], 600_000)
     for scene in TOUR:
         await play_scene(bus, scene, log)
     await play_life(bus)
@@ -201,20 +225,60 @@ async def tour(log: Path) -> None:
     print("\nTo keep a simulated daemon running and try these lines yourself: make play")
 
 
-def play(log: Path) -> int:
-    address = shlex.quote(os.environ["DBUS_SYSTEM_BUS_ADDRESS"])
-    print(
-        "A simulated daemon runs until you leave this shell. In it, busctl and leddctl reach that daemon:\n"
-        "  leddctl color orange --fade 500ms; leddctl notify breathe; leddctl watch\n"
-        "  leddctl try    # each indicator in turn\n"
-        '  ${EDITOR:-nano} "$CONFIG"; leddctl reload    # change the configuration\n'
-        '  leddaemon --check --config "$CONFIG"    # its legend\n'
-        f"  tail -f {log}    # every write to a chip\n"
-        "Its bus has no systemd or UPower, so conditions on those show only in leddctl try.\n"
-        f"From another terminal: export DBUS_SYSTEM_BUS_ADDRESS={address}",
-        flush=True,
-    )
-    return subprocess.run([os.environ.get("SHELL", "sh")]).returncode
+def play(log: Path, is_sample: bool) -> int:
+    lines = [
+        "A simulated daemon runs until you leave this shell. Try:",
+        "  leddctl color orange --fade 500ms; leddctl notify breathe",
+        *(SAMPLE_STATES if is_sample else []),
+        "  leddctl watch                       # see the light; q ends this",
+        "  leddctl try                         # each indicator in turn",
+        "  leddaemon --check                   # what each light means",
+        '  ${EDITOR:-nano} "$CONFIG"; leddctl reload',
+        "busctl reaches this daemon too. Its bus has no systemd or UPower, so conditions",
+        "on those show only in leddctl try. To see every write to a chip:",
+        f"  tail -f {log}",
+        "To reach it from another terminal:",
+        f"  export DBUS_SYSTEM_BUS_ADDRESS={shlex.quote(os.environ['DBUS_SYSTEM_BUS_ADDRESS'])}",
+    ]
+    print(*lines, sep="\n", flush=True)
+    return run_shell(log.parent)
+
+
+def run_shell(folder: Path) -> int:
+    """Runs the user's shell with a start-up file that reads their own, and then marks the prompt."""
+    shell, env = [os.environ.get("SHELL", "sh")], dict(os.environ)
+    our_file = folder / ".zshrc"  # zsh insists on this name, and the other shells take any
+    # The user's file may set PATH afresh, which would lose the two folders of install_programs.
+    our_path = ":".join(env["PATH"].split(":")[:2])
+    ours = f'PATH={shlex.quote(our_path)}:$PATH\nPS1="(simulator) $PS1"\n'
+    match Path(shell[0]).name:
+        case "bash":
+            shell += ["--rcfile", str(our_file)]
+            theirs = "[ ! -f ~/.bashrc ] || . ~/.bashrc\n"
+        case "zsh":
+            # The user's .zshenv may choose another ZDOTDIR, which must apply only after our file is found.
+            (folder / ".zshenv").write_text(
+                f"ZDOTDIR={shlex.quote(env.get('ZDOTDIR', str(Path.home())))}\n"
+                '[ ! -f "$ZDOTDIR/.zshenv" ] || . "$ZDOTDIR/.zshenv"\n'
+                f"own_zdotdir=$ZDOTDIR ZDOTDIR={shlex.quote(str(folder))}\n"
+            )
+            env["ZDOTDIR"] = str(folder)
+            theirs = 'ZDOTDIR=$own_zdotdir\n[ ! -f "$ZDOTDIR/.zshrc" ] || . "$ZDOTDIR/.zshrc"\n'
+        case _:
+            theirs = f"ENV={shlex.quote(env.get('ENV', ''))}\n" + '[ ! -f "$ENV" ] || . "$ENV"\n'
+            env["ENV"] = str(our_file)
+    our_file.write_text(theirs + ours)
+    return subprocess.run(shell, env=env).returncode
+
+
+def install_programs(folder: Path) -> None:
+    """Puts our programs on the PATH, with a leddaemon whose --check reads the simulated board's file."""
+    folder.mkdir()
+    wrapper, programs = folder / "leddaemon", Path(sys.executable).parent
+    real = shlex.quote(str(programs / "leddaemon"))
+    wrapper.write_text(f'#!/bin/sh\nexec {real} --simulate --config "$CONFIG" "$@"\n')
+    wrapper.chmod(0o755)
+    os.environ["PATH"] = f"{folder}:{programs}:{os.environ['PATH']}"
 
 
 def main() -> int:
@@ -224,10 +288,10 @@ def main() -> int:
     args = parser.parse_args()
     if args.config and not args.play:
         parser.error("--config goes with --play")
-    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with simulated_board(args.config) as log:
+        install_programs(log.parent / "bin")
         if args.play:
-            return play(log)
+            return play(log, is_sample=not args.config)
         asyncio.run(tour(log))
     return 0
 

@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--bus", default="system", metavar="system|session|ADDRESS", help="default: system")
     add("--state-dir", type=Path, metavar="DIR", help="for the resting state; default: $STATE_DIRECTORY")
     add("--runtime-dir", type=Path, metavar="DIR", help="for notifications; default: $RUNTIME_DIRECTORY")
-    add("--simulate", action="store_true", help="drive models of the chips; without --config, one of each")
+    add("--simulate", action="store_true", help="drive models of the chips; without --config, a sample board")
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--check", action="store_true", help="validate the configuration and print its currents")
     mode("--clean-up", action="store_true", help="apply on_stop if the last daemon crashed, and exit")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from docs.draw_pictures import draw_fades, draw_rows
 from leddaemon.check import report
 from leddaemon.light.pattern import BUILT_IN
+from tests.ctl.conftest import shell  # noqa: F401
 from tests.support.bus import ROOT
 from tests.support.daemon import RGB
 from tests.support.manual import blocks
@@ -81,6 +83,7 @@ def test_the_demo_plays_without_a_terminal():
     assert "wire   i2c-1 0x38 5f 6c 80 3e" in output
     assert output.count("Call failed") == 1  # the scene with bad input
     assert "\x1b" not in output
+    assert [line for line in output.splitlines() if len(line) > 80] == []
     assert output.endswith("make play\n")
 
 
@@ -88,3 +91,25 @@ def test_play_gives_a_shell_on_the_simulated_bus():
     command, env = [sys.executable, ROOT / "examples/demo.py", "--play"], os.environ | {"SHELL": "sh"}
     typed = "busctl get-property org.leddaemon1 /org/leddaemon1/leds/status org.leddaemon1.Led Chip"
     assert '"ncp5623b"' in subprocess.check_output(command, input=typed, env=env, text=True, timeout=60)
+
+
+@pytest.mark.parametrize(("name", "own_file"), [("bash", ".bashrc"), ("zsh", ".zshrc"), ("sh", ".shrc")])
+def test_play_marks_the_user_s_own_prompt_and_checks_its_own_board(shell, monkeypatch, name, own_file):  # noqa: F811
+    if not shutil.which(name):
+        pytest.skip(f"{name} is not installed")
+    (shell.folder / own_file).write_text("PS1='mine> '\nPATH=/usr/bin:/bin\n")
+    monkeypatch.setenv("SHELL", shutil.which(name))
+    monkeypatch.setenv("ENV", str(shell.folder / own_file))
+    monkeypatch.delenv("TMPDIR", raising=False)
+    terminal = shell.start_in_terminal(sys.executable, ROOT / "examples/demo.py", "--play")
+    try:
+        terminal.expect("(simulator) mine> ")
+        greeting = terminal.text.partition("unix:path=")
+        lines = (greeting[0] + greeting[1] + greeting[2].splitlines()[0]).splitlines()
+        assert max(map(len, lines)) <= 80
+        terminal.type("leddaemon --check; leddctl indicators; echo $((6 * 7))!\n")
+        terminal.expect("42!")
+        assert 'state mode is "pairing"' in terminal.text and terminal.text.count("inactive") == 4
+    finally:
+        terminal.type("exit\n")
+        terminal.process.wait(30)
