@@ -18,8 +18,9 @@ from leddaemon.sources.local_time import LocalTime
 from leddaemon.sources.network import NetworkState
 from leddaemon.sources.reading import Reading, of_matches
 from leddaemon.sources.systemd import SystemState
+from tests.ctl.conftest import leddctl, shell  # noqa: F401
 from tests.indicators.support import World
-from tests.support.bus import ROOT
+from tests.support.bus import ROOT, until
 from tests.support.virtual import Rig, config_of
 
 BOARDS = {file.stem: file.read_text() for file in (ROOT / "examples/boards").glob("*.toml")}
@@ -91,7 +92,7 @@ def write(root, path, text):
     (root / path).write_text(text)
 
 
-@pytest.mark.parametrize("name", ["handheld", "router", "storage-box", "cellular-gateway", "smart-speaker"])
+@pytest.mark.parametrize("name", sorted(BOARDS))
 def test_check_gives_a_legend_and_no_warning(name):
     config = config_of(BOARDS[name])
     lines = report(config)
@@ -225,3 +226,54 @@ def test_smart_speaker():
         assert lit("update", "70") == ["rg"] * 18
         board.do(board.lights.set_max_brightness, 0)
         assert lit("assistant", "listening") == lit("volume", "25") == ["b"] * 24
+
+
+def test_car_charger():
+    def colors(seconds=4.5):
+        """The sets of lit outputs that occur, and whether the light is steady, blinks or breathes."""
+        currents = {tuple(value) for _, value in board.record(seconds, every_s=0.0137)}
+        lit = {"".join(name for name, ma in zip("rgb", value, strict=True) if ma) for value in currents}
+        return *(lit - {""}), {1: "steady", 2: "blinks"}.get(len(currents), "breathes")
+
+    with World(BOARDS["car-charger"]) as board:
+        assert colors() == ("steady",)  # dark
+        for change, light in [
+            (("charger", "ready"), ("g", "steady")),
+            (("locked", ""), ("rg", "steady")),
+            (("charger", "connected"), ("rg", "steady")),
+            (("locked", None), ("b", "steady")),
+            (("charger", "scheduled"), ("gb", "steady")),
+            (("charger", "charging"), ("b", "breathes")),
+            (("locked", ""), ("b", "breathes")),
+            (("updating", ""), ("rb", "blinks")),
+            (("fault", "earth"), ("r", "blinks")),
+        ]:
+            board.clear_state(change[0]) if change[1] is None else board.set_state(*change)
+            board.wait(1.5)
+            assert colors() == light, change
+        board.do(board.lights.set_muted, True)
+        board.do(board.lights.set_max_brightness, 0)
+        board.notify("solid", color="white", priority=255)
+        board.restart(crash=True)
+        board.wait(1.5)
+        assert colors() == ("r", "blinks")
+
+
+def test_the_car_charger_needs_only_the_commands_that_its_file_names(leddctl, shell, start_daemon):  # noqa: F811
+    def showing():
+        return [entry["name"] for entry in leddctl("indicators", "--json").json if entry["showing"]]
+
+    start_daemon(BOARDS["car-charger"])
+    for value in ("charging", "scheduled", "connected", "ready"):
+        leddctl("state", "set", "charger", value)
+        assert showing() == [value]
+    leddctl("state", "set", "locked")
+    assert showing() == ["locked"]
+    installer = shell.start("leddctl", "state", "set", "updating", "--", "cat")
+    until(lambda: showing() == ["updating"])
+    leddctl("state", "set", "fault", "earth")
+    assert showing() == ["fault"]
+    installer.stdin.close()
+    leddctl("state", "clear", "fault")
+    leddctl("state", "clear", "locked")
+    until(lambda: showing() == ["ready"])
