@@ -30,7 +30,11 @@ class Shell:
         self._processes, self._terminals = [], []
         programs = folder / "bin"
         programs.mkdir()
-        for name, arguments in (("leddctl", "-m leddaemon.ctl"), ("python3", "")):
+        for name, arguments in (
+            ("leddctl", "-m leddaemon.ctl"),
+            ("leddaemon", "-m leddaemon"),
+            ("python3", ""),
+        ):
             (programs / name).write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} {arguments} "$@"\n')
             (programs / name).chmod(0o755)
         for name in ("NO_COLOR", "FORCE_COLOR", "COLORTERM", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "ZDOTDIR"):
