@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
-from leddaemon.bus.connection import Connection, Message, MessageType, plain
+from leddaemon.bus.connection import Connection, Message, MessageType, RemoteError, plain
 from leddaemon.bus.names import DBUS
 from leddaemon.events import Event
 from leddaemon.light.notification import Caller
@@ -42,15 +42,20 @@ class Callers:
         self._waiting[sender].append(callback)
 
     async def bus_id(self) -> str:
-        """Returns the random id of this run of the bus. A unique name means nothing in another run."""
-        return str((await self._bus.ask_bus("GetId")).body[0])
+        """Returns the random id of this run of the bus, or "" if the bus has gone away.
+
+        A unique name means nothing in another run.
+        """
+        try:
+            return str((await self._bus.ask_bus("GetId")).body[0])
+        except RemoteError:
+            return ""
 
     async def connected(self, senders: Collection[str]) -> set[str]:
         """Returns those of the senders that are still on the bus."""
-        replies = await asyncio.gather(
-            *(self._bus.ask_bus("NameHasOwner", "s", sender) for sender in senders)
-        )
-        return {sender for sender, reply in zip(senders, replies, strict=True) if reply.body[0]}
+        calls = (self._bus.ask_bus("GetNameOwner", "s", sender) for sender in senders)
+        replies = await asyncio.gather(*calls, return_exceptions=True)
+        return {reply.body[0] for reply in replies if not isinstance(reply, BaseException)}
 
     def watch(self, sender: str) -> None:
         """Makes the event `left` fire when this sender disconnects. Each call needs one call of `unwatch`.

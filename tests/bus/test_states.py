@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from leddaemon.bus.callers import Callers
 from leddaemon.bus.connection import Variant, connect
 from tests.bus.test_access import ALICE, BOB, STRANGER
 from tests.support.bus import MANAGER, ROOT_PATH, SERVICE, CallError, PrivateBus, options, until
@@ -65,6 +66,14 @@ async def test_a_new_bus_does_not_give_a_state_to_whoever_has_the_holder_s_name(
         await asyncio.gather(namesake.close(), holder.close())
         successor.close()
         new_bus.close()
+
+
+async def test_a_bus_that_goes_away_during_the_start_has_no_holders(bus):
+    connection = await connect(bus.address)
+    callers, own_name = Callers(connection), connection.unique_name
+    assert await callers.bus_id() and await callers.connected({own_name, ":1.999"}) == {own_name}
+    connection.abort()
+    assert (await callers.bus_id(), await callers.connected({own_name})) == ("", set())
 
 
 def test_dbus_send_gives_its_options_as_text(bus, daemon):
