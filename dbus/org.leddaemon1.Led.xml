@@ -95,7 +95,7 @@
 
     <!--
       GetLight:
-      @color: The colour, as "#rrggbb".
+      @color: The colour, as "#rrggbb", or "" for a light from before the start that cannot be read.
 
       Returns the colour that the LED is driven to at this moment, with fades and notifications.
       For an LED made of pixels, it is the colour of the brightest pixel.

@@ -7,6 +7,10 @@
 
     At /org/leddaemon1. A notification plays a pattern over an LED's resting state. On each LED
     the highest priority shows, and the newest among equals. The manual is docs/dbus.md.
+
+    For Qt, pass qdbusxml2cpp a header of your own that declares LedStep, the type of a pattern's step: a struct of a
+    QString and two uint, with QDBusArgument's stream operators. Register the type of each list or dictionary that a
+    method returns with qDBusRegisterMetaType.
   -->
   <interface name="org.leddaemon1.Notifications">
     <!--

@@ -1,5 +1,6 @@
 """`leddctl notify` shows a pattern. Its flags are generated from the options of the D-Bus method Notify."""
 
+from contextlib import suppress
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline import grammar, quantities
 from leddaemon.ctl.commandline.grammar import Args, Argument, subcommand
@@ -100,8 +101,10 @@ def _show_and_wait(client: Client, pattern: str, options: Dictionary, as_json: b
         # Binding lifts the default timeout, but waiting should not change how long it shows.
         options = {**options, "timeout_ms": DEFAULT_TIMEOUT_MS}
     ref = notification.notify(pattern, options)
-    leds = _leds_of(client, ref.id, effective)
-    _hint_if_unseen(client, ref.id, options)
+    leds: list[str] = []
+    with suppress(UnreachableError):  # if the daemon has just stopped, the wait below reports that
+        leds = _leds_of(client, ref.id, effective)
+        _hint_if_unseen(client, ref.id, options)
     while isinstance(event := notification.wait(), Wakeup):
         pass
     if event.reason == DAEMON_LEFT:
