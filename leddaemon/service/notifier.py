@@ -141,9 +141,6 @@ class Notifier:
             {led for notification in self._finishing.values() for led in notification.leds}, now
         )
 
-    def move(self, id: int, leds: tuple[str, ...]) -> None:
-        self.update(id, leds=leds)
-
     def update(self, id: int, **changes: Any) -> None:
         """Changes the `leds` or the `fill` of an indicator's notification, and lets its pattern run on."""
         now = clock.now()
