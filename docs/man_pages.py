@@ -21,7 +21,7 @@ PAGES = {
         "configuration of leddaemon",
         (
             "configuration.md",
-            "indicators.md",
+            "indicator-keys.md",
             "conditions.md",
             "chips.md#Configuring an NCP5623",
             "backlights.md",

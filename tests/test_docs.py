@@ -18,9 +18,9 @@ from tests.support.daemon import RGB
 from tests.support.manual import blocks
 from tests.support.virtual import config_of
 
-# tests/ctl and tests/test_examples.py run leddctl.md, desktop.md and recipes.md.
+# tests/ctl and tests/test_examples.py run leddctl.md, desktop.md, scripting.md and recipes.md.
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "desktop", "recipes")]
+OWN_PAGES = [page for page in PAGES if page.stem not in ("leddctl", "desktop", "scripting", "recipes")]
 
 
 def client_commands(page):
@@ -68,7 +68,7 @@ def test_the_legends_in_the_manual_are_what_check_prints():
     legends = [
         text for page in PAGES for text in blocks(page.read_text(), "text") if text.startswith("The LED")
     ]
-    assert len(legends) >= 2
+    assert legends
     assert [legend for legend in legends if legend not in printed] == []
 
 

@@ -82,8 +82,8 @@ SUBJECTS = [
         "configuration", ["Patterns"], "patterns.x", ['[patterns.x]\nlike = "blink"'], frozenset(OPTIONS)
     ),
     Subject(
-        "indicators",
-        ["Indicators"],
+        "indicator-keys",
+        ["Indicator keys"],
         "indicators.x",
         [
             f'{RGB}[indicators.x]\nwhen.network = "offline"\n{effect}'

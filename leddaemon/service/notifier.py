@@ -270,7 +270,9 @@ class Notifier:
         allowed = [
             notification for notification in asked_for if may_cancel(caller.uid, notification.caller.uid)
         ]
-        if caller.uid is None and len(allowed) < len(asked_for):  # it has left, so it cannot be told of an error
+        if caller.uid is None and len(allowed) < len(
+            asked_for
+        ):  # it has left, so it cannot be told of an error
             log.warning("a caller left before it could be identified; to cancel, wait for the reply")
         self._end(allowed, "cancelled")
         return self.shown(allowed)

@@ -16,10 +16,10 @@ from tests.support.bus import ROOT
 from tests.support.manual import blocks
 
 MANUAL = (ROOT / "docs/leddctl.md").read_text()
-RECIPES = (ROOT / "docs/recipes.md").read_text()
+GUIDES = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("scripting", "recipes"))
 
 
-@pytest.mark.parametrize("page", [MANUAL, RECIPES], ids=["leddctl", "recipes"])
+@pytest.mark.parametrize("page", [MANUAL, GUIDES], ids=["leddctl", "guides"])
 def test_commands_run(leddctl, shell, daemon, page):
     (shell.folder / "examples").symlink_to(ROOT / "examples")
     (shell.folder / "Makefile").write_text("all:\n\ttouch made\n")
@@ -32,7 +32,9 @@ def test_commands_run(leddctl, shell, daemon, page):
             assert (outcome.status, outcome.err) == (0, ""), line
         else:
             confined = line.removeprefix("sudo ").replace(" -t /", " -t root/")
-            assert " /" not in confined, "a test must not write outside its folder"
+            assert " /" not in confined.replace(" /org/leddaemon1", ""), (
+                "a test must not write outside its folder"
+            )
             done = shell.run("sh", "-ec", confined)
             assert (done.returncode, done.stderr) == (0, ""), line
     assert (shell.folder / "made").exists()

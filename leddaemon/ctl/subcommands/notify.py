@@ -1,6 +1,7 @@
 """`leddctl notify` shows a pattern. Its flags are generated from the options of the D-Bus method Notify."""
 
 from contextlib import suppress
+
 from leddaemon.ctl.client import Client
 from leddaemon.ctl.commandline import grammar, quantities
 from leddaemon.ctl.commandline.grammar import Args, Argument, subcommand
