@@ -1,8 +1,11 @@
 """What leddctl says about mandatory indicators, descriptions, fades, bars and spinners."""
 
+import signal
+
 import pytest
 
 from tests.indicators.support import await_active, indicator
+from tests.support.bus import until
 from tests.support.daemon import RGB
 
 ALWAYS = 'when.file = "/"'
@@ -45,3 +48,12 @@ def test_a_cancel_that_includes_a_mandatory_indicator_acknowledges_nothing(leddc
     refused = leddctl("cancel", "fault", "camera")
     assert refused.status == 77 and words(refused).endswith("is mandatory, so nobody can acknowledge it")
     assert not any(entry.get("acknowledged") for entry in leddctl("indicators", "--json").json)
+
+
+def test_try_knows_its_own_trial_while_a_mandatory_indicator_is_active(leddctl, shell):
+    assert leddctl("try", "--for", "300ms", "--json").json == {"tried": ["camera", "fault", "idle"]}
+    process = shell.start("leddctl", "try", "fault", "--for", "10min")
+    until(process.out)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(30) == -signal.SIGINT
+    assert leddctl("--json").json["trial_ms"] == 0

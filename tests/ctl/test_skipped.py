@@ -13,6 +13,9 @@ def test_skipped_parts_are_listed_with_their_mistakes_until_a_reload(start_daemo
     assert "app skipped; correct it and reload" in shown and 'did you mean "color"?' in shown
     assert "Part of the configuration is skipped" in leddctl("status").out
     assert leddctl("try", "--for", "1ms", "--json").json == {"tried": ["good"]}
+    for command, offered in (("try", ["good"]), ("indicators", ["good", "app"])):
+        completed = leddctl("__complete", "bash", f"leddctl {command} ").out.split()
+        assert [name for name in completed if name in ("good", "app")] == offered
     for command in ("try", "cancel"):
         refused = leddctl(command, "app")
         assert refused.status and '"app" is skipped' in refused.err

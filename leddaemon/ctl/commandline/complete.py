@@ -14,6 +14,7 @@ from leddaemon.ctl.commandline.parser import CommandLine
 from leddaemon.ctl.notification_list import is_indicator, leds_of, may_cancel
 from leddaemon.ctl.output import terminal
 from leddaemon.ctl.subcommands import SUBCOMMANDS
+from leddaemon.ctl.subcommands.list_indicators import is_skipped
 from leddaemon.errors import InvalidInputError, LedError
 from leddaemon.text import printable
 
@@ -122,8 +123,9 @@ def _ask_daemon(client: Client, kind: str) -> Candidates:
         return {led.name: led.chip for led in client.snapshot().leds}
     if kind == "patterns":
         return dict.fromkeys(client.pattern_names(), "") | _CODE_PATTERNS
-    if kind == "indicators":
-        return {entry["name"]: entry.get("pattern", "") for entry in client.indicators()}
+    if kind in ("indicators", "usable indicators"):
+        entries = (entry for entry in client.indicators() if kind == "indicators" or not is_skipped(entry))
+        return {entry["name"]: entry.get("pattern", "") for entry in entries}
     if kind in ("known states", "set states"):
         tested = client.tested_states() if kind == "known states" else []
         return dict.fromkeys(tested, "") | {entry["name"]: entry["value"] for entry in client.states()}

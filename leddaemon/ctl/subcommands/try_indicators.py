@@ -34,7 +34,7 @@ _OVERLAP_S = 0.1  # the next trial starts this early, so that the real state nev
 _ROUNDING_S = 0.002  # the daemon rounds the time that is left to a millisecond
 
 
-@subcommand(NAMES, _FOR, takes_leds=False)
+@subcommand(NAMES._replace(completion="usable indicators"), _FOR, takes_leds=False)
 def try_(client: Client, args: Args) -> int:
     matches = find_indicators(client, args.names)
     found = [entry for entry in matches if not is_skipped(entry)]
@@ -83,9 +83,13 @@ class _Trial:
         if not left_s:
             return "expired" if after + _ROUNDING_S >= self.earliest_end else "taken away"
         earliest, latest = before + left_s - _ROUNDING_S, after + left_s
-        active = {entry["name"] for entry in indicators if entry["active"]}
-        known = {entry["name"] for entry in indicators}  # a reload may have removed some
-        if active != self._names & known or earliest > self.latest_end or latest < self.earliest_end:
+        # A mandatory indicator can be active without being tried, so it says nothing about the trial.
+        is_different = any(
+            entry["active"] != (entry["name"] in self._names)
+            for entry in indicators
+            if not entry.get("mandatory")
+        )
+        if is_different or earliest > self.latest_end or latest < self.earliest_end:
             return "taken away"
         self.earliest_end, self.latest_end = earliest, latest
         return "running"
