@@ -92,7 +92,7 @@ def _check(config: Config, is_strict: bool) -> int:
     sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
     if is_strict and any(line.startswith(WARNING_PREFIX) for line in lines):
         sys.stdout.flush()
-        log.error("--strict allows no warning")
+        log.error("the configuration has warnings, and --strict allows no warning")
         return os.EX_CONFIG
     return 0
 

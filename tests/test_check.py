@@ -77,7 +77,7 @@ def test_the_legend_says_that_a_cap_for_all_spares_a_kept_light(leds, is_spared)
     assert any("dark, except its kept light" in line for line in lines) == is_spared
 
 
-@pytest.mark.parametrize(("leds", "light"), [("", "dimmed to 5% at most  "), ('led = "screen"', "dark  ")])
+@pytest.mark.parametrize(("leds", "light"), [("", "no brighter than 5%  "), ('led = "screen"', "dark  ")])
 def test_a_cap_for_all_dims_a_screen_to_its_minimum(leds, light):
     screen = '[leds.screen]\nchip = "backlight"\n'
     lines = report(config_of(screen + indicator("night", NIGHT, "max_brightness = 0", leds)))
@@ -103,7 +103,7 @@ def test_the_legend_shows_descriptions_bars_motion_and_mandatory_lights():
         == """
 The LED status:
   Priority   Light                           Meaning         When
-             dimmed to 20% at most, with a   night           time is 22:00-07:00
+             no brighter than 20%, with a    night           time is 22:00-07:00
                fade of 2 s
   1          white, steady                   camera          battery is low
   mandatory                                  It records\\x1b
@@ -223,3 +223,10 @@ def test_in_a_terminal_the_report_fits_80_columns(board, capfd, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert cli._check(config_of((ROOT / f"examples/boards/{board}.toml").read_text()), is_strict=True) == 0
     assert 60 < max(map(len, capfd.readouterr().out.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(("cap", "light"), [(30, "unchanged"), (0, "dark")])
+def test_a_cap_does_not_dim_an_led_that_is_only_on_or_off(cap, light):
+    night = indicator("night", NIGHT, f"max_brightness = {cap}")
+    lines = report(config_of('[leds.run]\nchip = "gpio"\nline = "RUN"\n' + night))
+    assert [line.split()[0] for line in lines if "night" in line] == [light]
