@@ -50,8 +50,12 @@ def read_when(table: Table) -> When:
     conditions += table.get("when.all", read_all, ())
     if alternatives := table.get("when.any", read_any, None):
         conditions += (alternatives,)
-    kind_keys = (f"{prefix}.{kind}" for prefix in ("when", "unless") for kind in KINDS)
-    if not any(key in table for key in ("when", "unless", "when.all", "when.any", *kind_keys)):
+    table.refuse(
+        "unless.any", 'one true condition already blocks it; write them as in unless.state = ["a", "b"]'
+    )
+    table.refuse("unless.all", "there is no such key; list the opposite conditions in when.any instead")
+    keys = (f"{prefix}.{kind}" for prefix in ("when", "unless") for kind in (*KINDS, "all", "any"))
+    if not any(key in table for key in ("when", "unless", *keys)):
         table.report("", 'it has no condition; add one such as when.network = "offline"')
     seconds = fields.quantity(0, MAX_DELAY_S, "s")
     return When(conditions, unless, table.get("after_s", seconds, 0.0), table.get("linger_s", seconds, 0.0))

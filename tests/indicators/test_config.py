@@ -61,6 +61,8 @@ def problems_of(text):
         ('when.file = { path = "/a", every_s = 0 }', ".when.file: every_s: 0 is not between 0.1 and"),
         ('unless = "offline"', ".unless: name the kind of condition, as in unless.network"),
         ('unless.network = "ofline"', '.unless.network: "ofline" is not known'),
+        ('unless.any = [{ file = "/a" }]', ".unless.any: one true condition already blocks it"),
+        ('unless.all = [{ file = "/a" }]', ".unless.all: there is no such key; list the opposite conditions"),
         ('when.all = [{ fil = "/a" }]', ".when.all: condition 1: "),
         (f"{OFFLINE}\nlinger_s = -1", ".linger_s: -1 is not between 0 and"),
         (f"{OFFLINE}\nafter_s = -1", ".after_s: -1 is not between 0 and"),
