@@ -144,6 +144,11 @@ class ChipSettings(ABC):
         """Whether a lamp with no stored state is on, which is so for a screen or a kernel trigger."""
         return self.is_screen
 
+    @property
+    def current_limits(self) -> tuple[float, ...]:
+        """The figures by which the driver limits the current. A kept light is set anew if they change."""
+        return ()
+
     def pixel_count(self, lamp: int) -> int:
         """How many positions the lamp takes in a bar or a spinner."""
         return 1

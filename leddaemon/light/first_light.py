@@ -42,7 +42,7 @@ class Handover(NamedTuple):
     layer: Layer
     light: Light | None  # None if the LED still shows the light that the daemon found
     is_dimmed: bool = False  # it is the resting light, and a cap or a light sensor has a say in it
-    chip: str = ""  # the chip as --check describes it, with its currents; 1.2.0 did not record this
+    chip: str = ""  # the chip as --check describes it, and its current limits; 1.2.0 did not record this
 
 
 class PreviousRun(NamedTuple):

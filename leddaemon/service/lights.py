@@ -225,7 +225,9 @@ class Lights:
         chip = self._chips[settings.chip_id]
         name, stored = settings.name, self._absent.pop(settings.name, None)
         chip_settings = self.config.chips[settings.chip_id]
-        self._descriptions[name] = description = chip_settings.describe(settings.lamp)
+        # --check describes white, which a lower limit can leave alone while it dims other colours.
+        description = f"{chip_settings.describe(settings.lamp)} {chip_settings.current_limits}"
+        self._descriptions[name] = description
         has_crashed = self._crashed_at > -inf
         previous = PreviousRun(self._handovers.pop(name, None), has_crashed, stored is not None, description)
         resting = stored or Resting(on=chip_settings.starts_on)

@@ -30,6 +30,15 @@ def test_a_limit_that_is_lowered_across_a_restart_applies(config, high, low, res
             judge.faults.clear()
 
 
+def test_it_applies_to_a_colour_that_draws_more_than_white():
+    with Rig(strip("sk6812", 10) + KEPT + "max_total_ma = 600") as rig:
+        rig.set(color="yellow")
+        assert total_ma(rig) == 400
+        rig.config = config_of(strip("sk6812", 10) + KEPT + "max_total_ma = 250")
+        rig.restart()
+        assert 240 < total_ma(rig) <= 250
+
+
 @pytest.mark.parametrize("handover", [HANDOVER_OF_1_2_0, None], ids=["of 1.2.0", "none, then a resync"])
 def test_it_applies_without_a_record_of_the_old_limit(handover):
     with Rig(strip("ws2812", 10) + KEPT + "max_total_ma = 600") as rig:

@@ -98,6 +98,10 @@ class Ncp5623Settings(ChipSettings):
         return bool(self.order)
 
     @property
+    def current_limits(self) -> tuple[float, ...]:
+        return tuple(self.limits)
+
+    @property
     def outputs_in_use(self) -> int:
         return sum(map(len, self.lamps))
 

@@ -93,6 +93,10 @@ class StripSettings(ChipSettings):
         return int(FULL_LEVEL * self.max_total_ma / self.pixel_ma / self.used_pixels)
 
     @property
+    def current_limits(self) -> tuple[float, ...]:
+        return (self.max_level_sum,)
+
+    @property
     def frame_size(self) -> int:
         return len(PARTS[self.part].encode([(0,) * len(self.order)] * self.length, self.spi_hz))
 
