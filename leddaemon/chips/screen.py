@@ -141,6 +141,8 @@ class ScreenDriver(LevelDriver):
         must_look = info != self._info or not self._has_read or not self._has_written
         self._info = info
         if must_look:
+            # A daemon's own off is both dark and without power, whereas a blanked panel keeps its brightness.
+            self._has_cut_power = self._state == ScreenState(0, is_powered=False)
             self._read_found_light()
 
     def _levels_for(self, light: Light) -> Levels:
@@ -162,8 +164,6 @@ class ScreenDriver(LevelDriver):
         return self._settings.follows_scale and self._info is not None and self._info.is_perceptual
 
     def _read(self) -> Levels:
-        # The daemon's own off is both dark and without power, whereas a blanked panel keeps its brightness.
-        self._has_cut_power = self._state == ScreenState(0, is_powered=False)
         return (self._state.brightness,)
 
     def _write(self, levels: Levels, before: Levels | None) -> None:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from leddaemon.light.lightness import lightness_of, share_of
+
 _LOWEST_URGENT_SCALE = 0.06  # what a status LED's default levels give in the dark
 
 
@@ -12,6 +14,9 @@ class LinearChange(NamedTuple):
     target: float
     start: float = 0.0
     end: float = 0.0
+    # The number is a percentage of full light, as on a linear curve. Then it is the lightness that moves
+    # evenly, as it does in a driver's fade, so that the two agree at every moment.
+    is_light: bool = False
 
     @classmethod
     def constant(cls, value: float) -> "LinearChange":
@@ -22,7 +27,11 @@ class LinearChange(NamedTuple):
             return self.target
         if now <= self.start:
             return self.origin
-        return self.origin + (self.target - self.origin) * (now - self.start) / (self.end - self.start)
+        way = (now - self.start) / (self.end - self.start)
+        if self.is_light:
+            first, last = lightness_of(self.origin / 100), lightness_of(self.target / 100)
+            return share_of(first + (last - first) * way) * 100
+        return self.origin + (self.target - self.origin) * way
 
 
 class Dimming(NamedTuple):
@@ -58,9 +67,8 @@ class Dimming(NamedTuple):
 
     def for_urgent(self) -> "Dimming":
         """The dimming of an urgent notification, which no room makes dark."""
-        origin, target, start, end = self.ambient
-        lowest = _LOWEST_URGENT_SCALE
-        return self._replace(ambient=LinearChange(max(origin, lowest), max(target, lowest), start, end))
+        origin, target = (max(scale, _LOWEST_URGENT_SCALE) for scale in self.ambient[:2])
+        return self._replace(ambient=self.ambient._replace(origin=origin, target=target))
 
     def own_cap_only(self) -> "Dimming":
         return Dimming(cap=LinearChange.constant(self.own_cap), own_cap=self.own_cap, found_cap=self.own_cap)

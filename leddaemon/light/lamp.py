@@ -19,6 +19,7 @@ class Lamp(NamedTuple):
     is_linear: bool  # brightness is a percentage of the current, and not of lightness
     has_one_color: bool
     rounded: Callable[[Light], Light]  # what the hardware gives when it is asked for a light
+    is_screen: bool = False
 
     def share(self, brightness: float) -> float:
         """The share of full light that a brightness stands for."""

@@ -53,7 +53,7 @@ class LimitsInForce(NamedTuple):
     def is_muted(self) -> bool:
         return any(limit.mute for limit in self.by_source.values())
 
-    def cap_from_now(self, before: LinearChange, shown: float, now: float) -> LinearChange:
+    def cap_from_now(self, before: LinearChange, shown: float, now: float, is_linear: bool) -> LinearChange:
         """How the cap moves from `before` to these limits, on an LED that shows the brightness `shown`.
 
         A cap with `fade_ms` comes down from that brightness. Any other applies at once, and all lift at once.
@@ -62,7 +62,9 @@ class LimitsInForce(NamedTuple):
         origin = min(before.at(now), shown, *(each.max_brightness for each in limits if not each.fade_ms))
         fade_s = min(each.fade_ms for each in limits if each.max_brightness == target) / 1000
         end = before.end if target == before.target else now + fade_s
-        return LinearChange(origin, target, now, end) if origin > target else LinearChange.constant(target)
+        if origin <= target:
+            return LinearChange.constant(target)
+        return LinearChange(origin, target, now, end, is_light=is_linear)
 
     def causes(self) -> list[Cause]:
         causes = [Cause(CauseKind.OWN_CAP, "", self.own_cap)]

@@ -101,27 +101,28 @@ class Scene(NamedTuple):
         new = self._replace(resting=resting, fade=Fade(), found=None)
         if not fade_s:
             return new
-        origin, target = self._under_cap(self.resting_color(now), now), new._fade_target()
+        origin, target = self._under_cap(self.resting_color(now), now), new._fade_target(now + fade_s)
         return new._replace(fade=Fade(origin, target, now, now + fade_s, mode))
 
     def dimmed(self, dimming: Dimming, now: float) -> "Scene":
         """The scene with another cap or scale. A fade aimed at the old cap goes on to the new one."""
         new = self._replace(dimming=dimming)
-        target = new._fade_target()
+        target = new._fade_target(self.fade.end)
         if now >= self.fade.end or target.brightness <= self.fade.target.brightness:
             return new
         return new._replace(fade=self.fade._replace(origin=self.resting_color(now), target=target, start=now))
 
-    def stepped(self, start: float, delta: float, min_brightness: float) -> float:
+    def stepped(self, start: float, delta: float, min_brightness: float, now: float) -> float:
         """The brightness that a step from `start` leads to. Down, it first skips what the cap hides."""
-        scale, cap = self.dimming.ambient.target or 1.0, self.dimming.cap.target
+        scale, cap = self.dimming.ambient.target or 1.0, self.dimming.cap.at(now)
         if delta > 0:
             return max(stepped(start, delta, self.color, self.lamp, scale), min_brightness)
         visible_start = min(start, cap / scale) if cap else start
         return max(stepped(visible_start, delta, self.color, self.lamp, scale), min(min_brightness, start))
 
-    def _fade_target(self) -> DimmedColor:
-        return self._under_cap(self.resting_color(inf), inf)
+    def _fade_target(self, end: float) -> DimmedColor:
+        """Where a fade that ends at `end` should arrive. The cap and the scale may still be moving then."""
+        return self._under_cap(self.resting_color(inf), end)
 
     def _under_cap(self, asked: DimmedColor, now: float) -> DimmedColor:
         """Lowers a brightness that is above the cap to the lowest one that reaches the cap."""
@@ -151,11 +152,12 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
     light, is_asleep = parked.light, parked.reason is ParkReason.SLEEP
     if isinstance(light, Cue):
         return light
+    own_cap, is_screen = scene.dimming.own_cap, scene.lamp.is_screen
     if isinstance(light, Preset):
-        return Cue(
-            scene._replace(resting=scene.resting.changed(*light)).resting_light(inf), layer=Layer.FIXED
-        )
-    own_cap = scene.dimming.own_cap
+        # No daemon is left to lift a cap after a stop, so an idle screen would stay dark.
+        dimming = scene.dimming.own_cap_only() if is_screen and not is_asleep else scene.dimming
+        preset = scene._replace(resting=scene.resting.changed(*light), dimming=dimming)
+        return Cue(preset.resting_light(inf), layer=Layer.FIXED)
     if light is ParkMode.LAST_LIT:
         if scene.found and scene.found.light != DARK:
             return _as_found_cue(scene, scene.found.light, own_cap if scene.found.light else 100.0)
@@ -171,7 +173,8 @@ def parked_cue(scene: Scene, parked: Parked) -> Cue:
         )
     if scene.found:
         # A cap ends with the daemon. The next one would take a capped light for the one that the board wants.
-        return _as_found_cue(scene, scene.found.light, scene.dimming.found_cap if is_asleep else 100.0)
+        lasting_cap = own_cap if is_screen and scene.found.light else 100.0
+        return _as_found_cue(scene, scene.found.light, scene.dimming.found_cap if is_asleep else lasting_cap)
     if light is ParkMode.OFF:
         return Cue()
     # After a sleep the fade goes on. After a stop it does not, and the next daemon starts from its end.
@@ -254,8 +257,9 @@ def _notification_timeline(scene: Scene, turn: Turn) -> Timeline:
         return scene.lamp.share(dimming.apply(notification.brightness, now) * coverage)
 
     usual_share = share_at(coverage, inf) or share_at(coverage, 0.0)  # the second is for a fade to dark
+    dark = Cue(layer=Layer.NOTIFICATION)
     if not usual_share:
-        return steady(Cue(layer=Layer.NOTIFICATION))
+        return steady(dark)
     steps = fit_to_lamp(notification.steps, scene.lamp, usual_share)
     if position.pixels > 1:
         timeline = pixel_timeline(steps, turn, position, share_at, dimming.end)
@@ -265,7 +269,8 @@ def _notification_timeline(scene: Scene, turn: Turn) -> Timeline:
         start = turn.start + lag_s - period_of(steps) / 1000 if lag_s else turn.start
         timeline = _dimmed(play(steps, start, turn.end), partial(share_at, coverage), dimming)
     pause = Cue(next_at=turn.dark_until, layer=Layer.NOTIFICATION)
-    return lambda now: pause if now < turn.dark_until else timeline(now)
+    dark_from = inf if share_at(coverage, inf) else dimming.end  # an unseen pattern must cost no wake-ups
+    return lambda now: dark if now >= dark_from else pause if now < turn.dark_until else timeline(now)
 
 
 def _dimmed(at_full: Timeline, share_at: Callable[[float], float], dimming: Dimming) -> Timeline:
@@ -275,10 +280,11 @@ def _dimmed(at_full: Timeline, share_at: Callable[[float], float], dimming: Dimm
 
     def cue_at(now: float) -> Cue:
         cue = at_full(now)
-        starts_from_anywhere = cue.origin is None and now < cue.fade_end
-        if now >= dimming.end or starts_from_anywhere:
+        if now >= dimming.end:
             origin = cue.origin and scaled(cue.origin, last_share)
             return cue._replace(light=scaled(cue.light, last_share), origin=origin)
+        if cue.origin is None and now < cue.fade_end:  # a first fade starts from the light as it is
+            return cue._replace(light=scaled(cue.light, share_at(cue.fade_end)), next_at=cue.fade_end)
         # While the dimming moves, the step's fade and its hold each get a cue of their own.
         times = (*bends, cue.fade_end, cue.next_at)
         start = max(cue.fade_start, *(time for time in times if time <= now))

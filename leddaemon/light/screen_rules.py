@@ -34,9 +34,18 @@ def limit_on_screen(limit: Limit, screen: str, min_brightness: float) -> Limit:
     return limit._replace(max_brightness=max(limit.max_brightness, min_brightness), leds=(screen,))
 
 
-def step_on_screen(scene: Scene, start: float, delta: float, room_scale: float) -> tuple[float, float]:
-    """Rule 4: the ambient scale and the brightness after a step from the brightness `start`."""
+def step_on_screen(
+    scene: Scene, start: float, delta: float, room_scale: float, now: float
+) -> tuple[float, float]:
+    """Rule 4: the ambient scale and the brightness after a step from the brightness `start`.
+
+    While the scale moves, a step in the same direction adds to its target, and a step against it starts from
+    the present light.
+    """
     dimming = scene.dimming
+    seen = (max if delta > 0 else min)(dimming.before_cap(start, now), dimming.before_cap(start, inf))
     without_sensor = scene._replace(dimming=Dimming(cap=dimming.cap))
-    shown = without_sensor.stepped(dimming.before_cap(start, inf), delta, dimming.floor)
+    shown = without_sensor.stepped(seen, delta, dimming.floor, now)
+    if shown == dimming.before_cap(start, inf):  # it is at the end of its range, so nothing is to change
+        return dimming.ambient.target, start
     return dimming.giving(shown, room_scale)

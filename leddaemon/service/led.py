@@ -38,6 +38,7 @@ def lamp_of(settings: LedSettings, driver: Driver) -> Lamp:
         is_linear=settings.curve == "linear",
         has_one_color=capabilities is not None and COLOR not in capabilities,
         rounded=partial(driver.rounded, settings.lamp),
+        is_screen=settings.is_screen,
     )
 
 
@@ -224,12 +225,12 @@ class Led:
         self._adopt_changes_by_others()
         if not delta:
             return self.shown()
-        scene, start = self._scene, self._start_of_step(fade_ms)
+        scene, start, now = self._scene, self._start_of_step(fade_ms), clock.now()
         if self.settings.is_screen:
-            scale, brightness = step_on_screen(scene, start, delta, self._external.room_scale)
+            scale, brightness = step_on_screen(scene, start, delta, self._external.room_scale, now)
             self._move_scale(scale, fade_ms / 1000)
         else:
-            brightness = scene.stepped(start, delta, self.settings.min_brightness)
+            brightness = scene.stepped(start, delta, self.settings.min_brightness, now)
         shown = self.change(brightness=brightness, fade_ms=fade_ms)
         self._is_stepping = True
         return shown
@@ -263,9 +264,8 @@ class Led:
         old = self._scene.dimming
         # An LED that has shown nothing yet starts under the cap, and does not fade down to it.
         shown = self._scene.shown_brightness(now) if self.chip.has_shown else 0.0
-        new = Dimming(
-            old.ambient, floor, limits.cap_from_now(old.cap, shown, now), limits.own_cap, limits.found_cap
-        )
+        cap = limits.cap_from_now(old.cap, shown, now, self.lamp.is_linear)
+        new = Dimming(old.ambient, floor, cap, limits.own_cap, limits.found_cap)
         if new != old:
             self._set_scene(self._scene.dimmed(new, now))
         else:
@@ -334,7 +334,9 @@ class Led:
         self._on_change(self)
 
     def _move_scale(self, scale: float, fade_s: float) -> None:
-        if scale != self._scene.dimming.ambient.target and not self._is_removed:
+        """Moves the ambient scale, so that it is at `scale` after `fade_s` at the latest."""
+        before = self._scene.dimming.ambient
+        if (scale != before.target or before.end > clock.now() + fade_s) and not self._is_removed:
             self._adopt_changes_by_others()
             dimming, now = self._scene.dimming, clock.now()
             ambient = LinearChange(dimming.ambient.at(now), scale, now, now + fade_s)

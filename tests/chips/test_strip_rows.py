@@ -5,6 +5,7 @@ import random
 import pytest
 
 from leddaemon.chips.strip.frames import PARTS
+from leddaemon.light.limits import Limit
 from tests.chips.lamps import EN, GPIO, KEEP, LINEAR, SPI, model_of, strip, watch
 from tests.support.virtual import Rig
 
@@ -66,6 +67,19 @@ def test_a_steady_bar_is_not_written_again():
         assert (rig.take_writes(), rig.loop.wake_ups - wake_ups, lit(rig)) == ([], 1, [0, 1, 2, 3])
         bar(rig, 0)
         assert not model_of(rig).has_power
+
+
+@pytest.mark.parametrize("count", [1, 8])
+def test_a_spinner_that_a_cap_has_faded_out_costs_no_wake_up_and_no_power(count):
+    with Rig(strip("ws2812", count) + EN) as rig:
+        spin(rig)
+        rig.do(rig.lights.impose_limits, {"night": Limit(max_brightness=0, fade_ms=1000)})
+        rig.wait(0.3)
+        assert lit(rig)
+        rig.wait(1)
+        wake_ups = rig.loop.wake_ups
+        rig.wait(10)
+        assert (rig.loop.wake_ups - wake_ups, model_of(rig).has_power) == (1, False)
 
 
 @pytest.mark.parametrize("part", PARTS)

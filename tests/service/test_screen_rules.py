@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from leddaemon.light.lightness import lightness_of
 from leddaemon.light.limits import Limit
 from leddaemon.ports.backlight import ScreenState
 from tests.indicators.support import World, indicator
@@ -13,6 +14,9 @@ SCREEN = '[leds.screen]\nchip = "backlight"\nname = "lcd"\n'
 LINEAR = SCREEN + 'curve = "linear"\n'
 EYE, SENSOR = 'ambient = "eye"\n', "light sensor eye"
 NIGHT = indicator("night", 'when.file = { path = "/night", is = 1 }', "max_brightness = 30")
+IDLE_OFF = indicator(
+    "idle", 'when.file = { path = "/idle", is = 1 }', 'leds = "screen"', "max_brightness = 0"
+)
 
 
 class Kiosk(World):
@@ -135,9 +139,58 @@ def test_a_restart_ends_blanking_only_if_startup_asks_for_light(keys, is_powered
         assert kiosk.panel.state.is_powered == is_powered
 
 
+@pytest.mark.parametrize("end", [Kiosk.kill, Kiosk.crash_and_clean_up, Kiosk.stop])
+@pytest.mark.parametrize("was_set", [False, True])
+def test_a_screen_that_a_cap_had_switched_off_lights_up_again_under_the_next_daemon(end, was_set):
+    with Kiosk(SCREEN + IDLE_OFF, found=200) as kiosk:
+        if was_set:
+            kiosk.set(on=True)
+        kiosk.tell("file /idle", 1)
+        kiosk.wait(1)
+        assert kiosk.panel.state == (0, False)
+        kiosk.save_changes()
+        end(kiosk)
+        assert kiosk.level == (0 if end is Kiosk.kill else 200)
+        kiosk.start()
+        kiosk.tell("file /idle", 0)
+        kiosk.wait(1)
+        assert kiosk.level == 200
+
+
+@pytest.mark.parametrize("end", [Kiosk.crash_and_clean_up, Kiosk.stop])
+def test_the_light_of_on_stop_is_not_dimmed_by_an_indicators_cap(end):
+    with Kiosk(LINEAR + "on_stop = { brightness = 80 }\n" + IDLE_OFF) as kiosk:
+        kiosk.tell("file /idle", 1)
+        kiosk.wait(1)
+        end(kiosk)
+        assert kiosk.level == 204
+
+
+@pytest.mark.parametrize(("before", "after", "delta"), [(100, 25, 10), (25, 100, -10)])
+def test_a_key_against_the_sensors_fade_starts_from_the_present_light(before, after, delta):
+    with Kiosk(SCREEN) as kiosk:
+        kiosk.set(brightness=100)
+        kiosk.do(kiosk.led().set_ambient, before, 0)
+        kiosk.do(kiosk.led().set_ambient, after, 2)
+        kiosk.wait(0.5)
+        expected = pytest.approx(lightness_of(kiosk.level / 255) + delta, abs=2)
+        assert lightness_of(kiosk.press(delta) / 255) == expected
+        kiosk.wait(2)
+        assert lightness_of(kiosk.level / 255) == expected
+
+
+def test_the_darker_key_at_the_minimum_does_not_raise_the_brightness_for_a_bright_room():
+    with Kiosk(LINEAR + EYE + "min_brightness = 30") as kiosk:
+        kiosk.set(brightness=40)
+        assert (kiosk.level, kiosk.press(-10)) == (76, 76)
+        kiosk.light_the_room(9000.0)
+        assert kiosk.level == 102
+
+
+@pytest.mark.parametrize("on_stop", ["", 'on_stop = "keep"', "on_stop = { brightness = 80 }"])
 @pytest.mark.parametrize("steps", [0, 3])
-def test_its_own_cap_still_applies_after_a_stop(steps):
-    with Kiosk(SCREEN + "max_brightness = 50") as kiosk:
+def test_its_own_cap_still_applies_after_a_stop(steps, on_stop):
+    with Kiosk(SCREEN + "max_brightness = 50\n" + on_stop) as kiosk:
         for _ in range(steps):
             kiosk.press(10)
         kiosk.stop()

@@ -93,3 +93,42 @@ def test_a_cap_without_a_fade_applies_at_once_in_the_middle_of_one_with():
         assert duty(rig) == 0.4
         rig.wait(1.8)
         assert duty(rig) == 0.2
+
+
+def key_up(rig):
+    rig.do(rig.led().step, 10, 300)
+
+
+def key_down(rig):
+    rig.do(rig.led().step, -10, 0)
+
+
+def pattern_that_fades_in(rig):
+    rig.notify("", steps=[["white", 300, 1000]])
+
+
+@pytest.mark.parametrize(
+    ("change", "lowest"), [(key_up, 0.84), (key_down, 0.75), (pattern_that_fades_in, 0.84)]
+)
+def test_a_change_in_the_middle_of_a_slow_cap_does_not_go_to_the_caps_end(change, lowest):
+    with Rig(PWM) as rig:
+        rig.set(brightness=90)
+        rig.do(rig.lights.impose_limits, {"idle": IDLE["idle"]._replace(fade_ms=20_000)})
+        rig.wait(1)
+        change(rig)
+        duties = [value for _, value in rig.record(0.6, lambda: duty(rig))]
+        assert min(duties) == pytest.approx(lowest, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    "light", [resting, notifying, lambda _rig: None], ids=["resting", "pattern", "found"]
+)
+def test_a_fading_cap_on_a_linear_curve_does_not_jump_when_another_limit_changes(light):
+    with found_at(0.6) as rig:
+        light(rig)
+        rig.do(rig.lights.impose_limits, {"idle": IDLE["idle"]._replace(max_brightness=0)})
+        rig.wait(1)
+        before = duty(rig)
+        rig.do(rig.lights.set_max_brightness, 90)
+        rig.wait(0.01)
+        assert duty(rig) == pytest.approx(before, abs=0.015)
