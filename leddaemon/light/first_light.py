@@ -56,7 +56,8 @@ class PreviousRun(NamedTuple):
     @property
     def may_exceed_limits(self) -> bool:
         """Whether the LED may be lit under other settings, such as a higher current limit than today's."""
-        if self.handover is None or self.handover.light == DARK:
+        # A crash can leave a notification's light on, although a stop would have left the LED dark.
+        if self.handover is None or (self.handover.light == DARK and not self.has_crashed):
             return False
         return (
             self.handover.chip != self.chip_now

@@ -39,6 +39,17 @@ def test_it_applies_to_a_colour_that_draws_more_than_white():
         assert 240 < total_ma(rig) <= 250
 
 
+def test_it_applies_to_the_light_of_a_notification_that_a_crash_left_on():
+    with Rig(strip("ws2812", 10) + KEPT + "max_total_ma = 600") as rig:
+        rig.notify("solid", timeout_ms=500)
+        rig.kill()
+        rig.wait(1)
+        assert total_ma(rig) == 600
+        rig.config = config_of(strip("ws2812", 10) + KEPT + "max_total_ma = 100")
+        rig.start()
+        assert total_ma(rig) == 0
+
+
 @pytest.mark.parametrize("handover", [HANDOVER_OF_1_2_0, None], ids=["of 1.2.0", "none, then a resync"])
 def test_it_applies_without_a_record_of_the_old_limit(handover):
     with Rig(strip("ws2812", 10) + KEPT + "max_total_ma = 600") as rig:
