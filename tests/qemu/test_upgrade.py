@@ -1,6 +1,7 @@
 """A board that runs the package of an earlier release takes this one."""
 
 import json
+from math import inf
 
 import pytest
 
@@ -28,6 +29,7 @@ def what_callers_see():
 @pytest.mark.parametrize(("version", "commit"), [("1.1.0", "fa1cb51"), ("1.2.0", "fb5633b")])
 def test_an_upgrade_loses_nothing(version, commit, bare_machine, trace):
     service, keeps_acknowledgements = Service(), version != "1.1.0"
+    trace.judged_from_s = inf  # the old releases do not clear the step time
     run("dpkg", "--install", JOB / f"{commit}.deb")
     assert run("leddaemon", "--version") == f"leddaemon {version}"
     configuration = f"{as_toml(LEDS)}\n{INDICATOR}\n{ALARM * keeps_acknowledgements}".strip()
@@ -48,6 +50,7 @@ def test_an_upgrade_loses_nothing(version, commit, bare_machine, trace):
 
     run("dpkg", "--force-confold", "--install", PACKAGE)
     assert service.pid not in (0, pid)
+    trace.judged_from_s = int(service.show("ExecMainStartTimestampMonotonic")) / 1e6
     assert unit_property("leddaemon-shutdown.service", "ActiveState") == "active"
     eventually(what_callers_see, before)
     eventually(lambda: (trace.currents_ma(), trace.duties()[-1]), lights)

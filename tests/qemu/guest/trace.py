@@ -12,6 +12,8 @@ from tests.support.wire import judge, read_frames
 class Trace:
     """What has happened since it was made, or since `forget`. All of it is also kept in the job's folder."""
 
+    judged_from_s = 0  # since the boot; the frames before it may break the rules
+
     def __init__(self):
         self._text = self._whole = ""
 
@@ -48,7 +50,8 @@ class Trace:
         """An NCP5623 that has heard everything, also what was forgotten here. It must find no fault."""
         self._drain()
         verdict = judge(read_frames(self._whole), address=address)
-        assert not verdict.faults, verdict.faults
+        faults = [fault for fault in verdict.faults if float(fault.split()[0]) >= self.judged_from_s]
+        assert not faults, faults
         return verdict
 
     def currents_ma(self, address=0x38):
