@@ -16,7 +16,7 @@ from leddaemon.config.led import LedSettings
 from leddaemon.config.load import Config
 from leddaemon.light.appearance import describe_pattern, describe_steady_light
 from leddaemon.light.cue import Cue
-from leddaemon.light.lamp import FAINTEST_SHARE, Lamp, scaled
+from leddaemon.light.lamp import Lamp
 from leddaemon.light.limits import Limit
 from leddaemon.light.notification import MUTED_BELOW, Notification
 from leddaemon.light.parking import Preset
@@ -108,10 +108,7 @@ class Legend:
         return pattern._replace(brightness=brightness, spin=pattern.spin if has_row else "none")
 
     def _limit_text(self, limit: Limit) -> str:
-        full = (1.0, 1.0, 1.0)
-        if limit.max_brightness and self._lamp.rounded(scaled(full, FAINTEST_SHARE)) == self._lamp.rounded(
-            full
-        ):
+        if limit.max_brightness and not self._lamp.can_dim:
             limit = limit._replace(max_brightness=100)  # an LED that is only on or off stays on
         spares_kept_light = self._led.starts_as_found and limit.leds is None and limit.max_brightness < 100
         return _describe_limit(limit) + ", except its kept light" * spares_kept_light

@@ -21,6 +21,11 @@ class Lamp(NamedTuple):
     rounded: Callable[[Light], Light]  # what the hardware gives when it is asked for a light
     is_screen: bool = False
 
+    @property
+    def can_dim(self) -> bool:
+        """False for a lamp that is only on or off."""
+        return self.rounded((FAINTEST_SHARE,) * 3) != self.rounded((1.0, 1.0, 1.0))
+
     def share(self, brightness: float) -> float:
         """The share of full light that a brightness stands for."""
         if not brightness:

@@ -6,8 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from leddaemon.errors import LimitError
-from leddaemon.light.notification import MUTED_BELOW as MUTED_BELOW
-from leddaemon.light.notification import Notification
+from leddaemon.light.notification import MUTED_BELOW, Notification
 from leddaemon.light.turns import Contenders
 from leddaemon.values import MAX_UINT32
 
@@ -28,6 +27,14 @@ class _Rank(NamedTuple):
 def may_cancel(uid: int | None, owner_uid: int | None) -> bool:
     """Whether a user may end a notification. One whose sender could not be identified is anyone's."""
     return uid == 0 or owner_uid in (uid, None)
+
+
+def check_counts(what: str, of_user: int, in_all: int) -> None:
+    """Raises LimitError if there is no room for one more notification or application state."""
+    if of_user >= MAX_PER_USER:
+        raise LimitError(f"this user already has {MAX_PER_USER} {what}, which is the limit")
+    if in_all >= MAX_IN_ALL:
+        raise LimitError(f"there are already {MAX_IN_ALL} {what}, which is the limit")
 
 
 class NotificationStack:
@@ -57,10 +64,8 @@ class NotificationStack:
     def check_room(self, new: Notification, leaving: list[Notification]) -> None:
         """Raises LimitError if `new` would be one too many even after `leaving` have ended."""
         own = self._by_user[new.caller.uid]
-        if len(own) - sum(old.id in own for old in leaving) >= MAX_PER_USER:
-            raise LimitError(f"this user already has {MAX_PER_USER} notifications, which is the limit")
-        if len(self._all) - len(self._of_indicators) - len(leaving) >= MAX_IN_ALL:
-            raise LimitError(f"there are already {MAX_IN_ALL} notifications, which is the limit")
+        of_user = len(own) - sum(old.id in own for old in leaving)
+        check_counts("notifications", of_user, len(self._all) - len(self._of_indicators) - len(leaving))
 
     def least_important_ownerless(self) -> Notification | None:
         """Among the notifications of unidentified callers, the oldest one of the lowest priority."""

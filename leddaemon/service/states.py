@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from leddaemon import clock, values
 from leddaemon.bus.callers import Callers
-from leddaemon.errors import AccessDeniedError, InvalidInputError, LimitError
+from leddaemon.errors import AccessDeniedError, InvalidInputError
 from leddaemon.light.notification import Caller
 from leddaemon.light.options import CHECKS
-from leddaemon.light.stack import MAX_IN_ALL, MAX_PER_USER
+from leddaemon.light.stack import check_counts
 from leddaemon.service.lights import Lights
 from leddaemon.sources.base import Context
 from leddaemon.sources.reading import Reading, of_matches
@@ -125,10 +125,8 @@ class States:
             raise InvalidInputError(
                 "bind needs a caller that stays on the bus, and this one has already left"
             )
-        if self._count_by_user[uid] - sum(old.caller.uid == uid for old in replaced) >= MAX_PER_USER:
-            raise LimitError(f"this user already has {MAX_PER_USER} states, which is the limit")
-        if self._count_by_user.total() - len(replaced) >= MAX_IN_ALL:
-            raise LimitError(f"there are already {MAX_IN_ALL} states, which is the limit")
+        of_user = self._count_by_user[uid] - sum(old.caller.uid == uid for old in replaced)
+        check_counts("states", of_user, self._count_by_user.total() - len(replaced))
 
     def _change(
         self, removed: Collection[ApplicationState], added: Collection[ApplicationState] = ()

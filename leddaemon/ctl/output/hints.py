@@ -16,7 +16,7 @@ from leddaemon.ctl.output import terminal
 from leddaemon.ctl.snapshot import Dictionary, DimmingCause, LedState
 from leddaemon.errors import LedError
 from leddaemon.light.color import BLACK
-from leddaemon.light.stack import MUTED_BELOW
+from leddaemon.light.notification import MUTED_BELOW
 from leddaemon.text import quoted
 
 _MAX_LISTED_IDS = 8
