@@ -7,6 +7,7 @@ from leddaemon.ctl.commandline.quantities import format_duration
 from leddaemon.ctl.failures import user_name
 from leddaemon.ctl.snapshot import Dictionary, LedState
 from leddaemon.light import stack
+from leddaemon.light.notification import MUTED_BELOW
 
 
 def leds_of(notification: Dictionary) -> list[str]:
@@ -52,7 +53,7 @@ def sender_text(entry: Dictionary) -> str:
 
 
 def is_muted(notification: Dictionary, led: LedState) -> bool:
-    return led.muted and not is_mandatory(notification) and notification["priority"] < stack.MUTED_BELOW
+    return led.muted and not is_mandatory(notification) and notification["priority"] < MUTED_BELOW
 
 
 def visibility(notification: Dictionary, leds: Sequence[LedState]) -> str:
