@@ -69,17 +69,25 @@ def pixel_timeline(
             Transition(cue.origin or cue.light, cue.light, cue.fade_start, cue.fade_end).at(phase_s), share
         )
 
+    @lru_cache(maxsize=128)  # a spin repeats the same frames in every cycle
+    def spinning_pixels(phase_s: float, shares: tuple[float, ...]) -> tuple[Light, ...]:
+        phases = [_rounded_phase((phase_s - lag_s) % period_s) for lag_s in lags_s]
+        return tuple(map(light_at, phases, shares))
+
     def cue_at(now: float) -> Cue:
-        elapsed_s = max(min(now, turn.end - JUST_BEFORE_S) - turn.start, 0)
+        phase_s = max(min(now, turn.end - JUST_BEFORE_S) - turn.start, 0) % period_s
         next_tick = turn.start + (floor((now - turn.start) / TICK_S) + 1) * TICK_S
+        share_by_coverage = {coverage: share_at(coverage, now) for coverage in set(coverages)}
+        shares = tuple([share_by_coverage[coverage] for coverage in coverages])
         if spins:
-            phases = [round((elapsed_s - lag) % period_s / _PHASE_STEP_S) * _PHASE_STEP_S for lag in lags_s]
-            next_at = next_tick
+            pixels, next_at = spinning_pixels(_rounded_phase(phase_s), shares), next_tick
         else:
-            phases, step = [elapsed_s % period_s] * position.pixels, in_step(now)
+            pixels, step = tuple([light_at(phase_s, share) for share in shares]), in_step(now)
             next_at = min(next_tick, step.next_at) if now < max(step.fade_end, dims_until) else step.next_at
-        shares = {coverage: share_at(coverage, now) for coverage in set(coverages)}
-        pixels = tuple(map(light_at, phases, map(shares.__getitem__, coverages)))
         return Cue(max(pixels, key=sum), next_at=next_at, layer=Layer.NOTIFICATION, pixels=pixels)
 
     return cue_at
+
+
+def _rounded_phase(phase_s: float) -> float:
+    return round(phase_s / _PHASE_STEP_S) * _PHASE_STEP_S

@@ -47,7 +47,8 @@ def _pulsed_frame(pixels: Sequence[Levels], hz: int) -> bytes:
     """Encodes a frame for pixels that have only a data pin, such as the WS2812."""
     # The pause also comes first, as some controllers leave the line high when idle.
     latch, encoded = bytes(ceil(_LATCH_US * hz / 8e6)), _bytes_by_level(hz)
-    return latch + b"".join([encoded[level] for levels in pixels for level in levels]) + latch
+    by_pixel = {levels: b"".join([encoded[level] for level in levels]) for levels in set(pixels)}
+    return latch + b"".join([by_pixel[levels] for levels in pixels]) + latch
 
 
 def _clocked_frame(pixels: Sequence[Levels]) -> bytes:
