@@ -1,6 +1,8 @@
 """What `leddaemon --check` says of a valid configuration. It may run at a desk, far from the board."""
 
+import logging
 import os
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,10 +11,13 @@ from leddaemon.config.impossible import why_never
 from leddaemon.config.indicators import Indicator
 from leddaemon.config.led import LedSettings
 from leddaemon.config.load import DEFAULT_PATH, Config
-from leddaemon.legend import Legend
+from leddaemon.legend import WIDTH, Legend, wrapped
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.sources.disk import Disk
 from leddaemon.sources.files import File
+from leddaemon.text import printable
+
+log = logging.getLogger(__name__)
 
 WARNING_PREFIX = "warning: "
 
@@ -28,6 +33,21 @@ HIDDEN_PATHS = {
     "/proc/kmsg": "ProtectKernelLogs",
     "/usr/lib/modules": "ProtectKernelModules",
 }
+
+
+def print_report(config: Config, is_strict: bool) -> int:
+    """Prints the report of --check, and returns the exit status."""
+    lines = report(config)
+    shown = [printable(line) for line in lines]
+    if sys.stdout.isatty():  # a script gets each warning on one line; the tables are wrapped already
+        shown = [part for line in shown for part in (wrapped(line, WIDTH) if line[:1].strip() else [line])]
+    text = "".join(f"{line}\n" for line in shown)
+    sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
+    if is_strict and any(line.startswith(WARNING_PREFIX) for line in lines):
+        sys.stdout.flush()
+        log.error("the configuration has warnings, and --strict allows no warning")
+        return os.EX_CONFIG
+    return 0
 
 
 def report(config: Config) -> list[str]:

@@ -1,27 +1,26 @@
-"""The `leddaemon` command."""
+"""The `leddaemon` command.
+
+The code for --check and --simulate is imported only when a flag asks for it, as loading it would delay every
+board's first light.
+"""
 
 import argparse
 import asyncio
 import logging
 import os
 import signal
-import sys
 from functools import partial
 from pathlib import Path
 
 from leddaemon import __version__
-from leddaemon.check import WARNING_PREFIX, report
 from leddaemon.clean_up import clean_up, halt
 from leddaemon.clock import BoottimeLoop
-from leddaemon.config.load import Config, load_config
+from leddaemon.config.load import load_config
 from leddaemon.daemon import serve
 from leddaemon.errors import ConfigError, StartError
-from leddaemon.legend import WIDTH, wrapped
 from leddaemon.lifecycle import Environment
 from leddaemon.ports.linux import LinuxPorts
-from leddaemon.simulator.board import Board
 from leddaemon.system.logs import LEVELS, set_up_logging
-from leddaemon.text import printable
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +32,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="leddaemon",
         description="Drive a board's LEDs and offer them over D-Bus.",
         allow_abbrev=False,
+        # To ask the terminal for its width, argparse would load shutil and three compression libraries.
+        formatter_class=partial(argparse.HelpFormatter, width=80),
     )
     add = parser.add_argument
     add("--config", type=Path, metavar="FILE", help="default: /etc/leddaemon/config.toml")
@@ -60,7 +61,9 @@ def main() -> int:
     load = partial(load_config, args.config or (SIMULATED_BOARD if args.simulate else None))
     try:
         if args.check:
-            return _check(load(), args.strict)
+            from leddaemon.check import print_report
+
+            return print_report(load(), args.strict)
         load_usable = partial(load, skip_mistakes=True)  # only --check and a reload are strict
         with asyncio.Runner(loop_factory=BoottimeLoop) as runner:
             environment = _environment(args, runner.get_loop())
@@ -82,21 +85,6 @@ def main() -> int:
         return 128 + signal.SIGINT
 
 
-def _check(config: Config, is_strict: bool) -> int:
-    """Prints the report of --check, and returns the exit status."""
-    lines = report(config)
-    shown = [printable(line) for line in lines]
-    if sys.stdout.isatty():  # a script gets each warning on one line; the tables are wrapped already
-        shown = [part for line in shown for part in (wrapped(line, WIDTH) if line[:1].strip() else [line])]
-    text = "".join(f"{line}\n" for line in shown)
-    sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
-    if is_strict and any(line.startswith(WARNING_PREFIX) for line in lines):
-        sys.stdout.flush()
-        log.error("the configuration has warnings, and --strict allows no warning")
-        return os.EX_CONFIG
-    return 0
-
-
 def _environment(args: argparse.Namespace, loop: asyncio.AbstractEventLoop) -> Environment:
     """The devices and folders that the flags ask for."""
     state_dir = args.state_dir or _folder_from("STATE_DIRECTORY")
@@ -104,6 +92,8 @@ def _environment(args: argparse.Namespace, loop: asyncio.AbstractEventLoop) -> E
     if args.halt:  # it runs as root, so it must read nothing that the daemon's user could have written
         state_dir = runtime_dir = None
     if args.simulate:
+        from leddaemon.simulator.board import Board
+
         return Environment(Board(loop.time).wire_up, state_dir, runtime_dir, chips_outlive_us=False)
     linux = LinuxPorts(runtime_dir)
     return Environment(lambda _chip: linux, state_dir, runtime_dir)

@@ -31,11 +31,16 @@ def as_identifier(name: str) -> str:
     return re.sub(rb"[^A-Za-z0-9_]", lambda byte: b"_%02x" % byte[0][0], name.encode()).decode()
 
 
-def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    """Returns "did you mean ...?" if a known word is close, and else `otherwise` or all the choices."""
+def closest(word: str, known: Iterable[str], cutoff: float) -> str | None:
+    """The known word that is most like `word`, if their likeness, from 0 to 1, reaches `cutoff`."""
     from difflib import get_close_matches  # Only errors need it, and it would slow every start of leddctl.
 
+    return next(iter(get_close_matches(word[:LONGEST_QUOTE].lower(), known, n=1, cutoff=cutoff)), None)
+
+
+def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """Returns "did you mean ...?" if a known word is close, and else `otherwise` or all the choices."""
     choices = list(known)
-    if near := get_close_matches(word[:LONGEST_QUOTE].lower(), choices, n=1, cutoff=0.7):
-        return f"did you mean {quoted(near[0])}?"
+    if near := closest(word, choices, cutoff=0.7):
+        return f"did you mean {quoted(near)}?"
     return otherwise or f"use one of: {printable(', '.join(choices))}"

@@ -6,8 +6,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from leddaemon import cli, legend
-from leddaemon.check import HIDDEN_PATHS, report
+from leddaemon import legend
+from leddaemon.check import HIDDEN_PATHS, print_report, report
 from tests.indicators.support import indicator
 from tests.support.bus import ROOT
 from tests.support.daemon import RGB
@@ -221,7 +221,7 @@ def test_a_warning_does_not_fail_the_check():
 @pytest.mark.parametrize("board", ["handheld", "router", "cellular-gateway", "smart-speaker"])
 def test_in_a_terminal_the_report_fits_80_columns(board, capfd, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    assert cli._check(config_of((ROOT / f"examples/boards/{board}.toml").read_text()), is_strict=True) == 0
+    assert print_report(config_of((ROOT / f"examples/boards/{board}.toml").read_text()), is_strict=True) == 0
     assert 60 < max(map(len, capfd.readouterr().out.splitlines())) <= 80
 
 

@@ -5,14 +5,13 @@ Any other mistake may hide a limit on the current through an LED, and so stops t
 """
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from leddaemon.config.indicators import MAX_INDICATORS
 from leddaemon.light.pattern import BUILT_IN
 from leddaemon.tables.table import Table, Validation
-from leddaemon.text import quoted
+from leddaemon.text import closest, quoted
 
 Documents = Mapping[Path, dict[str, Any]]
 Sections = Mapping[str, Mapping[str, Table]]
@@ -23,8 +22,7 @@ _SKIPPABLE_SECTIONS = ("patterns", "indicators")
 def can_skip_all_mistakes(validation: Validation) -> bool:
     """Whether each mistake is in a pattern, an indicator, or a section that is clearly meant for those."""
     return all(
-        place and get_close_matches(place[0][:80].lower(), _SKIPPABLE_SECTIONS, cutoff=0.8)
-        for place in validation.problems_by_place
+        place and closest(place[0], _SKIPPABLE_SECTIONS, cutoff=0.8) for place in validation.problems_by_place
     )
 
 

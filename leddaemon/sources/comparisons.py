@@ -12,8 +12,8 @@ from leddaemon.values import written_number
 
 _BOOLEAN_WORDS = {"true": 1, "false": 0}
 # A unit is one word without digits, such as %, kB, °C, 'C or Mb/s. The x of a broken 0x is not a unit.
-_NUMBER_WITH_UNIT = re.compile(
-    r"(?!0x)([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)[^\S\n]*((?:[%°'℃℉]|[^\W\d_])(?:[%/²³]|[^\W\d_])*)", re.IGNORECASE
+_NUMBER_WITH_UNIT = (
+    r"(?i)(?!0x)([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)[^\S\n]*((?:[%°'℃℉]|[^\W\d_])(?:[%/²³]|[^\W\d_])*)"
 )
 
 
@@ -199,7 +199,7 @@ def as_hexadecimal(text: str) -> float | None:
 
 
 def _without_unit(text: str) -> float | None:
-    parts = _NUMBER_WITH_UNIT.fullmatch(text)
+    parts = re.fullmatch(_NUMBER_WITH_UNIT, text)
     return written_number(parts[1]) if parts else None
 
 
