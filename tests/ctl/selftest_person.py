@@ -80,8 +80,8 @@ class Person:
     def answer(self, question):
         if "red, green, blue or none?" in question:
             return color_of(self.watch(0.5)[-1])
-        if "rhythm" in question:
-            return "y" if keeps_rhythm(self.watch_blinks(2.5)) else "n"
+        if "Watch for five seconds" in question:  # a whole cycle, as only a part of it has ramps
+            return "y" if keeps_rhythm(self.watch_blinks(5)) else "n"
         (judge,) = [judge for words, judge in JUDGES.items() if words in question]
         return "y" if judge(self.watch(7), question) else "n"
 

@@ -85,8 +85,10 @@ def test_completion(leddctl, daemon):
 
 
 def test_a_state_lasts_as_long_as_its_command_whenever_the_daemon_starts(shell, daemon):
-    early = shell.start("leddctl", "state", "set", "mode", "pairing", "--", "sh", "-c", "read line; exit 7")
-    until(lambda: held(daemon))
+    script = "echo running; read line; exit 7"
+    early = shell.start("leddctl", "state", "set", "mode", "pairing", "--", "sh", "-c", script)
+    until(early.out)  # the command starts only when SetState has been answered
+    assert held(daemon) == [("mode", "pairing", True)]
     daemon.stop(signal.SIGKILL)
     late = shell.start("leddctl", "state", "set", "backup", "--", "sh", "-c", "echo running; exec cat")
     until(late.out)
