@@ -4,6 +4,7 @@
 
 import subprocess
 import time
+import warnings
 from pathlib import Path
 
 import pytest
@@ -73,7 +74,12 @@ def no_other_subscriber(service, tmp_path):
         run("busctl", "emit", "/", "org.example.Test", "EndOfJob")
         eventually(lambda: "EndOfJob" in heard.read_text())
         last_daemon_left = heard.read_text().rpartition('STRING "org.leddaemon1"')[2]
-        assert "JobRemoved" not in last_daemon_left, "someone else has subscribed"
+        if "JobRemoved" in last_daemon_left:
+            # systemd 257 keeps its subscribers over a restart of the bus, after which their names may mean
+            # other programs. No test restarts the bus of the machine "full", so silence is required there.
+            bus_was_restarted = unit_property("dbus.service", "ActiveExitTimestampMonotonic") != "0"
+            assert bus_was_restarted, "someone else has subscribed"
+            warnings.warn("systemd has another subscriber, so our own Subscribe is not tested", stacklevel=1)
     finally:
         monitor.terminate()
         monitor.wait()
